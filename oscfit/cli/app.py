@@ -1,0 +1,47 @@
+"""The `oscfit` command: its subcommands, and how errors become exit statuses."""
+
+import sys
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from oscfit import __version__
+from oscfit.cli import output
+from oscfit.cli.groups import expand_groups
+from oscfit.errors import InstrumentError, OscfitError
+
+COMMANDS: tuple[Callable[..., None], ...] = ()
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown"
+)
+for command in COMMANDS:
+    app.command()(expand_groups(command))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"oscfit {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _oscfit(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
+) -> None:
+    """Fit an oscillator's phase noise, predict what it costs a radio link, and write a qualification report.
+
+    Example: `oscfit report my-trace.csv`
+
+    Exit status: 0 done or passed, 1 failed, 2 bad input, 3 inconclusive, 4 the instrument failed.
+    """
+
+
+def main() -> None:
+    output.survive_narrow_encodings()
+    try:
+        app(prog_name="oscfit")
+    except OscfitError as error:
+        output.print_error(str(error))
+        sys.exit(output.Status.INSTRUMENT_FAILED if isinstance(error, InstrumentError) else output.Status.BAD_INPUT)

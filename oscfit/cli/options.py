@@ -1,0 +1,72 @@
+"""Options that several commands share. Numbers arrive as text, since engineers type `10M` and `10 MHz`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, overload
+
+import typer
+
+from oscfit.errors import InputError
+from oscfit.link import MODULATIONS, Link
+from oscfit.units import parse_band, parse_quantity
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the tables.")]
+Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same numbers.")]
+
+
+@contextmanager
+def naming(flag: str) -> Iterator[None]:
+    """Put the flag before the message of a refusal."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{flag}: {error}") from error
+
+
+@overload
+def number(flag: str, text: str, unit: str) -> float: ...
+@overload
+def number(flag: str, text: str | None, unit: str) -> float | None: ...
+def number(flag: str, text: str | None, unit: str) -> float | None:
+    with naming(flag):
+        return None if text is None else parse_quantity(text, unit)
+
+
+def band(flag: str, text: str) -> tuple[float, float]:
+    with naming(flag):
+        return parse_band(text)
+
+
+def _link_option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="Link")
+
+
+@dataclass(frozen=True)
+class LinkOptions:
+    symbol_rate: Annotated[str | None, _link_option("BD", "Symbol rate in Bd, such as 10M.")] = None
+    snr: Annotated[str | None, _link_option("DB", "Es/N0 in dB.")] = None
+    roll_off: Annotated[str | None, _link_option("A", "Roll-off of the pulse, 0 to 1. Default 0.2.")] = None
+    modulation: Annotated[str | None, _link_option("NAME", f"{', '.join(MODULATIONS)}. Default qpsk.")] = None
+    beta: Annotated[
+        str | None, _link_option("B", "1 (the default) if the tracker knows each symbol's modulus, else E(1/|x|²).")
+    ] = None
+
+    def given(self) -> dict[str, Any]:
+        """The fields of `Link` that were typed."""
+        values = {
+            "symbol_rate_hz": number("--symbol-rate", self.symbol_rate, "Bd"),
+            "snr_db": number("--snr", self.snr, "dB"),
+            "roll_off": number("--roll-off", self.roll_off, ""),
+            "modulation": self.modulation,
+            "beta": number("--beta", self.beta, ""),
+        }
+        return {name: value for name, value in values.items() if value is not None}
+
+    def link(self, base: Link | None = None) -> Link:
+        """The typed link. What was not typed comes from `base`."""
+        if base is not None:
+            return replace(base, **self.given())
+        if self.symbol_rate is None or self.snr is None:
+            raise InputError("Describe the link with --symbol-rate and --snr, such as --symbol-rate 10M --snr 10.")
+        return Link(**self.given())

@@ -1,0 +1,100 @@
+"""Everything that a command prints: results on stdout; warnings, errors and progress on stderr."""
+
+import codecs
+import io
+import json
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from oscfit.errors import Caveat
+from oscfit.progress import Progress, no_progress
+from oscfit.text import printable
+
+JSON_SCHEMA = 1
+_PLAIN_SPELLINGS = {"ℓ": "l", "∞": "inf", "σ": "sigma", "β": "beta", "τ": "tau", "φ": "phi", "ρ": "rho", "η": "eta",
+                    "−": "-", "≤": "<=", "≥": ">=", "µ": "u", "°": " deg", "²": "^2", "±": "+/-", "·": "*"}  # fmt: skip
+
+
+class Status(IntEnum):
+    DONE = 0
+    FAILED = 1
+    BAD_INPUT = 2
+    INCONCLUSIVE = 3
+    INSTRUMENT_FAILED = 4
+    INTERRUPTED = 130
+
+
+def survive_narrow_encodings() -> None:
+    """Spell out what the console's code page lacks, such as ℓ∞ in cp1252."""
+    codecs.register_error("oscfit", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="oscfit")
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    missing = error.object[error.start : error.end]
+    return "".join(_PLAIN_SPELLINGS.get(character, ascii(character)[1:-1]) for character in missing), error.end
+
+
+def _console(*, stderr: bool = False) -> Console:
+    console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = 200  # a pipe has no width, and wrapped cells defeat grep
+    return console
+
+
+def print_line(text: str = "", style: str = "", *, stderr: bool = False) -> None:
+    _console(stderr=stderr).print(Text(printable(text), style=style), soft_wrap=True)
+
+
+def print_table(rows: Iterable[Sequence[str]], header: Sequence[str] = (), title: str = "") -> None:
+    if title:
+        print_line(title, "bold")
+    table = Table(show_header=bool(header), box=box.SIMPLE_HEAD if header else None, show_edge=False)
+    rows = list(rows)
+    for heading in header or [""] * max(map(len, rows), default=0):
+        table.add_column(Text(printable(heading)), overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    _console().print(table)
+    print_line()
+
+
+def print_json(body: Mapping[str, Any], warnings: Iterable[Caveat]) -> None:
+    document = {"schema": JSON_SCHEMA, **body, "warnings": [warning.to_dict() for warning in warnings]}
+    print(json.dumps(document, allow_nan=False))
+
+
+def print_warnings(warnings: Iterable[Caveat]) -> None:
+    for warning in warnings:
+        print_line(f"Warning ({warning.code}): {warning.message}", "yellow", stderr=True)
+
+
+def print_error(message: str) -> None:
+    print_line(f"Error: {message}", "red", stderr=True)
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Progress]:
+    """A callback that draws a bar while stderr is a terminal."""
+    console = _console(stderr=True)
+    if not console.is_terminal:
+        yield no_progress
+        return
+    from rich import progress as bars
+
+    label = bars.TextColumn("{task.description}", markup=False)
+    columns = label, bars.BarColumn(), bars.TaskProgressColumn(), bars.TimeElapsedColumn()
+    with bars.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(printable(description), total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,48 @@
+"""SOURCE: the oscillator that a link is predicted or simulated for, from files or from three numbers."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from oscfit.cli.options import number
+from oscfit.cli.reading import ReadingOptions
+from oscfit.errors import InputError
+
+if TYPE_CHECKING:
+    from oscfit.spectrum import Spectrum
+
+
+def _option(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Oscillator")
+
+
+@dataclass(frozen=True)
+class SourceOptions:
+    file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="A trace. Without one, give --l100.")] = None
+    other_file: Annotated[Path | None, _option("--with", "FILE", "The trace of the other end's oscillator.")] = None
+    l100: Annotated[str | None, _option("--l100", "DB", "The 1/f² asymptote at 100 kHz, in dBc/Hz.")] = None
+    f3db: Annotated[str | None, _option("--f3db", "HZ", "The loop's corner in Hz. Default 0: free-running.")] = None
+    linf: Annotated[str | None, _option("--linf", "DB", "The floor in dBc/Hz. Default: none.")] = None
+
+    def spectrum(self, reading: ReadingOptions) -> "Spectrum":
+        """A `Trace` or an `Oscillator`, plus the other end's trace if there is one."""
+        if self.file is not None and (self.l100, self.f3db, self.linf) != (None, None, None):
+            raise InputError("Give either a FILE or --l100, --f3db and --linf, not both. --with adds a second trace.")
+        first = self._oscillator(reading) if self.file is None else reading.read(self.file)
+        return first if self.other_file is None else first + reading.read(self.other_file)
+
+    def _oscillator(self, reading: ReadingOptions) -> "Spectrum":
+        from oscfit.spectrum import Oscillator
+
+        if self.l100 is None:
+            raise InputError("Give a trace FILE, or the oscillator's parameters: --l100 DB [--f3db HZ] [--linf DB].")
+        oscillator = Oscillator(
+            l100_dbc_hz=number("--l100", self.l100, "dBc/Hz"),
+            f3db_hz=number("--f3db", self.f3db, "Hz") or 0.0,
+            linf_dbc_hz=number("--linf", self.linf, "dBc/Hz"),
+            carrier_hz=number("--carrier", reading.carrier, "Hz"),
+        )
+        scale_to_hz = number("--scale-to", reading.scale_to, "Hz")
+        return oscillator if scale_to_hz is None else oscillator.scaled_to(scale_to_hz)

@@ -1,0 +1,32 @@
+"""What goes wrong, and what is merely in doubt."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+class OscfitError(Exception):
+    """Base of every error that oscfit raises on purpose. The message names the cause and the way out."""
+
+
+class InputError(OscfitError, ValueError):
+    """A file, value or request that cannot be used (exit status 2)."""
+
+
+class InstrumentError(OscfitError):
+    """The analyzer could not be reached, or did not deliver (exit status 4)."""
+
+
+@dataclass(frozen=True)
+class Caveat:
+    """A doubt that travels with a result: a stable `code` for programs and a `message` for people."""
+
+    code: str
+    message: str
+
+    def to_dict(self) -> dict[str, str]:
+        return {"code": self.code, "message": self.message}
+
+
+def merged(*groups: Iterable[Caveat]) -> tuple[Caveat, ...]:
+    """The caveats of all groups, in order, each once."""
+    return tuple(dict.fromkeys(caveat for group in groups for caveat in group))

@@ -1,0 +1,104 @@
+"""What every spectrum offers, and the sum of several."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from oscfit.errors import Caveat, InputError, merged
+from oscfit.units import require_within
+
+FloatArray = NDArray[np.float64]
+
+
+@dataclass(frozen=True, order=True)
+class Spur:
+    """A discrete line: the power of one sideband, relative to the carrier."""
+
+    offset_hz: float
+    level_dbc: float
+
+    def __post_init__(self) -> None:
+        require_within("A spur's offset", self.offset_hz, 1e-9, 1e15, "Hz")
+        require_within("A spur's level", self.level_dbc, -400, 300, "dBc")
+
+    def to_dict(self) -> dict[str, float]:
+        return {"offset_hz": self.offset_hz, "level_dbc": self.level_dbc}
+
+
+class Spectrum(ABC):
+    """Anything that gives L(f): a `Trace`, an `Oscillator`, or a sum such as `transmitter + receiver`."""
+
+    carrier_hz: float | None
+    warnings: tuple[Caveat, ...]
+
+    @abstractmethod
+    def density_at(self, offset_hz: ArrayLike) -> FloatArray:
+        """The noise L(f) without spurs, as a ratio per Hz. It equals the two-sided phase spectrum in rad²/Hz."""
+
+    def level_at(self, offset_hz: ArrayLike) -> FloatArray:
+        """The noise L(f) without spurs, in dBc/Hz."""
+        return 10 * np.log10(self.density_at(offset_hz))
+
+    @property
+    def all_spurs(self) -> tuple[Spur, ...]:
+        """Every spur once, whether it stands in the curve, in the instrument's list, or in both."""
+        return ()
+
+    @property
+    def parts(self) -> tuple["Spectrum", ...]:
+        """The traces and oscillators that add up to this spectrum."""
+        return (self,)
+
+    @abstractmethod
+    def scaled_to(self, carrier_hz: float) -> Self:
+        """The spectrum after ideal multiplication or division to another carrier: 20·log10 of the ratio higher."""
+
+    def __add__(self, other: "Spectrum") -> "Spectrum":
+        if not isinstance(other, Spectrum):
+            return NotImplemented
+        return SpectrumSum(self.parts + other.parts)
+
+
+class SpectrumSum(Spectrum):
+    """Independent oscillators in one link: their phase spectra add."""
+
+    def __init__(self, parts: tuple[Spectrum, ...]) -> None:
+        self._parts = parts
+        carriers_hz = [part.carrier_hz for part in parts if part.carrier_hz is not None]
+        one_carrier = len(carriers_hz) == len(parts) and math.isclose(min(carriers_hz), max(carriers_hz), rel_tol=1e-3)
+        self.carrier_hz = carriers_hz[0] if one_carrier else None
+        self.warnings = merged(*(part.warnings for part in parts))
+
+    def density_at(self, offset_hz: ArrayLike) -> FloatArray:
+        return np.asarray(sum(part.density_at(offset_hz) for part in self.parts))
+
+    @property
+    def all_spurs(self) -> tuple[Spur, ...]:
+        return tuple(sorted(spur for part in self.parts for spur in part.all_spurs))
+
+    @property
+    def parts(self) -> tuple[Spectrum, ...]:
+        return self._parts
+
+    def scaled_to(self, carrier_hz: float) -> Self:
+        return type(self)(tuple(part.scaled_to(carrier_hz) for part in self.parts))
+
+    def __repr__(self) -> str:
+        return " + ".join(map(repr, self.parts))
+
+
+def require_carrier(carrier_hz: float | None) -> None:
+    if carrier_hz is not None:
+        require_within("The carrier", carrier_hz, 1, 1e16, "Hz")
+
+
+def scaling_db(from_hz: float | None, to_hz: float) -> float:
+    """How far L(f) moves from one carrier to another."""
+    if from_hz is None:
+        raise InputError("Cannot scale to another carrier, since the present one is unknown: give it with --carrier.")
+    require_carrier(to_hz)
+    return 20 * math.log10(to_hz / from_hz)

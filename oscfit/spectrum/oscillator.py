@@ -1,0 +1,55 @@
+"""The three-parameter oscillator."""
+
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from oscfit.errors import Caveat
+from oscfit.spectrum.base import FloatArray, Spectrum, require_carrier, scaling_db
+from oscfit.units import from_db, require_within
+
+
+@dataclass(frozen=True)
+class Oscillator(Spectrum):
+    """L(f) = K/(f3dB² + f²) + F, with K = 10¹⁰·ℓ100² and F = ℓ∞².
+
+    `l100_dbc_hz` is the level of the −20 dB/decade asymptote at 100 kHz. `f3db_hz` = 0 is free-running, and
+    `linf_dbc_hz` = None has no floor.
+    """
+
+    l100_dbc_hz: float
+    f3db_hz: float = 0.0
+    linf_dbc_hz: float | None = None
+    _: KW_ONLY
+    carrier_hz: float | None = None
+    warnings: tuple[Caveat, ...] = field(default=(), compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        require_within("l100", self.l100_dbc_hz, -400, 0, "dBc/Hz")
+        require_within("f3db", self.f3db_hz, 0, 1e12, "Hz")
+        if self.linf_dbc_hz is not None:
+            require_within("linf", self.linf_dbc_hz, -400, 0, "dBc/Hz")
+        require_carrier(self.carrier_hz)
+
+    @property
+    def k_hz(self) -> float:
+        """K = 10¹⁰·ℓ100²."""
+        return 1e10 * from_db(self.l100_dbc_hz)
+
+    @property
+    def floor_per_hz(self) -> float:
+        """F = ℓ∞²."""
+        return 0.0 if self.linf_dbc_hz is None else from_db(self.linf_dbc_hz)
+
+    def density_at(self, offset_hz: ArrayLike) -> FloatArray:
+        return self.k_hz / (self.f3db_hz**2 + np.asarray(offset_hz, dtype=float) ** 2) + self.floor_per_hz
+
+    def scaled_to(self, carrier_hz: float) -> Self:
+        shift_db = scaling_db(self.carrier_hz, carrier_hz)
+        linf_dbc_hz = None if self.linf_dbc_hz is None else self.linf_dbc_hz + shift_db
+        return replace(self, l100_dbc_hz=self.l100_dbc_hz + shift_db, linf_dbc_hz=linf_dbc_hz, carrier_hz=carrier_hz)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("l100_dbc_hz", "f3db_hz", "linf_dbc_hz", "carrier_hz")}

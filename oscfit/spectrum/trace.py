@@ -1,0 +1,152 @@
+"""A measured phase-noise curve, with what is known of its origin."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal, Self, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from oscfit.errors import Caveat, InputError
+from oscfit.spectrum.base import FloatArray, Spectrum, Spur, require_carrier, scaling_db
+from oscfit.spectrum.spurs import separate_spurs
+from oscfit.units import format_band, format_si, require_within
+
+Origin = Literal["measured", "emulated", "synthetic"]
+_END_DECADES = 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class SourceFile:
+    """The file that a trace was read from. `choices` says what was taken: columns, units, trace, rows left out."""
+
+    name: str
+    sha256: str
+    format: str
+    choices: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trace(Spectrum):
+    """L(f) in dBc/Hz at rising offsets, as the analyzer gave it. `spurs` is the instrument's own list.
+
+    Between points L is a straight line in dB against log f. Past either end it keeps the level of that end.
+    """
+
+    offset_hz: FloatArray
+    level_dbc_hz: FloatArray
+    _: KW_ONLY
+    carrier_hz: float | None = None
+    carrier_dbm: float | None = None
+    spurs: tuple[Spur, ...] = ()
+    name: str = ""
+    instrument: str = ""
+    settings: Mapping[str, str] = field(default_factory=dict)
+    measured_at: str = ""
+    origin: Origin = "measured"
+    source: SourceFile | None = None
+    warnings: tuple[Caveat, ...] = ()
+
+    def __post_init__(self) -> None:
+        for column in ("offset_hz", "level_dbc_hz"):
+            object.__setattr__(self, column, _frozen_column(column, getattr(self, column)))
+        object.__setattr__(self, "spurs", tuple(sorted(self.spurs)))
+        object.__setattr__(self, "settings", dict(self.settings))
+        if len(self.offset_hz) != len(self.level_dbc_hz):
+            raise InputError(f"The trace has {len(self.offset_hz)} offsets but {len(self.level_dbc_hz)} levels.")
+        if len(self.offset_hz) < 2:
+            raise InputError(f"Too few points: a trace needs at least 2, and this has {len(self.offset_hz)}.")
+        if np.any(np.diff(self.offset_hz) <= 0):
+            raise InputError("A trace's offsets must rise from point to point.")
+        for offset_hz in self.span_hz:
+            require_within("An offset", offset_hz, 1e-9, 1e15, "Hz")
+        for level_dbc_hz in (self.level_dbc_hz.min(), self.level_dbc_hz.max()):
+            require_within("A level", level_dbc_hz, -400, 300, "dBc/Hz")
+        if self.origin not in get_args(Origin):
+            raise InputError(f"Unknown origin {self.origin!r}: choose from {', '.join(get_args(Origin))}.")
+        require_carrier(self.carrier_hz)
+
+    @property
+    def span_hz(self) -> tuple[float, float]:
+        """The first and the last offset."""
+        return float(self.offset_hz[0]), float(self.offset_hz[-1])
+
+    @property
+    def noise_dbc_hz(self) -> FloatArray:
+        """`level_dbc_hz` with the spurs lifted out."""
+        return self._noise_and_spurs[0]
+
+    @property
+    def all_spurs(self) -> tuple[Spur, ...]:
+        return self._noise_and_spurs[1]
+
+    def density_at(self, offset_hz: ArrayLike) -> FloatArray:
+        decades, first_dbc_hz, last_dbc_hz = self._interpolation
+        wanted = np.log10(np.maximum(np.abs(np.asarray(offset_hz, dtype=float)), np.finfo(float).tiny))
+        return np.asarray(10 ** (np.interp(wanted, decades, self.noise_dbc_hz, first_dbc_hz, last_dbc_hz) / 10))
+
+    def scaled_to(self, carrier_hz: float) -> Self:
+        shift_db = scaling_db(self.carrier_hz, carrier_hz)
+        scaled = Caveat(
+            "scaled",
+            f"Scaled by {shift_db:+.2f} dB from the measured carrier to {format_si(carrier_hz, 'Hz', 6)}, "
+            "as if by a multiplier or divider that adds no noise.",
+        )
+        return replace(
+            self,
+            level_dbc_hz=self.level_dbc_hz + shift_db,
+            carrier_hz=carrier_hz,
+            carrier_dbm=None,
+            spurs=tuple(Spur(spur.offset_hz, spur.level_dbc + shift_db) for spur in self.spurs),
+            warnings=(*self.warnings, scaled),
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "format": self.source.format if self.source else None,
+            "choices": dict(self.source.choices) if self.source else {},
+            "origin": self.origin,
+            "instrument": self.instrument or None,
+            "settings": dict(self.settings),
+            "measured_at": self.measured_at or None,
+            "carrier_hz": self.carrier_hz,
+            "carrier_dbm": self.carrier_dbm,
+            "offset_hz": self.offset_hz.tolist(),
+            "level_dbc_hz": self.level_dbc_hz.tolist(),
+            "spurs": [spur.to_dict() for spur in self.spurs],
+        }
+
+    def __repr__(self) -> str:
+        return f"<Trace {self.name!r}: {len(self.offset_hz)} points, {format_band(self.span_hz)}>"
+
+    @cached_property
+    def _noise_and_spurs(self) -> tuple[FloatArray, tuple[Spur, ...]]:
+        return separate_spurs(self.offset_hz, self.level_dbc_hz, self.spurs)
+
+    @cached_property
+    def _interpolation(self) -> tuple[FloatArray, float, float]:
+        decades, noise = np.log10(self.offset_hz), self.noise_dbc_hz
+        return decades, _end_level(decades - decades[0], noise), _end_level(decades[::-1] - decades[-1], noise[::-1])
+
+
+def _frozen_column(name: str, values: ArrayLike) -> FloatArray:
+    try:
+        column = np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold numbers.") from error
+    if column.ndim != 1 or not np.all(np.isfinite(column)):
+        raise InputError(f"{name} must be one column of finite numbers.")
+    column.setflags(write=False)
+    return column
+
+
+def _end_level(decades_from_end: FloatArray, level_dbc_hz: FloatArray) -> float:
+    """The level of the end that comes first, freed of scatter: one noisy point must not set all that lies beyond."""
+    near = np.abs(decades_from_end) <= _END_DECADES
+    if near.sum() < 5:
+        return float(level_dbc_hz[0])
+    slope, at_end = np.polyfit(decades_from_end[near], level_dbc_hz[near], 1)
+    scatter_db = level_dbc_hz[near] - at_end - slope * decades_from_end[near]
+    return float(at_end + 10 * np.log10(np.mean(10 ** (scatter_db / 10))))
