@@ -44,7 +44,7 @@ class Oscillator(Spectrum):
         return 0.0 if self.linf_dbc_hz is None else from_db(self.linf_dbc_hz)
 
     def density_at(self, offset_hz: ArrayLike) -> FloatArray:
-        return self.k_hz / (self.f3db_hz**2 + np.asarray(offset_hz, dtype=float) ** 2) + self.floor_per_hz
+        return np.asarray(self.k_hz / (self.f3db_hz**2 + np.square(offset_hz, dtype=float)) + self.floor_per_hz)
 
     def scaled_to(self, carrier_hz: float) -> Self:
         shift_db = scaling_db(self.carrier_hz, carrier_hz)
