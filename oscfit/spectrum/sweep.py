@@ -1,0 +1,262 @@
+"""The direct-spectrum method: L(f) from a spectrum analyzer's sweep around a carrier.
+
+L(f) = P_noise(f) − P_carrier − 10·log10(k·RBW) + C, where k·RBW is the filter's noise bandwidth and C undoes what
+averaging decibels (2.51 dB) or voltages (1.05 dB) takes from noise. Tones get neither term.
+"""
+
+import math
+import re
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from oscfit.errors import Caveat, InputError
+from oscfit.spectrum.base import FloatArray, Spur
+from oscfit.spectrum.trace import Trace
+from oscfit.units import format_band, format_si, from_db, require_within, to_db
+
+GAUSSIAN_FACTOR = 1.0645  # √(π / 4·ln 2)
+CLOSEST_RBWS = 10  # nearer in, the filter's skirt shows the carrier and smears the slope
+WIDEST_FRACTION = 0.5  # of the carrier: beyond it, harmonics and the analyzer's line at 0 Hz come into view
+
+_CARRIER_PROMINENCE_DB = 20
+_SINGLE_SAMPLE_SCATTER_DB = 5.57  # of one exponentially distributed power
+# Vendors' words, in files and over the bus. The first pattern that matches wins.
+_DETECTORS = {
+    "negative-peak": "neg|min",
+    "peak": "pos|peak|^ape|^qpe|norm|max|rosenfell",
+    "rms": "rms|^rav",
+    "voltage-average": "^vav|volt",
+    "average": "av",
+    "sample": "samp",
+}
+_AVERAGING = {"log": "log|vid", "power": "rms|pow|pwr", "voltage": "volt|scal|lin"}
+_HOLDS = {"peak": "max", "negative-peak": "min"}
+_KEYSIGHT_FACTORS = {"nois": 1.0, "6": 0.751, "imp": 0.714}
+
+
+def keysight_factor(bandwidth_type: str) -> float:
+    """k of an X-series Gaussian filter whose width is stated as `3dB`, `6dB`, `Noise` or `Impulse`."""
+    return next((k for word, k in _KEYSIGHT_FACTORS.items() if word in bandwidth_type.lower()), 1.057)
+
+
+def _meaning(word: str, patterns: dict[str, str]) -> str | None:
+    return next((name for name, pattern in patterns.items() if re.search(pattern, word.strip().lower())), None)
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """Power against absolute frequency, at rising and evenly spaced frequencies.
+
+    `detector` (`Normal`, `RMS`, `POS`), `averaging` (`LogPower(Video)`, `POW`, `SCAL`) and `trace_mode` (`Max Hold`)
+    are the vendor's own words, or empty where unknown. `noise_bandwidth_factor` is k.
+    """
+
+    frequency_hz: FloatArray
+    level_dbm: FloatArray
+    _: KW_ONLY
+    rbw_hz: float
+    noise_bandwidth_factor: float = GAUSSIAN_FACTOR
+    detector: str = ""
+    averaging: str = ""
+    trace_mode: str = ""
+
+    def __post_init__(self) -> None:
+        require_within("The RBW", self.rbw_hz, 1e-6, 1e10, "Hz")
+        if len(self.frequency_hz) != len(self.level_dbm) or len(self.level_dbm) < 20:
+            raise InputError("Too few points: a spectrum sweep needs at least 20 frequencies, each with a level.")
+        if not (np.all(np.isfinite(self.frequency_hz)) and np.all(np.diff(self.frequency_hz) > 0)):
+            raise InputError("A spectrum sweep's frequencies must rise from point to point.")
+        for level_dbm in (np.min(self.level_dbm), np.max(self.level_dbm)):
+            require_within("A sweep's level", level_dbm, -400, 200, "dBm")
+
+    @property
+    def detection(self) -> str | None:
+        """`rms`, `average`, `voltage-average`, `sample`, `peak`, `negative-peak`, or None where unknown."""
+        return _meaning(self.trace_mode, _HOLDS) or _meaning(self.detector, _DETECTORS)
+
+    @property
+    def averaged(self) -> str | None:
+        """What the analyzer averaged: `power`, `voltage`, `log`, or None where unknown."""
+        by_detector = {"rms": "power", "voltage-average": "voltage"}
+        return by_detector.get(self.detection or "") or _meaning(self.averaging, _AVERAGING)
+
+    def carrier(self) -> tuple[float, float]:
+        """The frequency in Hz and the power in dBm of the strongest line, if it stands clear of the noise."""
+        top = int(np.argmax(self.level_dbm))
+        distance_hz = np.abs(self.frequency_hz - self.frequency_hz[top])
+        reach_hz = min(self._closest_hz, distance_hz.max() / 2)
+        around_dbm = self.level_dbm[(distance_hz >= reach_hz) & (distance_hz <= 2 * reach_hz)]
+        at_edge = top in (0, len(self.level_dbm) - 1)
+        if at_edge or not around_dbm.size or self.level_dbm[top] - np.median(around_dbm) < _CARRIER_PROMINENCE_DB:
+            raise InputError(
+                f"There is no carrier in this spectrum sweep: no line inside it stands {_CARRIER_PROMINENCE_DB} dB "
+                "above its surroundings. Centre the sweep on the carrier."
+            )
+        return float(self.frequency_hz[top]), to_db(self._line_mw(top, 0.0))
+
+    def to_trace(self, *, carrier_dbm: float | None = None) -> Trace:
+        """L(f), with both sidebands averaged and the tones moved from the curve to the spur list.
+
+        `carrier_dbm` is the carrier's power from a sweep of its own. Without it, this sweep's peak is taken.
+        """
+        self._require_convertible()
+        carrier_hz, seen_dbm = self.carrier()
+        caveats = self._caveats(own_carrier=carrier_dbm is None)
+        carrier_dbm = seen_dbm if carrier_dbm is None else carrier_dbm
+        offset_hz = self.frequency_hz - carrier_hz
+        far = np.abs(offset_hz) >= self._closest_hz * (1 - 1e-6)
+        scatter_db = self._scatter_db(far)
+        noise_dbm, tones = self._without_tones(far, scatter_db)
+        per_hz_db = self._averaging_loss_db(scatter_db) - to_db(self.noise_bandwidth_factor * self.rbw_hz)
+        folded_hz, folded_mw = _fold(offset_hz[far], 10 ** (noise_dbm[far] / 10))
+        return Trace(
+            folded_hz,
+            10 * np.log10(folded_mw) - carrier_dbm + per_hz_db,
+            carrier_hz=carrier_hz,
+            carrier_dbm=carrier_dbm,
+            spurs=_paired(
+                [(abs(offset_hz[i]), mw / from_db(carrier_dbm)) for i, mw in tones], max(self.rbw_hz, self._step_hz)
+            ),
+            warnings=caveats,
+        )
+
+    @cached_property
+    def _step_hz(self) -> float:
+        return float(np.median(np.diff(self.frequency_hz)))
+
+    @property
+    def _closest_hz(self) -> float:
+        return max(CLOSEST_RBWS * self.rbw_hz, 5 * self._step_hz)
+
+    def _points(self, rbws: float) -> int:
+        """How many points span `rbws` resolution bandwidths, or as many points where those lie further apart."""
+        return math.ceil(rbws * max(self.rbw_hz / self._step_hz, 1))
+
+    def _require_convertible(self) -> None:
+        span_hz = (self.frequency_hz[0], self.frequency_hz[-1])
+        peak_hz = self.frequency_hz[np.argmax(self.level_dbm)]
+        distance_hz = np.abs(self.frequency_hz - peak_hz)
+        if distance_hz.max() > 1.05 * WIDEST_FRACTION * peak_hz:
+            raise InputError(
+                f"This is a wide spectrum sweep ({format_band(span_hz)}), not one around a carrier, so it gives no "
+                "phase noise. Centre the sweep on the carrier and narrow the span."
+            )
+        if np.sum(distance_hz >= self._closest_hz) < 10:
+            raise InputError(
+                f"The RBW of {format_si(self.rbw_hz, 'Hz')} is too wide for this span: the carrier hides the noise "
+                f"within {CLOSEST_RBWS} RBW. Sweep again with an RBW of at most a hundredth of the span."
+            )
+        if self.detection == "negative-peak":
+            raise InputError(
+                "A negative-peak detector or a minimum hold reads noise too low by an unknown amount. "
+                "Sweep again with the RMS or average detector."
+            )
+
+    def _line_mw(self, top: int, noise_mw: float) -> float:
+        """The power of the tone at point `top`. Sparse points miss its peak, unless they hold it, but keep its area."""
+        power_mw = 10 ** (self.level_dbm[max(top - self._points(2), 0) : top + self._points(2) + 1] / 10) - noise_mw
+        peak_mw = from_db(self.level_dbm[top]) - noise_mw
+        if self.detection in ("peak", None) or self._step_hz < self.rbw_hz / 8:
+            return peak_mw
+        return max(peak_mw, float(power_mw.sum()) * self._step_hz / (self.noise_bandwidth_factor * self.rbw_hz))
+
+    def _scatter_db(self, far: np.ndarray) -> float:
+        """The noise's standard deviation, from second differences of points too far apart to share the filter."""
+        lag = min(self._points(1.5), (int(far.sum()) - 1) // 2)
+        level_dbm = self.level_dbm[far]
+        bends_db = np.abs(level_dbm[2 * lag :] - 2 * level_dbm[lag:-lag] + level_dbm[: -2 * lag])
+        ordinary_db = bends_db[bends_db <= 6 * np.median(bends_db)]  # tones are not scatter
+        return float(np.sqrt(np.mean(ordinary_db**2) / 6))
+
+    def _averaging_loss_db(self, scatter_db: float) -> float:
+        """C, such that the curve's mean power is right: 0 for one sample a point, rising to 2.51 or 1.05 dB for many.
+
+        The mean of n exponential powers' logarithms has the power Γ(1 + 1/n)ⁿ. The scatter tells n, whether the
+        detector, the video filter or the trace did the averaging.
+        """
+        samples = max(_SINGLE_SAMPLE_SCATTER_DB / max(scatter_db, 0.01), 1) ** 2
+        if self.averaged == "log":
+            return -to_db(math.exp(samples * math.lgamma(1 + 1 / samples)))
+        if self.averaged == "voltage":
+            return -to_db(math.pi / 4 + (1 - math.pi / 4) / samples)
+        return 0.0
+
+    def _without_tones(self, far: np.ndarray, scatter_db: float) -> tuple[FloatArray, list[tuple[int, float]]]:
+        """The levels with each tone replaced by the noise around it, and the tones' points and powers in mW."""
+        baseline_dbm = _running_median(self.level_dbm, self._points(8))
+        excess_db = self.level_dbm - baseline_dbm
+        # The cube root of an averaged power is nearly normal (Wilson and Hilferty, 1931); this is 4.5 σ of it.
+        threshold_db = max(30 * math.log10(1 + 4.5 * scatter_db / 13), 3)
+        edges = np.flatnonzero(np.diff(np.r_[False, excess_db > threshold_db, False]))
+        noise_dbm, tones = self.level_dbm.copy(), []
+        for first, end in edges.reshape(-1, 2):
+            top = int(first + np.argmax(self.level_dbm[first:end]))
+            # A Gaussian filter is 12·(f/RBW)² dB down; follow the tone to 15 dB under the noise.
+            reach = self._points(math.sqrt((excess_db[top] + 15) / 12))
+            is_line = end - first <= 3 * reach and 0 < top < len(noise_dbm) - 1
+            if is_line and self.level_dbm[top] < self.level_dbm.max():
+                covered = slice(max(min(first, top - reach), 0), max(end, top + reach + 1))
+                noise_dbm[covered] = baseline_dbm[covered]
+                if far[top]:
+                    tones.append((top, self._line_mw(top, from_db(baseline_dbm[top]))))
+        return noise_dbm, tones
+
+    def _caveats(self, *, own_carrier: bool) -> tuple[Caveat, ...]:
+        sparse = self._step_hz > 1.2 * self.rbw_hz
+        holds_lines = self.detection == "peak" or (self.detection != "sample" and self.averaged == "power")
+        doubts = {
+            "direct-spectrum": True,
+            "peak-detector": self.detection == "peak",
+            "unknown-detector": self.detection is None,
+            "unknown-averaging": self.detection is not None and self.detection != "peak" and self.averaged is None,
+            "carrier-between-points": own_carrier and sparse and not holds_lines,
+        }
+        return tuple(Caveat(code, _MESSAGES[code]) for code, applies in doubts.items() if applies)
+
+
+_MESSAGES = {
+    "direct-spectrum": "Measured with a spectrum analyzer, so the curve includes the source's AM noise and the "
+    "analyzer's own noise. The source's phase noise may be lower.",
+    "peak-detector": "The sweep used a peak or normal detector, or a maximum hold, which reads noise up to about "
+    "7 dB high. The curve is an upper bound; sweep with the RMS or average detector for a value.",
+    "unknown-detector": "The sweep does not name its detector. With a peak or normal detector the curve is only an "
+    "upper bound, up to about 7 dB high; with uncorrected log averaging it is up to 2.5 dB low.",
+    "unknown-averaging": "The sweep does not say what its detector averaged, so power was assumed. The curve is "
+    "1 dB low if it was voltage, and 2.5 dB low if it was decibels.",
+    "carrier-between-points": "The sweep's points lie further apart than the RBW, so its detector may have missed "
+    "part of the carrier and of the spurs. The curve is an upper bound.",
+}
+
+
+def _running_median(values: FloatArray, reach: int) -> FloatArray:
+    """The median within `reach` points either side, taken at a few places per window and interpolated."""
+    reach = min(reach, len(values) - 1)
+    places = np.unique(np.r_[0 : len(values) : max(reach // 8, 1), len(values) - 1])
+    windows = sliding_window_view(np.pad(values, reach, mode="reflect"), 2 * reach + 1)[places]
+    return np.asarray(np.interp(np.arange(len(values)), places, np.median(windows, axis=1)))
+
+
+def _fold(offset_hz: FloatArray, power: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The longer sideband, averaged with the shorter one as far as that reaches."""
+    upper = offset_hz[offset_hz > 0], power[offset_hz > 0]
+    lower = -offset_hz[offset_hz < 0][::-1], power[offset_hz < 0][::-1]
+    shorter, (longer_hz, longer) = sorted((lower, upper), key=lambda side: len(side[0]))
+    if not shorter[0].size:
+        return longer_hz, longer
+    both = longer_hz <= shorter[0][-1] * (1 + 1e-6)
+    return longer_hz, np.where(both, (longer + np.interp(longer_hz, *shorter)) / 2, longer)
+
+
+def _paired(tones: list[tuple[float, float]], tolerance_hz: float) -> tuple[Spur, ...]:
+    """One spur for each offset at which a tone (offset, power ratio) stands in either sideband or in both."""
+    groups: list[list[tuple[float, float]]] = []
+    for tone in sorted(tones):
+        if groups and tone[0] - groups[-1][0][0] <= 1.5 * tolerance_hz:
+            groups[-1].append(tone)
+        else:
+            groups.append([tone])
+    means = (np.mean(group, axis=0) for group in groups)
+    return tuple(Spur(float(offset_hz), to_db(ratio)) for offset_hz, ratio in means)
