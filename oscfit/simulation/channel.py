@@ -1,0 +1,116 @@
+"""What phase noise and thermal noise do to a block of symbols."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import fft
+
+from oscfit.errors import InputError
+from oscfit.link import Link
+from oscfit.simulation.phase_noise import generate_phase, require_record, shaped_phase
+from oscfit.spectrum import FloatArray, Spectrum
+
+ComplexArray = NDArray[np.complexfloating[Any, Any]]
+OVERSAMPLING = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Reception:
+    """`samples` is all that a receiver sees, one per symbol.
+
+    `main_tap` is the truth to judge it by: the gain g0 of each symbol in its own sample.
+    """
+
+    samples: ComplexArray
+    main_tap: ComplexArray
+
+
+def waveform_channel(
+    symbols: ArrayLike, spectrum: Spectrum, link: Link, rng: np.random.Generator, *, oversampling: int = OVERSAMPLING
+) -> Reception:
+    """Root-raised-cosine pulses, phase noise, white noise, the matched filter, and one sample per symbol.
+
+    The block is one period of an endless signal, so it has no edges and no pulse is cut short. Symbols should have
+    unit mean energy. Given as complex64 they are processed in single precision: twice as fast, and good to 120 dB.
+    """
+    block = checked_symbols(symbols)
+    if oversampling != int(oversampling) or oversampling < least_oversampling(link.roll_off):
+        raise InputError(
+            f"At roll-off {link.roll_off:g} the oversampling must be a whole number of at least "
+            f"{least_oversampling(link.roll_off)}, not {oversampling:g}: less would alias."
+        )
+    count, period = len(block), fft.next_fast_len(len(block), real=True)
+    padded = np.concatenate([block, rng.choice(block, period - count)])
+    phase = shaped_phase(spectrum, period * int(oversampling), link.symbol_rate_hz * oversampling, rng)
+    clean = modulate_and_match(padded, phase, link.roll_off)
+    # White noise leaves a matched Nyquist filter as independent samples, so it can be added there.
+    return Reception(_with_noise(clean.samples[:count], link, rng), clean.main_tap[:count])
+
+
+def discrete_channel(symbols: ArrayLike, spectrum: Spectrum, link: Link, rng: np.random.Generator) -> Reception:
+    """The paper's z[k] = x[k]·exp(jθ[k]) + w[k], which has no filter and so no interference."""
+    block = checked_symbols(symbols)
+    phasor = _phasor(generate_phase(spectrum, len(block), link.symbol_rate_hz, rng), block.dtype)
+    return Reception(_with_noise(block * phasor, link, rng), phasor)
+
+
+def modulate_and_match(symbols: ComplexArray, phase: FloatArray, roll_off: float) -> Reception:
+    """The waveform channel without white noise. `phase` has a whole number of samples per symbol."""
+    count = len(symbols)
+    pulse, tap = pulse_responses(count, len(phase) // count, roll_off, symbols.real.dtype)
+    phasor = _phasor(phase, symbols.dtype)
+    waveform = fft.ifft((pulse * fft.fft(symbols, norm="forward")).ravel(), norm="forward", overwrite_x=True)
+    waveform *= phasor
+    return Reception(_filter_and_sample(waveform, pulse), _filter_and_sample(phasor, tap))
+
+
+@lru_cache(maxsize=2)
+def pulse_responses(count: int, oversampling: int, roll_off: float, dtype: Any) -> tuple[FloatArray, FloatArray]:
+    """The frequency responses of the pulse p and of |p|², which turns the phasor into the main tap.
+
+    Each has a row per multiple of the symbol rate, so that the frequencies of a column alias onto each other.
+    """
+    frequency = np.rint(fft.fftfreq(count * oversampling) * count * oversampling) / count
+    if roll_off * count < 1e-3:
+        pulse = ((frequency >= -0.5) & (frequency < 0.5)).astype(float)
+    else:
+        pulse = np.sin(np.pi / 2 * np.clip(0.5 + (0.5 - np.abs(frequency)) / roll_off, 0, 1))
+    energy = np.abs(fft.ifft(pulse)) ** 2
+    tap = fft.fft(energy / energy.sum()).real
+    return pulse.astype(dtype).reshape(oversampling, count), tap.astype(dtype).reshape(oversampling, count)
+
+
+def least_oversampling(roll_off: float) -> int:
+    """Offsets up to (1 + roll-off) symbol rates reach the matched filter, and must lie below half the sample rate."""
+    return math.floor(2 * (1 + roll_off)) + 1
+
+
+def checked_symbols(symbols: ArrayLike, name: str = "The symbols") -> ComplexArray:
+    block = np.asarray(symbols)
+    if block.ndim != 1 or not np.issubdtype(block.dtype, np.number) or not np.all(np.isfinite(block)):
+        raise InputError(f"{name} must be one row of finite numbers.")
+    require_record(len(block), 1)
+    return block if block.dtype == np.complex64 else block.astype(complex, copy=False)
+
+
+def _phasor(phase: FloatArray, dtype: np.dtype[Any]) -> ComplexArray:
+    phasor = np.empty(len(phase), dtype)
+    # Whole turns go first: they would cost single precision its digits, and slow the sine down.
+    angle = (phase - 2 * np.pi * np.rint(phase / (2 * np.pi))).astype(phasor.real.dtype, copy=False)
+    phasor.real, phasor.imag = np.cos(angle), np.sin(angle)
+    return phasor
+
+
+def _filter_and_sample(signal: ComplexArray, response: FloatArray) -> ComplexArray:
+    lines = fft.fft(signal, norm="forward", overwrite_x=True).reshape(response.shape)
+    lines *= response
+    return np.asarray(fft.ifft(lines.sum(axis=0), norm="forward"))
+
+
+def _with_noise(samples: ComplexArray, link: Link, rng: np.random.Generator) -> ComplexArray:
+    noise = rng.standard_normal(2 * len(samples), dtype=samples.real.dtype).view(samples.dtype)
+    return samples + math.sqrt(link.noise_variance / 2) * noise
