@@ -1,0 +1,22 @@
+"""How the simulation's inner loops are compiled."""
+
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar, cast
+
+import numba
+
+_Parameters = ParamSpec("_Parameters")
+_Result = TypeVar("_Result")
+
+
+def kernel(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
+    """Compile `function` on its first call, and keep the code on disk. It releases the GIL, so threads scale.
+
+    Without `fastmath`, the order of sums does not depend on the processor.
+    """
+    options = {"nogil": True, "error_model": "numpy"}
+    try:
+        compiled = numba.njit(function, cache=True, **options)
+    except RuntimeError:  # neither the install folder nor the home folder can be written
+        compiled = numba.njit(function, **options)
+    return cast(Callable[_Parameters, _Result], compiled)

@@ -1,0 +1,176 @@
+"""Constellations with soft demapping, and where the pilots stand in a frame.
+
+Points, labels and ring ratios are those of ETSI EN 302 307-1, as GNU Radio's gr-dtv and leansdr implement it.
+16-QAM is not part of that standard: it has a Gray code on each axis.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from oscfit.errors import InputError
+from oscfit.link import MODULATIONS
+from oscfit.spectrum import FloatArray
+
+BitArray = NDArray[np.uint8]
+ComplexArray = NDArray[np.complex128]
+LlrArray = NDArray[np.float32]
+
+PILOT = complex(1, 1) / 2**0.5
+CODE_RATES = ("1/4", "1/3", "2/5", "1/2", "3/5", "2/3", "3/4", "4/5", "5/6", "8/9", "9/10")
+
+# The radii of the rings, innermost first, at each code rate that the standard defines.
+_RADII: dict[str, dict[str, tuple[float, ...]]] = {
+    "qpsk": dict.fromkeys(CODE_RATES, (1,)),
+    "8psk": dict.fromkeys(("3/5", "2/3", "3/4", "5/6", "8/9", "9/10"), (1,)),
+    "16apsk": {
+        "2/3": (1, 3.15), "3/4": (1, 2.85), "4/5": (1, 2.75), "5/6": (1, 2.70), "8/9": (1, 2.60), "9/10": (1, 2.57),
+    },
+    "32apsk": {
+        "3/4": (1, 2.84, 5.27), "4/5": (1, 2.72, 4.87), "5/6": (1, 2.64, 4.64), "8/9": (1, 2.54, 4.33),
+        "9/10": (1, 2.53, 4.30),
+    },
+}  # fmt: skip
+# The ring and the angle in degrees of each label.
+_PLACES = {
+    "qpsk": ([0] * 4, [45, 315, 135, 225]),
+    "8psk": ([0] * 8, [45, 0, 180, 225, 90, 315, 135, 270]),
+    "16apsk": ([1] * 12 + [0] * 4, [45, 315, 135, 225, 15, 345, 165, 195, 75, 285, 105, 255, 45, 315, 135, 225]),
+    "32apsk": (
+        [1] * 8 + [2] * 8 + [1, 0] * 4 + [2] * 8,
+        [45, 75, 315, 285, 135, 105, 225, 255, 22.5, 67.5, 315, 270, 135, 90, 202.5, 247.5,
+         15, 45, 345, 315, 165, 135, 195, 225, 0, 45, 337.5, 292.5, 157.5, 112.5, 180, 225],
+    ),
+}  # fmt: skip
+_LARGEST_EXPONENT = 80  # exp(−80) is still a normal float32
+
+
+@dataclass(frozen=True, eq=False)
+class Constellation:
+    """`points` of unit mean energy, indexed by their label, whose first bit is the most significant.
+
+    Bits and their LLRs, ln(P(0)/P(1)), are flat arrays in the order of transmission.
+    """
+
+    name: str
+    points: ComplexArray
+
+    @property
+    def bits_per_symbol(self) -> int:
+        return len(self.points).bit_length() - 1
+
+    def random_symbols(self, count: int, rng: np.random.Generator) -> ComplexArray:
+        return self.points[rng.integers(len(self.points), size=count)]
+
+    def modulate(self, bits: ArrayLike) -> ComplexArray:
+        labels = np.uint8(0)
+        for bit in self._by_position(checked_bits(bits)):
+            labels = 2 * labels + bit
+        return np.asarray(self.points[labels])
+
+    def demap(self, received: ArrayLike, noise_variance: ArrayLike) -> LlrArray:
+        """The exact LLRs for Gaussian noise: ln Σ₀ exp(−|y − x|²/σ²) − ln Σ₁ exp(−|y − x|²/σ²), up to about ±80.
+
+        `noise_variance` is σ² of the complex noise, for all symbols or for each.
+        """
+        received, noise_variance = np.atleast_1d(received), np.asarray(noise_variance, dtype=np.float32)
+        if not np.all(noise_variance > 0):
+            raise InputError("The demapper's noise variance must be above 0.")
+        points = self.points.astype(np.complex64)[:, np.newaxis]
+        exponent = np.square(received.real.astype(np.float32) - points.real)
+        exponent += np.square(received.imag.astype(np.float32) - points.imag)
+        exponent -= exponent.min(axis=0)
+        exponent *= -1 / noise_variance
+        likelihood = np.exp(np.maximum(exponent, -_LARGEST_EXPONENT, out=exponent), out=exponent)
+        llr = np.empty((len(received), self.bits_per_symbol), dtype=np.float32)
+        for position in range(self.bits_per_symbol):
+            with_zero, with_one = np.split(likelihood, 2)
+            llr[:, position] = np.log(with_zero.sum(axis=0) / with_one.sum(axis=0))
+            likelihood = with_zero + with_one
+        return llr.ravel()
+
+    def soft_symbols(self, llr: ArrayLike) -> tuple[ComplexArray, FloatArray]:
+        """The mean and the variance of each symbol, if its bits are independent and have these LLRs."""
+        zero_probability = 0.5 + 0.5 * np.tanh(0.5 * np.asarray(llr, dtype=np.float32))
+        moments = np.array([self.points.real, self.points.imag, abs(self.points) ** 2], dtype=np.float32)[..., None]
+        for probability in self._by_position(zero_probability):
+            with_zero, with_one = np.split(moments, 2, axis=1)
+            moments = with_one + probability * (with_zero - with_one)
+        real, imaginary, energy = moments[:, 0].astype(float)
+        return real + 1j * imaginary, np.maximum(energy - real**2 - imaginary**2, 0)
+
+    def _by_position(self, values: NDArray[Any]) -> NDArray[Any]:
+        """A row for each bit of the label, and a column for each symbol."""
+        if values.size % self.bits_per_symbol:
+            raise InputError(f"{values.size} bits do not fill {self.name} symbols of {self.bits_per_symbol} bits.")
+        return np.ascontiguousarray(values.reshape(-1, self.bits_per_symbol).T)
+
+
+def constellation(modulation: str, *, code_rate: str = "3/4") -> Constellation:
+    """qpsk, 8psk, 16qam, 16apsk or 32apsk. APSK has the ring ratios of the nearest rate that DVB-S2 defines."""
+    if modulation not in MODULATIONS:
+        raise InputError(f"Unknown modulation {modulation!r}: choose from {', '.join(MODULATIONS)}.")
+    if modulation == "16qam":
+        b0, b1, b2, b3 = (np.arange(16) >> shift & 1 for shift in (3, 2, 1, 0))
+        points = (1 - 2 * b0) * (3 - 2 * b2) + 1j * (1 - 2 * b1) * (3 - 2 * b3)
+    else:
+        rings, degrees = _PLACES[modulation]
+        radii = np.array(_RADII[modulation][nearest_standard_rate(modulation, code_rate)])
+        points = radii[rings] * np.exp(1j * np.radians(degrees))
+    return Constellation(modulation, points / np.sqrt(np.mean(abs(points) ** 2)))
+
+
+def nearest_standard_rate(modulation: str, code_rate: str) -> str:
+    """Of the code rates that DVB-S2 pairs with `modulation`, the one nearest to `code_rate`."""
+    wanted = Fraction(checked_rate(code_rate))
+    return min(_RADII[modulation], key=lambda rate: abs(Fraction(rate) - wanted))
+
+
+def is_standard_mode(modulation: str, code_rate: str) -> bool:
+    return code_rate in _RADII.get(modulation, ())
+
+
+def checked_rate(code_rate: str) -> str:
+    """`code_rate` as it stands in `CODE_RATES`. It may be written as a decimal where that is exact, such as 0.75."""
+    spellings = {spelling: rate for rate in CODE_RATES for spelling in (rate, str(float(Fraction(rate))))}
+    typed = "".join(str(code_rate).split())
+    if typed not in spellings:
+        raise InputError(f"Unknown code rate {code_rate!r}: choose from {', '.join(CODE_RATES)}.")
+    return spellings[typed]
+
+
+def checked_bits(bits: ArrayLike) -> BitArray:
+    bits = np.asarray(bits)
+    if bits.ndim != 1 or not np.all((bits == 0) | (bits == 1)):
+        raise InputError("Bits must be a flat array of 0 and 1.")
+    return bits.astype(np.uint8)
+
+
+@dataclass(frozen=True)
+class Pilots:
+    """A frame of `data_count` symbols with a pilot before every `spacing` of them, and one after the last."""
+
+    data_count: int
+    spacing: int = 50
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.spacing <= self.data_count:
+            raise InputError(f"The pilot spacing must be between 1 and {self.data_count} symbols, not {self.spacing}.")
+
+    @cached_property
+    def is_data(self) -> NDArray[np.bool_]:
+        """For each symbol of the frame, whether it carries data."""
+        data = np.arange(self.data_count)
+        places = data + data // self.spacing + 1
+        is_data = np.zeros(places[-1] + 2, dtype=bool)
+        is_data[places] = True
+        return is_data
+
+    def insert(self, data: ArrayLike) -> ComplexArray:
+        frame = np.full(len(self.is_data), PILOT)
+        frame[self.is_data] = data
+        return frame
