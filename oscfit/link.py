@@ -8,6 +8,8 @@ from oscfit.errors import InputError
 from oscfit.units import format_si, from_db, require_within
 
 MODULATIONS = ("qpsk", "8psk", "16qam", "16apsk", "32apsk")
+# A loop that is updated once a symbol behaves like its continuous-time model only while it is this narrow.
+LOOP_BANDWIDTHS_PER_RATE = (1e-12, 0.05)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,7 +17,8 @@ class Link:
     """A single-carrier link with root-raised-cosine pulses.
 
     `snr_db` is Es/N0. `beta` is 1 for a tracker that knows each symbol's modulus, and E[1/|x|²] for one that does
-    not (17/9 for 16-QAM). Predictions do not depend on `modulation`; simulations do.
+    not (17/9 for 16-QAM). Predictions do not depend on `modulation`; simulations do. `loop_bandwidth_hz` is the
+    one-sided noise bandwidth B_L of the receiver's carrier loop, where that is already chosen.
     """
 
     symbol_rate_hz: float
@@ -23,12 +26,18 @@ class Link:
     roll_off: float = 0.2
     modulation: str = "qpsk"
     beta: float = 1.0
+    loop_bandwidth_hz: float | None = None
 
     def __post_init__(self) -> None:
         require_within("The symbol rate", self.symbol_rate_hz, 1, 1e12, "Bd")
         require_within("The SNR", self.snr_db, -30, 100, "dB")
         require_within("The roll-off", self.roll_off, 0, 1)
         require_within("Beta", self.beta, 1, 100)
+        if self.loop_bandwidth_hz is not None:
+            narrowest_hz, widest_hz = (share * self.symbol_rate_hz for share in LOOP_BANDWIDTHS_PER_RATE)
+            require_within(
+                "The loop bandwidth at this symbol rate", self.loop_bandwidth_hz, narrowest_hz, widest_hz, "Hz"
+            )
         modulation = re.sub(r"[-_ ]", "", self.modulation.lower())
         if modulation not in MODULATIONS:
             raise InputError(f"Unknown modulation {self.modulation!r}: choose from {', '.join(MODULATIONS)}.")

@@ -51,6 +51,7 @@ class LinkOptions:
     beta: Annotated[
         str | None, _link_option("B", "1 (the default) if the tracker knows each symbol's modulus, else E(1/|x|²).")
     ] = None
+    loop_bandwidth: Annotated[str | None, _link_option("HZ", "Noise bandwidth of your carrier loop, in Hz.")] = None
 
     def given(self) -> dict[str, Any]:
         """The fields of `Link` that were typed."""
@@ -60,6 +61,7 @@ class LinkOptions:
             "roll_off": number("--roll-off", self.roll_off, ""),
             "modulation": self.modulation,
             "beta": number("--beta", self.beta, ""),
+            "loop_bandwidth_hz": number("--loop-bandwidth", self.loop_bandwidth, "Hz"),
         }
         return {name: value for name, value in values.items() if value is not None}
 

@@ -1,0 +1,50 @@
+"""Allan deviation from a phase-noise trace (IEEE Std 1139)."""
+
+import math
+
+import numpy as np
+
+from oscfit.analysis.integrals import continued_density, measured_powers, segment_integrals, spur_arrays
+from oscfit.errors import InputError
+from oscfit.spectrum import FloatArray, Trace
+
+# In x = f·τ, the trace must reach from this low to this high, and little may come from below it.
+_LOWEST_X, _HIGHEST_X = 0.101, 99.0
+_TOLERATED_SHARE = 0.1
+# Bins of x fine enough to follow sin⁴(πx). Beyond the last, its mean serves.
+_X_EDGES = np.concatenate([np.geomspace(1e-6, 1, 600, endpoint=False), np.linspace(1, 64, 63 * 48 + 1)])
+_MEAN_SINE4 = 3 / 8
+
+
+def allan_deviation(trace: Trace) -> dict[float, float]:
+    """σy(τ) for each power of ten of τ, in seconds, that the trace's offsets support. It may be none.
+
+    σy² = 2∫ Sy·sin⁴(πfτ)/(πfτ)² df with Sy = 2f²·L/f0², spurs included. The measurement bandwidth is the trace's
+    last offset, which matters wherever the floor rules.
+    """
+    if trace.carrier_hz is None:
+        raise InputError("The Allan deviation needs the carrier frequency: give it with --carrier.")
+    first_hz, last_hz = trace.span_hz
+    exponents = range(math.ceil(math.log10(_HIGHEST_X / last_hz)), math.floor(math.log10(_LOWEST_X / first_hz)) + 1)
+    deviations = {}
+    for tau_s in (10.0**exponent for exponent in exponents):
+        measured, assumed = _weighted_powers(trace, tau_s)
+        if assumed <= _TOLERATED_SHARE * (measured + assumed):
+            deviations[tau_s] = 2 * math.sqrt(measured + assumed) / (math.pi * tau_s * trace.carrier_hz)
+    return deviations
+
+
+def _weighted_powers(trace: Trace, tau_s: float) -> tuple[float, float]:
+    """∫ L·sin⁴(πfτ) df over the trace, and below it along its starting slope."""
+    first_hz, last_hz = trace.span_hz
+    edges_hz = np.append(_X_EDGES / tau_s, last_hz)
+    spur_hz, spur_power = spur_arrays(trace)
+    measured = measured_powers(trace, edges_hz) @ _sine4(np.sqrt(edges_hz[:-1] * edges_hz[1:]) * tau_s)
+    measured += spur_power @ (_sine4(spur_hz * tau_s) * (spur_hz <= last_hz))
+    below_hz = np.geomspace(first_hz / 1e4, first_hz, 100)
+    assumed = segment_integrals(below_hz, continued_density(trace, below_hz) * _sine4(below_hz * tau_s)).sum()
+    return float(measured), float(assumed)
+
+
+def _sine4(x: FloatArray) -> FloatArray:
+    return np.where(x < _X_EDGES[-1], np.sin(np.pi * x) ** 4, _MEAN_SINE4)

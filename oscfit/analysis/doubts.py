@@ -1,0 +1,136 @@
+"""Where a prediction leaves the data or the reach of its formulas, and the words for it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING
+
+from oscfit.analysis.integrals import traces_in
+from oscfit.analysis.rates import RateScan
+from oscfit.analysis.receiver import Receiver
+from oscfit.analysis.sidebands import Sidebands
+from oscfit.errors import Caveat
+from oscfit.link import LOOP_BANDWIDTHS_PER_RATE, Link
+from oscfit.spectrum import Spectrum
+from oscfit.units import format_band, format_si
+
+if TYPE_CHECKING:
+    from oscfit.analysis.prediction import Prediction
+
+TOLERATED_SHARE = 0.1
+LEAST_TRUSTED_SIR_DB = 15
+LARGEST_TRUSTED_VARIANCE_RAD2 = 0.1
+_LEAST_SIR_OVER_SNR_DB = 10
+
+
+@dataclass(frozen=True)
+class Extrapolation:
+    """How much a prediction rests on offsets that were not measured, as fractions of the result.
+
+    A share comes from the levels held past the trace's ends. A rise is what would come on top, were the noise to go
+    on climbing below the first point as it does at the start.
+    """
+
+    isi_share: float
+    residual_share: float
+    isi_rise: float
+    residual_rise: float
+    best_symbol_rate_share: float | None
+
+    def to_dict(self) -> dict[str, float | None]:
+        return asdict(self)
+
+
+def extrapolation(spectrum: Spectrum, link: Link, best_symbol_rate_hz: float | None) -> Extrapolation | None:
+    if not traces_in(spectrum):
+        return None
+    held = Receiver(Sidebands.of(spectrum, link.symbol_rate_hz), link)
+    continued = Receiver(Sidebands.of(spectrum, link.symbol_rate_hz, continued=True), link)
+    residual_rise = float(continued.residual_variance[0] / held.residual_variance[0]) - 1
+    isi_rise = float(continued.isi[0] / held.isi[0]) - 1
+    best_share = None
+    if best_symbol_rate_hz is not None:
+        at_best = Receiver(Sidebands.of(spectrum, best_symbol_rate_hz), link)
+        best_share = float(max(at_best.residual_share_outside[0], at_best.isi_share_beyond[0]))
+    return Extrapolation(
+        isi_share=float(held.isi_share_beyond[0]),
+        residual_share=float(held.residual_share_outside[0]),
+        isi_rise=max(isi_rise, 0),
+        # Noise so strong that the formulas give out counts as doubling the error.
+        residual_rise=1.0 if math.isnan(residual_rise) else max(residual_rise, 0),
+        best_symbol_rate_share=best_share,
+    )
+
+
+def about(prediction: "Prediction") -> Iterator[Caveat]:
+    yield from _about_formulas(prediction)
+    if prediction.extrapolation:
+        yield from _about_span(prediction.spectrum, prediction.extrapolation)
+    yield from _about_optimum(prediction)
+    widest_hz = LOOP_BANDWIDTHS_PER_RATE[1] * prediction.link.symbol_rate_hz
+    if prediction.loop and math.isclose(prediction.loop.best_bandwidth_hz or 0, widest_hz):
+        yield Caveat(
+            "loop-too-wide",
+            f"The carrier loop would do best above {LOOP_BANDWIDTHS_PER_RATE[1]:.0%} of the symbol rate, where its "
+            "formula no longer holds. Its error is given at that bandwidth.",
+        )
+
+
+def _about_formulas(prediction: "Prediction") -> Iterator[Caveat]:
+    if prediction.sir_db is None or prediction.residual_variance_rad2 is None:
+        yield Caveat(
+            "not-predictable",
+            "The trace gives no SIR or residual error for this link: the phase moves too much within one pulse, or "
+            "the trace starts above the link's bandwidth.",
+        )
+        return
+    if prediction.basis == "trace" and prediction.sir_db < LEAST_TRUSTED_SIR_DB:
+        yield Caveat(
+            "low-sir",
+            f"The SIR is under {LEAST_TRUSTED_SIR_DB} dB. The trace basis needs the phase to move little within one "
+            "pulse, so its results are rough.",
+        )
+    if prediction.basis != "closed_form" and prediction.sir_db < prediction.link.snr_db + _LEAST_SIR_OVER_SNR_DB:
+        yield Caveat(
+            "sir-near-snr",
+            f"The SIR is less than {_LEAST_SIR_OVER_SNR_DB} dB above the SNR, so the residual error may be higher "
+            "than predicted.",
+        )
+    if prediction.residual_variance_rad2 > LARGEST_TRUSTED_VARIANCE_RAD2:
+        yield Caveat(
+            "large-residual",
+            "The residual error is over 18°. The theory is linear and leaves out cycle slips, so a real tracker "
+            "will do worse.",
+        )
+
+
+def _about_span(spectrum: Spectrum, outside: Extrapolation) -> Iterator[Caveat]:
+    spans = " and ".join(dict.fromkeys(format_band(trace.span_hz) for trace in traces_in(spectrum)))
+    shares = {"the interference": outside.isi_share, "the residual error": outside.residual_share}
+    if large := [f"{share:.0%} of {name}" for name, share in shares.items() if share > TOLERATED_SHARE]:
+        yield Caveat(
+            "extrapolated",
+            f"{' and '.join(large)} {'come' if large[1:] else 'comes'} from outside the measured {spans}, where the "
+            "level at the trace's end is assumed.",
+        )
+    rises = {"the SIR": outside.isi_rise, "the residual error": outside.residual_rise}
+    if large := [name for name, rise in rises.items() if rise > TOLERATED_SHARE]:
+        first = format_si(max(trace.span_hz[0] for trace in traces_in(spectrum)), "Hz")
+        yield Caveat(
+            "extrapolated",
+            f"If the noise goes on rising below the first offset, {first}, {' and '.join(large)} will be worse than "
+            "predicted. Measure closer to the carrier.",
+        )
+    if (outside.best_symbol_rate_share or 0) > TOLERATED_SHARE:
+        yield Caveat(
+            "best-rate-extrapolated",
+            f"The best symbol rate depends on offsets outside the measured {spans}. It holds only if the noise stays "
+            "at the level of the trace's end.",
+        )
+
+
+def _about_optimum(prediction: "Prediction") -> Iterator[Caveat]:
+    if prediction.best_symbol_rate_hz is None:
+        yield Caveat("no-optimum", "No symbol rate is best: the error has no minimum against the rate.")
+    elif prediction.basis == "closed_form" and not RateScan.of(prediction.spectrum, prediction.link).optimum():
+        yield Caveat("no-optimum", "The closed form's Rs* is not a minimum of the error for this oscillator.")

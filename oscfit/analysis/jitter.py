@@ -1,0 +1,119 @@
+"""Integrated phase noise over a band: RMS phase, jitter and residual FM."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from oscfit.analysis.integrals import covered_hz, measured_span_hz, offset_grid, segment_integrals, spur_arrays
+from oscfit.errors import Caveat, InputError, merged
+from oscfit.spectrum import FloatArray, Spectrum
+from oscfit.units import checked_band, format_band, format_si, require_within, to_db
+
+NO_CARRIER = Caveat(
+    "no-carrier", "The carrier frequency is unknown, so there is no jitter in seconds. Give it with --carrier."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Jitter:
+    """Noise and spurs within `band_hz`. `integrated_noise_dbc` counts one sideband, as analyzers do; the rest both.
+
+    Jitter in seconds is None without a carrier. `extrapolated_share` of the power lies outside the trace.
+    """
+
+    band_hz: tuple[float, float]
+    high_pass_hz: float | None
+    low_pass_hz: float | None
+    integrated_noise_dbc: float
+    rms_phase_rad: float
+    rms_phase_deg: float
+    random_phase_rad: float
+    spur_phase_rad: float
+    jitter_s: float | None
+    random_jitter_s: float | None
+    spur_jitter_s: float | None
+    residual_fm_hz: float
+    extrapolated_share: float
+    warnings: tuple[Caveat, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        values = {field.name: getattr(self, field.name) for field in fields(self) if field.name != "warnings"}
+        return values | {"band_hz": list(self.band_hz)}
+
+
+def jitter(
+    spectrum: Spectrum,
+    *,
+    band_hz: tuple[float, float] | None = None,
+    high_pass_hz: float | None = None,
+    low_pass_hz: float | None = None,
+) -> Jitter:
+    """RMS phase √(2∫ L df), jitter (that over 2π·f0) and residual FM √(2∫ f²·L df), with the spurs in the band.
+
+    The band defaults to the whole trace. `high_pass_hz` and `low_pass_hz` are the corners of first-order weightings.
+    """
+    band_hz = _checked_band(spectrum, band_hz)
+    for name, corner_hz in (("The high-pass corner", high_pass_hz), ("The low-pass corner", low_pass_hz)):
+        if corner_hz is not None:
+            require_within(name, corner_hz, 1e-9, 1e15, "Hz")
+
+    def weighting(offset_hz: FloatArray) -> FloatArray:
+        return 1 / (1 + ((high_pass_hz or 0) / offset_hz) ** 2) / (1 + (offset_hz / (low_pass_hz or np.inf)) ** 2)
+
+    offset_hz = offset_grid(spectrum, band_hz)
+    density = spectrum.density_at(offset_hz) * weighting(offset_hz)
+    spur_hz, spur_power = spur_arrays(spectrum)
+    spur_power = spur_power * weighting(spur_hz) * ((band_hz[0] <= spur_hz) & (spur_hz <= band_hz[1]))
+    noise_power = segment_integrals(offset_hz, density)
+    powers = noise_power.sum() + spur_power.sum(), noise_power.sum(), spur_power.sum()
+    phases_rad = [math.sqrt(2 * power) for power in powers]
+    times_s = [phase / (2 * math.pi * spectrum.carrier_hz) if spectrum.carrier_hz else None for phase in phases_rad]
+    first_hz, last_hz = covered_hz(spectrum)
+    share = float(noise_power[(offset_hz[:-1] < first_hz) | (offset_hz[1:] > last_hz)].sum() / powers[0])
+    return Jitter(
+        band_hz=band_hz,
+        high_pass_hz=high_pass_hz,
+        low_pass_hz=low_pass_hz,
+        integrated_noise_dbc=to_db(powers[0]),
+        rms_phase_rad=phases_rad[0],
+        rms_phase_deg=math.degrees(phases_rad[0]),
+        random_phase_rad=phases_rad[1],
+        spur_phase_rad=phases_rad[2],
+        jitter_s=times_s[0],
+        random_jitter_s=times_s[1],
+        spur_jitter_s=times_s[2],
+        residual_fm_hz=math.sqrt(
+            2 * (segment_integrals(offset_hz, density * offset_hz**2).sum() + spur_power @ spur_hz**2)
+        ),
+        extrapolated_share=share,
+        warnings=merged(
+            spectrum.warnings,
+            [] if spectrum.carrier_hz else [NO_CARRIER],
+            [_extrapolated(spectrum, band_hz, share)] if share else [],
+        ),
+    )
+
+
+def _checked_band(spectrum: Spectrum, band_hz: tuple[float, float] | None) -> tuple[float, float]:
+    first_hz, last_hz = measured_span_hz(spectrum)
+    if band_hz is None and math.isinf(last_hz):
+        raise InputError("An oscillator's jitter needs a band: give band_hz.")
+    low_hz, high_hz = checked_band(band_hz or (first_hz, last_hz))
+    if high_hz <= first_hz or low_hz >= last_hz:
+        raise InputError(
+            f"The band {format_band((low_hz, high_hz))} lies outside the trace, {format_band((first_hz, last_hz))}."
+        )
+    return low_hz, high_hz
+
+
+def _extrapolated(spectrum: Spectrum, band_hz: tuple[float, float], share: float) -> Caveat:
+    span_hz = measured_span_hz(spectrum)
+    message = (
+        f"The band {format_band(band_hz)} reaches outside the measured {format_band(span_hz)}. The level at the "
+        f"trace's end is assumed there, and gives {share:.0%} of the power."
+    )
+    if band_hz[0] < covered_hz(spectrum)[0]:
+        message += f" Below {format_si(span_hz[0], 'Hz')} the true noise is probably higher."
+    return Caveat("extrapolated", message)

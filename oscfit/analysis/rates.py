@@ -1,0 +1,71 @@
+"""A link's cost against its symbol rate, and the best rate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from oscfit.analysis.receiver import Receiver
+from oscfit.analysis.sidebands import RATES_PER_DECADE, Sidebands
+from oscfit.link import Link
+from oscfit.spectrum import FloatArray, Spectrum
+
+_SCANNED_DECADES = 14  # from 1 Bd
+_LEAST_DEPTH_DB = 0.01
+NEAR_BEST_DB = 0.5
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best rate, and the rates around it that cost within 0.5 dB of it. An end is None if there is none."""
+
+    symbol_rate_hz: float
+    range_hz: tuple[float | None, float | None]
+
+
+@dataclass(frozen=True)
+class RateScan:
+    """SIR and residual variance at rising symbol rates. They are NaN where the formulas do not hold."""
+
+    symbol_rate_hz: FloatArray
+    sir: FloatArray
+    residual_variance_rad2: FloatArray
+
+    @classmethod
+    def of(cls, spectrum: Spectrum, link: Link) -> "RateScan":
+        receiver = Receiver(Sidebands.of(spectrum, 1.0, _SCANNED_DECADES * RATES_PER_DECADE + 1), link)
+        return cls(receiver.sidebands.symbol_rate_hz, receiver.sir, receiver.residual_variance)
+
+    def optimum(self) -> Optimum | None:
+        """The local minimum of EVM² = 1/SIR + σe² at the highest rate.
+
+        The lowest value would not do: a locked oscillator's error also vanishes as the rate goes to 0.
+        """
+        decades = np.log10(self.symbol_rate_hz)
+        cost_db = 10 * np.log10(1 / self.sir + self.residual_variance_rad2)
+        dips = np.flatnonzero((cost_db[1:-1] < cost_db[:-2]) & (cost_db[1:-1] <= cost_db[2:])) + 1
+        for dip in dips[::-1]:
+            sides = [(decades[dip::step], cost_db[dip::step]) for step in (-1, 1)]
+            if all(_climbs(side_db) for _, side_db in sides):
+                around = slice(dip - 1, dip + 2)
+                parabola = np.polyfit(decades[around] - decades[dip], cost_db[around], 2)
+                shift = -parabola[1] / (2 * parabola[0])
+                ceiling_db = float(np.polyval(parabola, shift)) + NEAR_BEST_DB
+                low_hz, high_hz = (_crossing_hz(*side, ceiling_db) for side in sides)
+                return Optimum(float(10 ** (decades[dip] + shift)), (low_hz, high_hz))
+        return None
+
+
+def _climbs(cost_db: FloatArray) -> bool:
+    """Whether the cost rises clearly from its first value before it falls below it: a ripple is no minimum."""
+    rise_db = cost_db - cost_db[0]
+    decided = np.flatnonzero((rise_db < 0) | (rise_db >= _LEAST_DEPTH_DB))
+    return bool(decided.size and rise_db[decided[0]] > 0)
+
+
+def _crossing_hz(decades: FloatArray, cost_db: FloatArray, ceiling_db: float) -> float | None:
+    above = np.flatnonzero(~(cost_db[1:] <= ceiling_db)) + 1
+    if not above.size:
+        return None
+    step = slice(above[0] - 1, above[0] + 1)
+    holds = np.isfinite(cost_db[above[0]])
+    return float(10 ** (np.interp(ceiling_db, cost_db[step], decades[step]) if holds else decades[step][0]))

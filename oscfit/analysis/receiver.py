@@ -1,0 +1,113 @@
+"""The SIR behind the matched filter, and the phase error that an ideal smoother leaves, for any spectrum."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from oscfit.analysis.pulse import pulse_weights
+from oscfit.analysis.sidebands import BASEBAND_BINS, NU, Sidebands, density_at
+from oscfit.link import Link
+from oscfit.spectrum import FloatArray
+
+BASEBAND_NU = NU[:BASEBAND_BINS]
+_ALIASED_BINS = len(NU) - BASEBAND_BINS + 1
+# A trace's L stands for its phasor's spectrum only while the main tap keeps most of its power.
+_LEAST_MAIN_TAP = 0.5
+
+
+@dataclass(frozen=True)
+class Receiver:
+    """`link` at each symbol rate of `sidebands`. A result is NaN at a rate where the formulas do not hold."""
+
+    sidebands: Sidebands
+    link: Link
+
+    @cached_property
+    def isi(self) -> FloatArray:
+        """∫ S·Wi df over the phasor's spectrum, with 2P·Wi for each spur."""
+        bands = self.sidebands
+        noise = bands.integral(bands.phasor + bands.traces, self._weights[2])
+        return np.asarray(noise + 2 * self._spur_weights[2] @ bands.spur_power)
+
+    @cached_property
+    def sir(self) -> FloatArray:
+        """γ0/ISI. Oscillators give γ0 = ∫ S·W0 df exactly, and traces scale it by 1 − 2∫ L·(1 − W0) df.
+
+        What is white up to the band's edge is treated as the paper treats the floor. It adds to the main tap and
+        takes nothing from it, since noise outside the band weakens the symbol and its interference alike.
+        """
+        bands, (main, lost, _) = self.sidebands, self._weights
+        edge = 1 + self.link.roll_off
+        white = np.minimum(bands.traces, density_at(bands.traces, np.array([edge])))
+        spur_loss = 2 * (self._spur_weights[1] * (bands.spur_nu < edge)) @ bands.spur_power
+        kept = 1 - bands.integral(bands.traces - white, lost * (edge > NU)) - spur_loss
+        gamma0 = (bands.carrier_power + bands.integral(bands.phasor, main)) * kept + bands.integral(white, main)
+        holds = (kept > _LEAST_MAIN_TAP) & (self.isi > 0)
+        return np.asarray(np.divide(gamma0, self.isi, out=np.full_like(gamma0, np.nan), where=holds))
+
+    @cached_property
+    def main_tap_phase(self) -> FloatArray:
+        """S̃, the spectrum of the phase that the detector suffers, at `BASEBAND_NU`."""
+        return self._folded(self.sidebands.phase)
+
+    @cached_property
+    def noise_per_hz(self) -> FloatArray:
+        """N = β·(σw² + 1/SIR)·Ts/2, as a column."""
+        noise = self.link.beta * (self.link.noise_variance + 1 / self.sir) / (2 * self.sidebands.symbol_rate_hz)
+        return noise[:, None]
+
+    @cached_property
+    def residual_spectrum(self) -> FloatArray:
+        """S̃·N/(S̃ + N), at `BASEBAND_NU`."""
+        return self.main_tap_phase * self.noise_per_hz / (self.main_tap_phase + self.noise_per_hz)
+
+    @cached_property
+    def folded_spurs(self) -> tuple[FloatArray, FloatArray]:
+        """Each spur's ν after sampling, and its variance 2P·W0 in the main tap's phase."""
+        nu = self.sidebands.spur_nu
+        return np.abs(nu - np.round(nu)), 2 * self._spur_weights[0] * self.sidebands.spur_power
+
+    @cached_property
+    def residual_variance(self) -> FloatArray:
+        """σe² = 2∫ S̃·N/(S̃ + N) df. The smoother is made for the noise, and leaves (N/(S̃ + N))² of a spur."""
+        nu, variance = self.folded_spurs
+        left = self.noise_per_hz / (density_at(self.main_tap_phase, nu) + self.noise_per_hz)
+        return np.asarray(self.sidebands.integral(self.residual_spectrum) + np.sum(variance * left**2, axis=1))
+
+    @property
+    def isi_share_beyond(self) -> FloatArray:
+        """The share of the interference that comes from past the last point of a trace."""
+        return self.sidebands.integral(self.sidebands.beyond, self._weights[2]) / self.isi
+
+    @property
+    def residual_share_outside(self) -> FloatArray:
+        """The share of σe² that comes from outside the span of a trace."""
+        assumed = self._folded(self.sidebands.before + self.sidebands.beyond) / self.main_tap_phase
+        return self.sidebands.integral(self.residual_spectrum * assumed) / self.residual_variance
+
+    @property
+    def _weights(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        return _bin_weights(self.link.roll_off)
+
+    @cached_property
+    def _spur_weights(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        return pulse_weights(self.sidebands.spur_nu, self.link.roll_off)
+
+    def _folded(self, density: FloatArray) -> FloatArray:
+        """Σk L(f + k·Rs)·W0(ν + k) for 0 < ν < ½."""
+        aliased = density[:, -_ALIASED_BINS:] @ _aliasing(self.link.roll_off)
+        return density[:, :BASEBAND_BINS] * self._weights[0][:BASEBAND_BINS] + aliased
+
+
+@lru_cache(maxsize=32)
+def _bin_weights(roll_off: float) -> tuple[FloatArray, FloatArray, FloatArray]:
+    return pulse_weights(NU, roll_off)
+
+
+@lru_cache(maxsize=32)
+def _aliasing(roll_off: float) -> FloatArray:
+    """What each bin from ν = ½ up adds to each bin below it."""
+    bins = np.eye(_ALIASED_BINS, len(NU), len(NU) - _ALIASED_BINS)
+    images = (np.abs(BASEBAND_NU + k) for k in (-2, -1, 1))
+    return np.asarray(sum(density_at(bins, nu) * pulse_weights(nu, roll_off)[0] for nu in images))

@@ -1,0 +1,94 @@
+"""A spectrum as a receiver sees it: averaged in bins of ν = f/Rs, at one symbol rate or at many.
+
+Rates and bin edges lie on one logarithmic lattice, so the spectrum is binned once and each rate is a window onto it.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from oscfit.analysis.integrals import continued_density, measured_powers, spur_arrays, traces_in
+from oscfit.analysis.theory.phasor import Lorentzians
+from oscfit.spectrum import FloatArray, Oscillator, Spectrum
+
+_BINS_PER_DECADE = 50
+RATES_PER_DECADE = 10
+_STRIDE = _BINS_PER_DECADE // RATES_PER_DECADE
+_DECADES_BELOW_HALF = 14
+_CONTINUED_DECADES = 2
+
+# ν = ½ is an edge, and the last one lies beyond the widest pulse's reach of 2.
+BASEBAND_BINS = _DECADES_BELOW_HALF * _BINS_PER_DECADE
+_NU_EDGES = 0.5 * 10 ** (np.arange(-BASEBAND_BINS, 0.64 * _BINS_PER_DECADE + 1) / _BINS_PER_DECADE)
+NU = np.sqrt(_NU_EDGES[:-1] * _NU_EDGES[1:])
+NU_WIDTH = NU * math.log(10) / _BINS_PER_DECADE
+
+
+@dataclass(frozen=True)
+class Sidebands:
+    """Densities per Hz, with a row for each of `symbol_rate_hz` and a column for each of `NU`."""
+
+    symbol_rate_hz: FloatArray
+    phase: FloatArray  # L of all parts
+    phasor: FloatArray  # the oscillators' exact phasor spectrum, floor included
+    carrier_power: FloatArray  # their phasor's power inside the first bin, one value for each rate
+    traces: FloatArray  # L of the traces from their first point up, which stands for their phasor's spectrum
+    before: FloatArray  # the part of `phase` that is assumed before a trace's first point
+    beyond: FloatArray  # the part of `phase` and `traces` that is assumed past its last
+    spur_nu: FloatArray  # a row for each rate, a column for each spur
+    spur_power: FloatArray
+
+    @classmethod
+    def of(cls, spectrum: Spectrum, lowest_rate_hz: float, rates: int = 1, *, continued: bool = False) -> "Sidebands":
+        """At `rates` symbol rates from `lowest_rate_hz` up. `continued` lets each trace go on below its first point."""
+        lattice = 10 ** (np.arange(len(_NU_EDGES) + (rates - 1) * _STRIDE) / _BINS_PER_DECADE)
+        symbol_rate_hz = lowest_rate_hz * lattice[: rates * _STRIDE : _STRIDE]
+        edges_hz = lowest_rate_hz * _NU_EDGES[0] * lattice
+        centres_hz, widths_hz = np.sqrt(edges_hz[:-1] * edges_hz[1:]), np.diff(edges_hz)
+
+        traces, before, beyond = np.zeros((3, len(centres_hz)))
+        for trace in traces_in(spectrum):
+            first_hz, last_hz = trace.span_hz
+            traces += measured_powers(trace, edges_hz) / widths_hz
+            beyond += trace.density_at(np.inf) * np.diff(np.maximum(edges_hz, last_hz)) / widths_hz
+            lowest_hz = first_hz / 10**_CONTINUED_DECADES if continued else first_hz
+            rising, held = (np.diff(np.clip(edges_hz, *ends)) for ends in ((lowest_hz, first_hz), (0, lowest_hz)))
+            density = continued_density(trace, np.maximum(centres_hz, lowest_hz)) if continued else trace.density_at(0)
+            traces += density * rising / widths_hz
+            before += density * held / widths_hz
+        traces += beyond
+
+        oscillators = [part for part in spectrum.parts if isinstance(part, Oscillator)]
+        lorentzians = Lorentzians.of(oscillators)
+        phasor = lorentzians.density_at(centres_hz) + sum(oscillator.floor_per_hz for oscillator in oscillators)
+        phase = traces + before + sum(oscillator.density_at(centres_hz) for oscillator in oscillators)
+        spur_offset_hz, spur_power = spur_arrays(spectrum)
+        return cls(
+            symbol_rate_hz=symbol_rate_hz,
+            phase=_per_rate(phase),
+            phasor=_per_rate(phasor),
+            carrier_power=lorentzians.power_within(symbol_rate_hz * _NU_EDGES[0]),
+            traces=_per_rate(traces),
+            before=_per_rate(before),
+            beyond=_per_rate(beyond),
+            spur_nu=spur_offset_hz / symbol_rate_hz[:, None],
+            spur_power=spur_power,
+        )
+
+    def integral(self, density: FloatArray, weight: FloatArray | float = 1.0) -> FloatArray:
+        """2∫ density·weight df at each rate, over as many bins as `density` has."""
+        return np.asarray(2 * self.symbol_rate_hz * (density @ (weight * NU_WIDTH[: density.shape[-1]])))
+
+
+def _per_rate(values: FloatArray) -> FloatArray:
+    return sliding_window_view(values, len(NU))[::_STRIDE]
+
+
+def density_at(density: FloatArray, nu: FloatArray) -> FloatArray:
+    """Each row of `density` between its bins. `nu` is one row for all rates, or one for each."""
+    position = np.interp(nu, NU[: density.shape[1]], np.arange(density.shape[1]))
+    left = np.minimum(position.astype(int), density.shape[1] - 2)
+    rows = np.arange(len(density))[:, None] if nu.ndim == 2 else slice(None)
+    return np.asarray(density[rows, left] * (left + 1 - position) + density[rows, left + 1] * (position - left))

@@ -1,0 +1,70 @@
+"""The formulas of Piemontese, Colavolpe and Eriksson, "Discrete-time models and performance of phase noise channels".
+
+K = 10¹⁰·ℓ100², F = ℓ∞², Ts = 1/Rs and σw² = 1/SNR. Spectra are two-sided, and results are ratios, not dB.
+"""
+
+from oscfit.analysis.theory.interference import (
+    eta,
+    eta_d,
+    eta_isi,
+    gamma0,
+    max_innovation_rms_rad,
+    relative_bandwidth,
+    sir,
+)
+from oscfit.analysis.theory.phase import (
+    ar_coefficient,
+    increment_variance,
+    innovation_variance,
+    phase_autocorrelation,
+    phase_spectrum,
+    white_variance,
+)
+from oscfit.analysis.theory.phasor import (
+    phasor_autocorrelation,
+    phasor_floor,
+    phasor_line_power,
+    phasor_spectrum,
+    phasor_spectrum_approx,
+)
+from oscfit.analysis.theory.tracking import (
+    best_symbol_rate_hz,
+    beta,
+    high_snr_channel_error,
+    residual_corner_hz,
+    residual_spectrum,
+    residual_variance,
+    residual_variance_approx,
+    small_phase_channel_error,
+    smoother_variance,
+)
+
+__all__ = [
+    "ar_coefficient",
+    "best_symbol_rate_hz",
+    "beta",
+    "eta",
+    "eta_d",
+    "eta_isi",
+    "gamma0",
+    "high_snr_channel_error",
+    "increment_variance",
+    "innovation_variance",
+    "max_innovation_rms_rad",
+    "phase_autocorrelation",
+    "phase_spectrum",
+    "phasor_autocorrelation",
+    "phasor_floor",
+    "phasor_line_power",
+    "phasor_spectrum",
+    "phasor_spectrum_approx",
+    "relative_bandwidth",
+    "residual_corner_hz",
+    "residual_spectrum",
+    "residual_variance",
+    "residual_variance_approx",
+    "sir",
+    "small_phase_channel_error",
+    "smoother_variance",
+    "white_variance",
+]
