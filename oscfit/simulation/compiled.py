@@ -20,3 +20,8 @@ def kernel(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _R
     except RuntimeError:  # neither the install folder nor the home folder can be written
         compiled = numba.njit(function, **options)
     return cast(Callable[_Parameters, _Result], compiled)
+
+
+def inlined(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
+    """A part of a kernel in the same file, compiled into it."""
+    return cast(Callable[_Parameters, _Result], numba.njit(function, inline="always"))

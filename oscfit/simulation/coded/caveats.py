@@ -1,0 +1,58 @@
+"""Where a simulation of the coded link should not be taken at face value."""
+
+import math
+from collections.abc import Iterator
+
+from oscfit.errors import Caveat
+from oscfit.simulation.coded.frames import Chain
+from oscfit.simulation.kalman import PhaseModel
+from oscfit.simulation.modulation import is_standard_mode, nearest_standard_rate
+from oscfit.spectrum import Trace
+from oscfit.units import format_band, format_si
+
+# The ends of a frame add about one memory's worth of error to it: at this share, 0.2 dB.
+_LONGEST_MEMORY = 0.05
+
+
+def caveats(chains: list[Chain], interference: float) -> Iterator[Caveat]:
+    if not chains:
+        return
+    noisiest = min(chains, key=lambda chain: chain.link.snr_db)
+    link, code_rate = noisiest.link, noisiest.settings.code_rate
+    if not is_standard_mode(link.modulation, code_rate):
+        yield _not_standard(link.modulation, code_rate)
+    if link.beta != 1:
+        yield Caveat("beta-ignored", "The Kalman smoother knows each symbol's modulus, so β is 1 here.")
+    receiver = noisiest.receiver(interference)
+    memory = _memory(receiver.data_model, receiver.noise_variance / 2)
+    length = len(noisiest.frame.pilots.is_data)
+    if memory > _LONGEST_MEMORY * length:
+        yield Caveat(
+            "short-frame",
+            f"At {link.snr_db:g} dB the phase is so steady that the smoother would average over much more than it "
+            f"can in a frame of {length} symbols. The simulated phase error is that of one frame on its own, and "
+            "does not check the theory, which assumes an endless record.",
+        )
+    needed_hz = link.symbol_rate_hz / (2 * math.pi * min(memory, length)), link.symbol_rate_hz / 2
+    for part in noisiest.spectrum.parts:
+        if isinstance(part, Trace) and (part.span_hz[0] > needed_hz[0] or part.span_hz[1] < needed_hz[1]):
+            yield Caveat(
+                "beyond-trace",
+                f"The trace covers {format_band(part.span_hz)}, and the link depends on offsets from about "
+                f"{format_si(min(needed_hz), 'Hz', 2)} to {format_si(needed_hz[1], 'Hz')}. "
+                "Past each end, the simulation keeps the level of that end.",
+            )
+
+
+def _not_standard(modulation: str, code_rate: str) -> Caveat:
+    message = f"{modulation.upper()} at rate {code_rate} uses the DVB-S2 LDPC code, but is not a DVB-S2 mode."
+    if modulation.endswith("apsk"):
+        message += f" The ring ratios are those of rate {nearest_standard_rate(modulation, code_rate)}."
+    return Caveat("not-a-dvb-s2-mode", message)
+
+
+def _memory(model: PhaseModel, noise_variance: float) -> float:
+    """The time constant of the smoother in symbols: 1/√((1 − a)² + q/r)."""
+    return 1 / math.hypot(
+        1 - model.pole, math.sqrt(model.step_variance_rad2 / (noise_variance + model.white_variance_rad2))
+    )

@@ -1,0 +1,75 @@
+"""One frame from end to end: the unit of work that goes to a core or to a cluster."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from oscfit.link import Link
+from oscfit.simulation.channel import Reception, discrete_channel, waveform_channel
+from oscfit.simulation.coded.modem import FrameFormat, Receiver, frame_format
+from oscfit.simulation.coded.results import Settings
+from oscfit.simulation.kalman import phase_model
+from oscfit.simulation.modulation import BitArray, ComplexArray
+from oscfit.spectrum import FloatArray, Spectrum
+
+CHANNELS = ("waveform", "discrete")
+_SOUNDING, _DATA = range(2)  # streams of random numbers
+
+
+class Outcome(NamedTuple):
+    bit_errors: int
+    residual_variance_rad2: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Chain:
+    """The transmitter and the channel at one SNR."""
+
+    spectrum: Spectrum
+    link: Link
+    settings: Settings
+
+    @property
+    def frame(self) -> FrameFormat:
+        return frame_format(self.link.modulation, self.settings.code_rate, self.settings.pilot_spacing)
+
+    def at(self, snr_db: float) -> "Chain":
+        return replace(self, link=replace(self.link, snr_db=snr_db))
+
+    def send(self, stream: int, number: int) -> tuple[BitArray, ComplexArray, Reception]:
+        """A frame's bits and symbols, and what arrives. Its random numbers follow from the seed and its number."""
+        rng = np.random.default_rng(np.random.SeedSequence(self.settings.seed, spawn_key=(stream, number)))
+        bits = np.unpackbits(rng.integers(256, size=self.frame.code.information_bits // 8, dtype=np.uint8))
+        symbols = self.frame.transmit(bits).astype(np.complex64)
+        if self.settings.channel == "discrete":
+            return bits, symbols, discrete_channel(symbols, self.spectrum, self.link, rng)
+        oversampling = self.settings.oversampling
+        return bits, symbols, waveform_channel(symbols, self.spectrum, self.link, rng, oversampling=oversampling)
+
+    def interference(self) -> float:
+        """The power that phase noise moves between symbols, from a quiet frame that takes no part in the results."""
+        _, symbols, reception = self.at(100).send(_SOUNDING, 0)
+        return float(np.mean(abs(reception.samples - symbols * reception.main_tap) ** 2))
+
+    def receiver(self, interference: float) -> Receiver:
+        noise_variance, rate_hz = self.link.noise_variance + interference, self.link.symbol_rate_hz
+        return Receiver(
+            noise_variance=noise_variance,
+            pilot_model=phase_model(self.spectrum, rate_hz, noise_variance / 2 * (self.settings.pilot_spacing + 1)),
+            data_model=phase_model(self.spectrum, rate_hz, noise_variance / 2),
+            iterations=self.settings.iterations,
+            decoder=self.settings.decoder,
+        )
+
+
+def run_frame(chain: Chain, receiver: Receiver, number: int) -> Outcome:
+    bits, _, reception = chain.send(_DATA, number)
+    decided, phases = receiver.receive(reception.samples, chain.frame)
+    truth = np.angle(reception.main_tap)
+    return Outcome(int(np.count_nonzero(decided != bits)), tuple(_mean_square(phase - truth) for phase in phases))
+
+
+def _mean_square(angle: FloatArray) -> float:
+    """Whole turns are no error."""
+    return float(np.mean((angle - 2 * np.pi * np.rint(angle / (2 * np.pi))) ** 2))

@@ -1,0 +1,119 @@
+"""The transmitter, and the iterative receiver of Piemontese, Colavolpe and Eriksson (section VII)."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from oscfit.errors import InputError
+from oscfit.simulation.kalman import PhaseModel, kalman_smooth
+from oscfit.simulation.ldpc import CODEWORD_BITS, Decoded, LdpcCode, ldpc_code
+from oscfit.simulation.modulation import PILOT, BitArray, ComplexArray, Constellation, Pilots, constellation
+from oscfit.spectrum import FloatArray
+
+_NO_ENERGY = 1e-30
+
+
+@dataclass(frozen=True, eq=False)
+class FrameFormat:
+    """What both ends agree on."""
+
+    code: LdpcCode
+    constellation: Constellation
+    interleaver: NDArray[np.intp]
+    pilots: Pilots
+
+    def transmit(self, bits: ArrayLike) -> ComplexArray:
+        """The symbols of the frame that carries these information bits."""
+        return self.symbols_of(self.code.encode(bits))
+
+    def symbols_of(self, codeword: BitArray) -> ComplexArray:
+        return self.pilots.insert(self.constellation.modulate(codeword[self.interleaver]))
+
+
+@cache
+def frame_format(modulation: str, code_rate: str, pilot_spacing: int) -> FrameFormat:
+    code, points = ldpc_code(code_rate), constellation(modulation, code_rate=code_rate)
+    pilots = Pilots(CODEWORD_BITS // points.bits_per_symbol, pilot_spacing)
+    return FrameFormat(code, points, code.interleaver(modulation), pilots)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Receiver:
+    """Smooths the phase from the pilots, decodes, and smooths again from the decoder's soft symbols.
+
+    It knows the samples and these statistics, and never the true phase or data. `noise_variance` is that of the
+    complex noise, interference included. `pilot_model` serves the first iteration and `data_model` the others.
+    """
+
+    noise_variance: float
+    pilot_model: PhaseModel
+    data_model: PhaseModel
+    iterations: int = 3
+    decoder: str = "min-sum"
+
+    def receive(self, samples: ArrayLike, frame: FrameFormat) -> tuple[BitArray, list[FloatArray]]:
+        """The information bits, and each iteration's estimate of the phase of every symbol."""
+        samples, is_data = np.asarray(samples, dtype=complex), frame.pilots.is_data
+        if samples.shape != is_data.shape or self.iterations < 1:
+            raise InputError(f"The receiver takes a frame of {len(is_data)} samples, and at least one iteration.")
+        symbols, uncertainty = frame.pilots.insert(0), np.zeros(len(samples))
+        phase = self._acquire(samples, is_data)
+        derotated = _derotated(samples, phase)
+        decoded, phases = None, []
+        for iteration in range(self.iterations):
+            model = self.data_model if iteration else self.pilot_model
+            phase, variance = self._track(derotated, phase, symbols, uncertainty, model)
+            phases.append(phase)
+            derotated = _derotated(samples, phase)
+            if decoded is None or not decoded.converged:
+                phase_noise = np.minimum(variance[is_data] + model.white_variance_rad2, 2)
+                decoded = self._decode(derotated[is_data], self.noise_variance + phase_noise, frame)
+                if iteration + 1 < self.iterations:
+                    symbols, uncertainty[is_data] = _feedback(decoded, frame)
+        assert decoded is not None
+        return decoded.bits[: frame.code.information_bits], phases
+
+    def _acquire(self, samples: ComplexArray, is_data: NDArray[np.bool_]) -> FloatArray:
+        """A rough phase to linearise about. The pilots' phasors are smoothed first, since they do not wrap."""
+        model = self.pilot_model
+        carrier = math.exp(-0.5 / model.prior_precision) if model.prior_precision else 0.0
+        deviation = samples * PILOT.conjugate() - carrier
+        noise = np.where(is_data, math.inf, self.noise_variance / 2)
+        real, imaginary = (kalman_smooth(part, noise, model)[0] for part in (deviation.real, deviation.imag))
+        phase = np.arctan2(imaginary, real + carrier)
+        turns = np.cumsum(np.rint(np.diff(phase, prepend=0) / (2 * np.pi)))
+        # A locked phase lies around 0, not around another whole turn.
+        return np.asarray(phase - 2 * np.pi * (turns - np.rint(turns.mean())))
+
+    def _track(
+        self,
+        derotated: ComplexArray,
+        phase: FloatArray,
+        symbols: ComplexArray,
+        uncertainty: FloatArray,
+        model: PhaseModel,
+    ) -> tuple[FloatArray, FloatArray]:
+        """Smooth θ̂ + Im(y·x*·exp(−jθ̂))/|x|², whose noise has the variance (σw² + var x)/2|x|²."""
+        energy = symbols.real**2 + symbols.imag**2 + _NO_ENERGY
+        error = (derotated.imag * symbols.real - derotated.real * symbols.imag) / energy
+        return kalman_smooth(phase + error, (self.noise_variance + uncertainty) / (2 * energy), model)
+
+    def _decode(self, data: ComplexArray, noise_variance: FloatArray, frame: FrameFormat) -> Decoded:
+        llr = np.empty(CODEWORD_BITS, dtype=np.float32)
+        llr[frame.interleaver] = frame.constellation.demap(data, noise_variance)
+        return frame.code.decode(llr, decoder=self.decoder)
+
+
+def _feedback(decoded: Decoded, frame: FrameFormat) -> tuple[ComplexArray, FloatArray | float]:
+    """The mean of each symbol of the frame, and the variance of those that carry data."""
+    if decoded.converged:
+        return frame.symbols_of(decoded.bits), 0.0
+    mean, variance = frame.constellation.soft_symbols(decoded.llr[frame.interleaver])
+    return frame.pilots.insert(mean), variance
+
+
+def _derotated(samples: ComplexArray, phase: FloatArray) -> ComplexArray:
+    return samples * np.exp(-1j * phase)

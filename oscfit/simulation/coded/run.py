@@ -1,0 +1,137 @@
+"""The coded link over a range of SNR."""
+
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
+from functools import partial
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from oscfit.errors import Caveat, InputError, merged
+from oscfit.link import Link
+from oscfit.progress import Progress, no_progress
+from oscfit.simulation.coded.caveats import caveats
+from oscfit.simulation.coded.cluster import ClusterLost, run_on_cluster
+from oscfit.simulation.coded.cores import run_on_cores
+from oscfit.simulation.coded.frames import CHANNELS, Chain, Outcome, run_frame
+from oscfit.simulation.coded.results import Point, Settings, Simulation, SimulationInterrupted
+from oscfit.simulation.ldpc import CODEWORD_BITS
+from oscfit.simulation.ldpc.code import checked_decoder
+from oscfit.simulation.modulation import checked_rate
+from oscfit.spectrum import Spectrum
+
+_MAX_OVERSAMPLING = 64  # keeps a worker under 500 MB
+
+
+def simulate(
+    spectrum: Spectrum,
+    link: Link,
+    *,
+    snr_db: ArrayLike | None = None,
+    code_rate: str = "1/2",
+    frames: int = 100,
+    iterations: int = 3,
+    decoder: str = "min-sum",
+    channel: str = "waveform",
+    pilot_spacing: int = 50,
+    oversampling: int = 5,
+    seed: int | np.random.Generator = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> Simulation:
+    """Error rates and phase error of the DVB-S2 LDPC code on `link`, from `frames` frames at each Es/N0 of `snr_db`.
+
+    Frames run on `workers` cores (all by default), or on the Dask cluster at `scheduler`. The numbers follow from
+    `seed` alone. Ctrl-C raises `SimulationInterrupted`, which holds the finished points.
+    """
+    if channel not in CHANNELS:
+        raise InputError(f"Unknown channel {channel!r}: choose from {', '.join(CHANNELS)}.")
+    if workers is not None and scheduler is not None:
+        raise InputError("Give either workers or a scheduler, not both: a cluster brings its own workers.")
+    settings = Settings(
+        code_rate=checked_rate(code_rate),
+        iterations=_whole("The number of iterations", iterations, 1, 50),
+        decoder=checked_decoder(decoder),
+        channel=channel,
+        pilot_spacing=_whole("The pilot spacing", pilot_spacing, 1, CODEWORD_BITS),
+        oversampling=_whole("The oversampling", oversampling, 1, _MAX_OVERSAMPLING, " (more is beyond memory)"),
+        seed=int(seed.integers(2**53))
+        if isinstance(seed, np.random.Generator)
+        else _whole("The seed", seed, 0, 2**128),
+    )
+    frames = _whole("The number of frames", frames, 1, 10**12)
+    workers = None if workers is None else _whole("The number of workers", workers, 1, 1024)
+    chains = [Chain(spectrum, link, settings).at(level_db) for level_db in _snr_levels(snr_db, link)]
+    interference = chains[0].interference()
+    points: list[Point] = []
+
+    def finished(*last_words: Caveat) -> Simulation:
+        warnings = merged(spectrum.warnings, caveats(chains[: len(points)], interference), last_words)
+        return Simulation(link=link, settings=settings, points=tuple(points), warnings=warnings)
+
+    tasks = _tasks(chains, interference, frames)
+    try:
+        with closing(
+            run_on_cores(tasks, workers) if scheduler is None else run_on_cluster(tasks, scheduler)
+        ) as outcomes:
+            counted = _counted(outcomes, frames * len(chains), progress)
+            for chain in chains:
+                points.append(_point(chain, frames, counted))
+    except KeyboardInterrupt:
+        stopped = Caveat("interrupted", f"Interrupted: {len(points)} of {len(chains)} points were finished.")
+        raise SimulationInterrupted(finished(stopped)) from None
+    except ClusterLost as error:
+        if not points:
+            raise
+        return finished(Caveat("cluster-lost", f"{error} Only {len(points)} of {len(chains)} points were finished."))
+    return finished()
+
+
+def _whole(name: str, value: int, low: int, high: int, reason: str = "") -> int:
+    if (
+        not (isinstance(value, Integral) or (isinstance(value, float) and value.is_integer()))
+        or not low <= value <= high
+    ):
+        raise InputError(f"{name} must be a whole number from {low} to {high:g}{reason}, not {value!r}.")
+    return int(value)
+
+
+def _snr_levels(snr_db: ArrayLike | None, link: Link) -> list[float]:
+    levels = np.atleast_1d(link.snr_db if snr_db is None else snr_db)
+    if levels.ndim != 1 or not levels.size or levels.dtype.kind not in "iuf":
+        raise InputError("snr_db must be one Es/N0 in dB or a list of them, such as [4, 4.5, 5].")
+    return [float(level) for level in levels]
+
+
+def _tasks(chains: list[Chain], interference: float, frames: int) -> Generator[Callable[[], Outcome], None, None]:
+    for chain in chains:
+        receiver = chain.receiver(interference)
+        for number in range(frames):
+            yield partial(run_frame, chain, receiver, number)
+
+
+def _counted(outcomes: Iterable[Outcome], total: int, progress: Progress) -> Iterator[Outcome]:
+    progress(0, total)
+    for done, outcome in enumerate(outcomes, 1):
+        progress(done, total)
+        yield outcome
+
+
+def _point(chain: Chain, frames: int, outcomes: Iterator[Outcome]) -> Point:
+    """Adds the next `frames` outcomes in order, so that no digit depends on who finished first."""
+    frame_errors, bit_errors, residual = 0, 0, np.zeros(chain.settings.iterations)
+    for _ in range(frames):
+        outcome = next(outcomes)
+        frame_errors += outcome.bit_errors > 0
+        bit_errors += outcome.bit_errors
+        residual += outcome.residual_variance_rad2
+    return Point(
+        snr_db=chain.link.snr_db,
+        frames=frames,
+        frame_errors=frame_errors,
+        bits=frames * chain.frame.code.information_bits,
+        bit_errors=bit_errors,
+        residual_variance_rad2=tuple((residual / frames).tolist()),
+    )

@@ -1,0 +1,132 @@
+"""The Kalman smoother of a phase that is AR(1) plus white noise, and that model for any spectrum."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from oscfit.errors import InputError
+from oscfit.simulation.compiled import kernel
+from oscfit.spectrum import FloatArray, Oscillator, Spectrum
+from oscfit.units import from_db, require_within
+
+_SLOWEST = 3e-5  # of the symbol rate: about one cycle in a frame. What is slower is a constant phase.
+
+
+@dataclass(frozen=True)
+class PhaseModel:
+    """θ[k] = c[k] + white noise, with c[k] = pole·c[k−1] + a Gaussian step. A pole of 1 is free-running."""
+
+    pole: float
+    step_variance_rad2: float
+    white_variance_rad2: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_within("The pole", self.pole, 0, 1)
+        require_within("The step's variance", self.step_variance_rad2, 1e-100, 1e100, "rad²")
+        require_within("The white noise's variance", self.white_variance_rad2, 0, 1e100, "rad²")
+
+    @property
+    def prior_precision(self) -> float:
+        """1/var(c) before anything is observed."""
+        return (1 - self.pole**2) / self.step_variance_rad2
+
+
+def kalman_smooth(
+    observed_rad: ArrayLike, noise_variance_rad2: ArrayLike, model: PhaseModel
+) -> tuple[FloatArray, FloatArray]:
+    """The mean and the variance of each c[k], given all of θ + noise. The observations must not be wrapped.
+
+    The noise has one variance for all observations or one for each, which is infinite where nothing was observed.
+    """
+    observed = np.ascontiguousarray(observed_rad, dtype=float)
+    noise = np.asarray(noise_variance_rad2, dtype=float)
+    if observed.ndim != 1 or not observed.size or noise.shape not in ((), observed.shape):
+        raise InputError("The smoother takes one row of observations, with one noise variance or one for each.")
+    if not (noise.min() > 0 and np.isfinite(observed).all()):
+        raise InputError("The smoother's observations must be finite, and their noise variances above 0.")
+    if model.pole == 1 and noise.min() == math.inf:
+        raise InputError("A free-running phase needs at least one observation of finite variance.")
+    precision = np.empty_like(observed)
+    precision[:] = 1 / (noise + model.white_variance_rad2)
+    mean, variance = np.empty_like(observed), np.empty_like(observed)
+    _smooth(
+        observed, precision, float(model.pole), float(model.step_variance_rad2), model.prior_precision, mean, variance
+    )
+    return mean, variance
+
+
+@kernel
+def _smooth(
+    observed: FloatArray,
+    precision: FloatArray,
+    pole: float,
+    step_variance: float,
+    prior: float,
+    mean: FloatArray,
+    variance: FloatArray,
+) -> None:
+    """The two-filter form: a filter from each end, each holding a precision J and h = J·mean.
+
+    AR(1) looks the same backwards, so both obey J ← J/(a² + qJ) and h ← a·h/(a² + qJ). They share a loop because
+    each spends its time waiting for a division. Until the end, `mean` and `variance` collect the sums of h and J.
+    """
+    count = len(observed)
+    for k in range(count):
+        mean[k], variance[k] = precision[k] * observed[k], precision[k] - prior
+    forward_j, forward_h, backward_j, backward_h = prior, 0.0, prior, 0.0
+    for k in range(count):
+        mean[k] += forward_h
+        variance[k] += forward_j
+        forward_j += precision[k]
+        spread = pole * pole + step_variance * forward_j
+        forward_j, forward_h = forward_j / spread, (forward_h + precision[k] * observed[k]) * (pole / spread)
+
+        back = np.uint64(count - 1 - k)
+        mean[back] += backward_h
+        variance[back] += backward_j
+        backward_j += precision[back]
+        spread = pole * pole + step_variance * backward_j
+        backward_j, backward_h = backward_j / spread, (backward_h + precision[back] * observed[back]) * (pole / spread)
+    for k in range(count):
+        variance[k] = 1 / variance[k]
+        mean[k] *= variance[k]
+
+
+def phase_model(spectrum: Spectrum, symbol_rate_hz: float, noise_variance_rad2: float) -> PhaseModel:
+    """What a smoother should assume of `spectrum`, when it sees the phase of each symbol in this much noise.
+
+    An `Oscillator` is such a process: a = exp(−2π·f3dB·Ts), σu² = (πK/f3dB)(1 − a²) and σf² = F·Rs (Piemontese,
+    Colavolpe and Eriksson, section IV). For any other spectrum, it is the model whose smoother errs least.
+    """
+    if not isinstance(spectrum, Oscillator):
+        return _best_model(spectrum, symbol_rate_hz, noise_variance_rad2)
+    decay = 4 * math.pi * spectrum.f3db_hz / symbol_rate_hz
+    step = 4 * math.pi**2 * spectrum.k_hz / symbol_rate_hz * (-math.expm1(-decay) / decay if decay else 1)
+    return PhaseModel(math.exp(-decay / 2), step, spectrum.floor_per_hz * symbol_rate_hz)
+
+
+def _best_model(spectrum: Spectrum, symbol_rate_hz: float, noise_variance: float) -> PhaseModel:
+    """Search the responses H(f) = q/(q + r·|1 − a·exp(−2πjf)|²) for the least ∫ (1 − H)²·S + H²·r df."""
+    edges = np.concatenate([[0], np.geomspace(_SLOWEST / 2, 0.5, 250)])
+    centres = np.concatenate([[_SLOWEST * 1e-9], np.sqrt(edges[1:-1] * edges[2:])])
+    density = spectrum.density_at(centres * symbol_rate_hz) * symbol_rate_hz
+    floor = float(density.min())
+    spurs = [spur for spur in spectrum.all_spurs if spur.offset_hz < symbol_rate_hz / 2]
+    frequency = np.append(centres, [spur.offset_hz / symbol_rate_hz for spur in spurs])
+    power = 2 * np.append((density - floor) * np.diff(edges), [from_db(spur.level_dbc) for spur in spurs])
+    width = 2 * np.append(np.diff(edges), np.zeros(len(spurs)))
+    noise = noise_variance + floor
+
+    ratios = np.geomspace(1e-12, 1e4, 97)[:, np.newaxis]
+    candidates = []
+    for pole in 1 - np.append(0, np.geomspace(1e-5, 1, 21)):
+        response = ratios / (ratios + (1 - pole) ** 2 + 4 * pole * np.sin(np.pi * frequency) ** 2)
+        errors = np.sum((1 - response) ** 2 * power + response**2 * noise * width, axis=1)
+        best = errors.argmin()
+        candidates.append((errors[best], pole, ratios[best, 0], noise * np.sum(response[best] * width)))
+    error, pole, ratio, believed_error = map(float, min(candidates))
+    # What the smoother would not know that it misses counts as white, so that the variances it reports are honest.
+    white = floor + max(error - believed_error, 0)
+    return PhaseModel(pole, ratio * (noise_variance + white), white)

@@ -1,0 +1,94 @@
+"""Encoding, interleaving and decoding at one code rate."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from oscfit.errors import InputError
+from oscfit.simulation.ldpc.graph import GROUPS, LANES, Graph, read_graph
+from oscfit.simulation.modulation import BitArray, LlrArray, checked_bits, checked_rate, constellation
+from oscfit.units import require_within
+
+CODEWORD_BITS = GROUPS * LANES
+DECODERS = ("min-sum", "sum-product")
+
+
+@dataclass(frozen=True, eq=False)
+class Decoded:
+    """The posterior `llr` of each codeword bit, and whether their signs satisfy every check."""
+
+    llr: LlrArray
+    converged: bool
+    iterations: int
+
+    @property
+    def bits(self) -> BitArray:
+        """The decided codeword: the information bits, then the parity bits."""
+        return (self.llr < 0).view(np.uint8)
+
+
+@dataclass(frozen=True, eq=False)
+class LdpcCode:
+    rate: str
+    graph: Graph
+
+    @property
+    def information_bits(self) -> int:
+        return CODEWORD_BITS - LANES * self._layers
+
+    @property
+    def _layers(self) -> int:
+        return len(self.graph.group) // self.graph.degree
+
+    def encode(self, bits: ArrayLike) -> BitArray:
+        """The information bits, followed by the running sum of the checks' sums over them."""
+        bits = checked_bits(bits)
+        if len(bits) != self.information_bits:
+            raise InputError(f"Rate {self.rate} encodes {self.information_bits} bits at a time, not {len(bits)}.")
+        groups = np.pad(bits, (0, CODEWORD_BITS - len(bits))).reshape(GROUPS, LANES)
+        rotations = np.lib.stride_tricks.sliding_window_view(np.hstack([groups, groups]), LANES, axis=1)
+        edges = rotations[self.graph.group, self.graph.shift].reshape(self._layers, self.graph.degree, LANES)
+        sums = np.bitwise_xor.reduce(edges, axis=1)
+        return np.concatenate([bits, np.bitwise_xor.accumulate(sums.T.ravel())])
+
+    def interleaver(self, modulation: str) -> NDArray[np.intp]:
+        """The codeword's bit numbers in the order of transmission: written by columns, and a row to a symbol."""
+        columns = 1 if modulation == "qpsk" else constellation(modulation).bits_per_symbol
+        block = np.arange(CODEWORD_BITS).reshape(columns, -1)
+        return (block[::-1] if (modulation, self.rate) == ("8psk", "3/5") else block).T.ravel()
+
+    def decode(self, llr: ArrayLike, *, decoder: str = "min-sum", max_iterations: int = 50) -> Decoded:
+        """Layered belief propagation on `llr`, ln(P(0)/P(1)) of each codeword bit, until every check holds."""
+        llr = np.asarray(llr, dtype=np.float32)
+        if llr.shape != (CODEWORD_BITS,) or np.isnan(llr).any():
+            raise InputError(f"The decoder takes a flat array of {CODEWORD_BITS} LLRs, none of them NaN.")
+        require_within("The decoder's iterations", max_iterations, 1, 10_000)
+        # Imported here, so that encoding needs no numba.
+        if checked_decoder(decoder) == "min-sum":
+            from oscfit.simulation.ldpc.min_sum import decode
+        else:
+            from oscfit.simulation.ldpc.sum_product import decode
+        grouped = self._transposed_parity(llr, LANES).reshape(GROUPS, LANES)
+        posterior, converged, iterations = decode(grouped, *self.graph, int(max_iterations))
+        return Decoded(self._transposed_parity(posterior.ravel(), self._layers), converged, iterations)
+
+    def _transposed_parity(self, values: NDArray[Any], rows: int) -> NDArray[Any]:
+        """From the order of a codeword to that of the groups (360 rows), or back (a row a layer)."""
+        information, parity = np.split(values, [self.information_bits])
+        return np.concatenate([information, parity.reshape(rows, -1).T], axis=None)
+
+
+@cache
+def ldpc_code(code_rate: str) -> LdpcCode:
+    """The code of one of the 11 rates, such as "1/2"."""
+    code_rate = checked_rate(code_rate)
+    return LdpcCode(code_rate, read_graph(code_rate))
+
+
+def checked_decoder(decoder: str) -> str:
+    if decoder not in DECODERS:
+        raise InputError(f"Unknown decoder {decoder!r}: choose from {', '.join(DECODERS)}.")
+    return decoder
