@@ -28,6 +28,15 @@ class Reception:
     samples: ComplexArray
     main_tap: ComplexArray
 
+    def sir(self, symbols: ArrayLike) -> float:
+        """E|g0|²/E|y − x·g0|², as a ratio. Any white noise in the samples counts as interference."""
+        rest = float(np.mean(np.abs(self.samples - np.asarray(symbols) * self.main_tap) ** 2, dtype=float))
+        return float(np.mean(np.abs(self.main_tap) ** 2, dtype=float)) / rest if rest else math.inf
+
+    def residual_variance_rad2(self, estimate_rad: ArrayLike) -> float:
+        """The mean square of the angle between the main tap and a tracker's estimate."""
+        return float(np.mean(wrapped(np.angle(self.main_tap) - np.asarray(estimate_rad)) ** 2, dtype=float))
+
 
 def waveform_channel(
     symbols: ArrayLike, spectrum: Spectrum, link: Link, rng: np.random.Generator, *, oversampling: int = OVERSAMPLING
@@ -97,10 +106,15 @@ def checked_symbols(symbols: ArrayLike, name: str = "The symbols") -> ComplexArr
     return block if block.dtype == np.complex64 else block.astype(complex, copy=False)
 
 
+def wrapped(phase: FloatArray) -> FloatArray:
+    """`phase` without its whole turns: from −π to π."""
+    return np.asarray(phase - 2 * np.pi * np.rint(phase / (2 * np.pi)))
+
+
 def _phasor(phase: FloatArray, dtype: np.dtype[Any]) -> ComplexArray:
     phasor = np.empty(len(phase), dtype)
     # Whole turns go first: they would cost single precision its digits, and slow the sine down.
-    angle = (phase - 2 * np.pi * np.rint(phase / (2 * np.pi))).astype(phasor.real.dtype, copy=False)
+    angle = wrapped(phase).astype(phasor.real.dtype, copy=False)
     phasor.real, phasor.imag = np.cos(angle), np.sin(angle)
     return phasor
 

@@ -1,0 +1,52 @@
+"""A real receiver's tracker: a causal second-order loop that knows the transmitted symbols."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from oscfit.errors import InputError
+from oscfit.link import Link
+from oscfit.simulation.channel import ComplexArray
+from oscfit.simulation.compiled import kernel
+from oscfit.simulation.wiener import remove_modulation
+from oscfit.spectrum import FloatArray
+
+_DAMPING = math.sqrt(0.5)
+_LEAST_LEVEL = 0.5  # out of lock the level fades, and the gain must not run away
+_STARTING_WEIGHT = 100  # symbols
+
+
+def carrier_loop(samples: ArrayLike, symbols: ArrayLike, link: Link) -> FloatArray:
+    """The phase of each sample in rad, from that sample and those before it.
+
+    The loop has the noise bandwidth `link.loop_bandwidth_hz` and a damping of 0.707. It integrates by the trapezoid
+    rule, so it has no delay of its own. It acquires the phase from the mean of the first 1/(2·B_L) seconds.
+    Its detector is Im(y·x*·exp(−jθ̂)) over the mean of the real part so far, a coherent gain control, which keeps the
+    bandwidth as stated when the error is large.
+    """
+    if link.loop_bandwidth_hz is None:
+        raise InputError("The carrier loop needs its bandwidth: give the link a loop_bandwidth_hz.")
+    products = remove_modulation(samples, symbols, link).astype(complex, copy=False)
+    bandwidth = link.loop_bandwidth_hz / link.symbol_rate_hz
+    # B_L = (K1 + K2/K1)/4 and K1² = 4ζ²·K2, for the gains of the proportional and the integral path.
+    proportional = 4 * bandwidth / (1 + 1 / (2 * _DAMPING) ** 2)
+    integral = (proportional / (2 * _DAMPING)) ** 2
+    acquired = np.angle(np.cumsum(products[: math.ceil(0.5 / bandwidth)]))
+    return np.concatenate([acquired, _track(products[len(acquired) :], acquired[-1], proportional, integral)])
+
+
+@kernel
+def _track(products: ComplexArray, phase: float, proportional: float, integral: float) -> FloatArray:
+    estimate = np.empty(len(products))
+    frequency, level = 0.0, 1.0
+    at_once = proportional / 2 + integral / 4
+    for k in range(len(products)):
+        expected = phase + frequency / 2
+        turned = products[k] * complex(math.cos(expected), -math.sin(expected))
+        level += (turned.real - level) / (k + _STARTING_WEIGHT)
+        error = turned.imag / max(level, _LEAST_LEVEL) / (1 + at_once)
+        estimate[k] = expected + at_once * error
+        phase += frequency + 2 * at_once * error
+        frequency += integral * error
+    return estimate

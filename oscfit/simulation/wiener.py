@@ -1,0 +1,80 @@
+"""The paper's ideal tracker: a non-causal Wiener filter that knows the transmitted symbols."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+from scipy.ndimage import uniform_filter1d
+
+from oscfit.errors import InputError
+from oscfit.link import Link
+from oscfit.simulation.channel import ComplexArray, checked_symbols, least_oversampling, pulse_responses, wrapped
+from oscfit.simulation.phase_noise import line_powers
+from oscfit.spectrum import FloatArray, Spectrum
+
+_MOST_PASSES = 12
+_SETTLED_SHARE = 1e-3
+# An average with this SNR slips a cycle about once in 10⁷ tries.
+_UNWRAPPING_SNR = 16
+
+
+def wiener_filter(samples: ArrayLike, symbols: ArrayLike, spectrum: Spectrum, link: Link) -> FloatArray:
+    """The phase of each sample in rad, from the whole block: Q = S/(S + N), for the spectrum's noise without spurs.
+
+    The block is taken as one period. Where it is not, drop a few of the filter's time constants at each end.
+    """
+    products = remove_modulation(samples, symbols, link)
+    return smooth(products, main_tap_lines(spectrum, link, len(products)), link.beta * link.noise_variance / 2)
+
+
+def remove_modulation(samples: ArrayLike, symbols: ArrayLike, link: Link) -> ComplexArray:
+    """y·x*, which trusts strong symbols more, if β is 1. Otherwise y/x, which trusts all alike."""
+    received, known = checked_symbols(samples, "The samples"), checked_symbols(symbols)
+    if len(received) != len(known):
+        raise InputError(f"There are {len(received)} samples but {len(known)} symbols: give one of each.")
+    if link.beta == 1:
+        return received * known.conj()
+    if not np.all(known):
+        raise InputError("A tracker with β above 1 divides by each symbol, so none may be 0.")
+    return received / known
+
+
+def main_tap_lines(spectrum: Spectrum, link: Link, count: int) -> FloatArray:
+    """The power of the main tap's phase at each frequency of a real FFT of `count` symbols, in rad²."""
+    oversampling = least_oversampling(link.roll_off)
+    samples = count * oversampling
+    noise, _ = line_powers(spectrum, samples, link.symbol_rate_hz * oversampling)
+    both_sides = np.concatenate([noise, noise[1 : (samples + 1) // 2][::-1]]).reshape(oversampling, count)
+    _, tap = pulse_responses(count, oversampling, link.roll_off, np.dtype(float))
+    # Rounding leaves a trace of the response where it should be 0, and a steep spectrum must not leak through it.
+    return np.asarray((both_sides * np.where(np.abs(tap) > 1e-14, tap**2, 0)).sum(axis=0)[: count // 2 + 1])
+
+
+def smooth(products: ComplexArray, phase_lines: FloatArray, noise_variance: float) -> FloatArray:
+    """Filter θ̂ + Im(products·exp(−jθ̂)) again and again, so that a phase of any size is linearised about its estimate.
+
+    `noise_variance` is that of the imaginary part.
+    """
+    count = len(products)
+    gain = phase_lines / (phase_lines + noise_variance / count)
+    expected_error = noise_variance * np.mean(gain)
+    magnitude, angle = np.abs(products), np.angle(products)
+    estimate, ramp = _first_estimate(products, noise_variance)
+    angle = angle - ramp
+    for _ in range(_MOST_PASSES):
+        observed = estimate + magnitude * np.sin(angle - estimate)
+        previous, estimate = estimate, fft.irfft(gain * fft.rfft(observed), count)
+        if np.mean((estimate - previous) ** 2) <= _SETTLED_SHARE * expected_error:
+            break
+    return np.asarray(estimate + ramp)
+
+
+def _first_estimate(products: ComplexArray, noise_variance: float) -> tuple[FloatArray, FloatArray]:
+    """The unwrapped angle of a short moving average, as a periodic part and the ramp of its whole turns."""
+    width = 2 * math.ceil(_UNWRAPPING_SNR * noise_variance) + 3
+    angle = np.angle(uniform_filter1d(products.astype(complex), min(width, len(products)), mode="wrap"))
+    steps = wrapped(np.diff(angle, prepend=angle[-1]))
+    ramp = np.mean(steps) * np.arange(len(steps))
+    periodic = angle[-1] + np.cumsum(steps) - ramp
+    return periodic - 2 * np.pi * np.rint(np.mean(periodic) / (2 * np.pi)), ramp

@@ -1,0 +1,122 @@
+"""Simulate a user's oscillator, and set each prediction beside what was measured."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial, reduce
+from operator import add
+
+import numpy as np
+
+from oscfit.analysis import Prediction, predict
+from oscfit.errors import InputError, merged
+from oscfit.link import Link
+from oscfit.progress import Progress, no_progress
+from oscfit.simulation.measurement import Record
+from oscfit.simulation.resolution import Sketch
+from oscfit.spectrum import Spectrum, Trace
+from oscfit.validation.at_link import check_error
+from oscfit.validation.best_rate import RateTrial
+from oscfit.validation.comparison import Comparison, Quantity, Validation
+from oscfit.validation.sampling import OutOfReachError
+from oscfit.validation.words import caveats_about
+
+_PAPERS_QUANTITIES: tuple[Quantity, ...] = ("sir_db", "residual_variance_rad2", "best_symbol_rate_hz")
+_NO_PREDICTION = "there is no prediction to check"
+
+
+def validate(
+    spectrum: Spectrum, link: Link, *, seed: int | np.random.Generator = 0, progress: Progress = no_progress
+) -> Validation:
+    """Check the predicted SIR, residual error, best symbol rate and carrier loop against the waveform channel.
+
+    The `model` basis is simulated from the three parameters, for which each `Trace` is fitted. Given a trace, the
+    `trace` basis is also simulated, from the curve and its spurs. As in the paper, the trackers know the symbols.
+    """
+    predictions = [predict(spectrum, link)]
+    comparisons: list[Comparison] = []
+    if predictions[0].basis == "trace":
+        try:
+            predictions.insert(0, predict(_fitted(spectrum), link))
+        except InputError as error:
+            reason = f"the trace could not be fitted ({str(error).rstrip('.')})"
+            comparisons += [
+                Comparison(quantity=q, basis="model", predicted=None, reason=reason) for q in _PAPERS_QUANTITIES
+            ]
+    rngs = np.random.default_rng(seed).spawn(len(predictions))
+    for done, (prediction, rng) in enumerate(zip(predictions, rngs, strict=True)):
+        comparisons += check(prediction, rng, lambda share, done=done: progress(done + share, len(predictions)))
+    return Validation(
+        tuple(comparisons), merged(*(prediction.warnings for prediction in predictions), caveats_about(comparisons))
+    )
+
+
+def check(
+    prediction: Prediction, rng: np.random.Generator, tell_share: Callable[[float], None] = lambda share: None
+) -> list[Comparison]:
+    """The comparisons of one prediction on the `model` or the `trace` basis."""
+    tell_share(0)
+    best_rate, trial = _check_best_rate(prediction, rng)
+    errors = list(_errors(prediction))
+    comparisons = []
+    for done, (comparison, sketch, measure) in enumerate(errors, start=1):
+        tell_share(done / (len(errors) + 1))
+        comparison = _check_at_link(comparison, sketch, measure, rng)
+        around_best = trial.points(comparison.quantity) if trial else ()
+        comparisons.append(replace(comparison, points=tuple(sorted(comparison.points + around_best))))
+    tell_share(1)
+    return [*comparisons[:2], best_rate, *comparisons[2:]]
+
+
+def _fitted(spectrum: Spectrum) -> Spectrum:
+    from oscfit.fitting import fit  # lmfit is slow to import
+
+    return reduce(add, (fit(part).oscillator if isinstance(part, Trace) else part for part in spectrum.parts))
+
+
+def _unchecked(prediction: Prediction, quantity: Quantity, predicted: float | None) -> Comparison:
+    return Comparison(quantity=quantity, basis="trace" if prediction.basis == "trace" else "model", predicted=predicted)
+
+
+def _errors(prediction: Prediction) -> Iterator[tuple[Comparison, Sketch, Callable[[Record], float]]]:
+    """Each error to check at the link's rate, the sketch that sets its record length, and how it is measured."""
+    spectrum, link, loop = prediction.spectrum, prediction.link, prediction.loop
+    sir = _unchecked(prediction, "sir_db", prediction.sir_db)
+    yield sir, Sketch.of_interference(spectrum, link), lambda record: record.interference
+    residual = _unchecked(prediction, "residual_variance_rad2", prediction.residual_variance_rad2)
+    yield residual, Sketch.of_smoother(spectrum, link), Record.smoother_error
+    if loop is None:
+        return
+    loops: list[tuple[Quantity, float | None, float | None]] = [
+        ("loop_best_variance_rad2", loop.best_bandwidth_hz, loop.best_variance_rad2),
+        ("loop_variance_rad2", loop.bandwidth_hz, loop.variance_rad2),
+    ]
+    for quantity, bandwidth_hz, variance_rad2 in loops:
+        if bandwidth_hz is not None:
+            sketch = Sketch.of_loop(spectrum, link, bandwidth_hz)
+            yield (
+                _unchecked(prediction, quantity, variance_rad2),
+                sketch,
+                partial(Record.loop_error, bandwidth_hz=bandwidth_hz),
+            )
+
+
+def _check_at_link(
+    comparison: Comparison, sketch: Sketch, measure: Callable[[Record], float], rng: np.random.Generator
+) -> Comparison:
+    if comparison.predicted is None:
+        return comparison.skipped(_NO_PREDICTION)
+    try:
+        return check_error(comparison, sketch, measure, rng)
+    except OutOfReachError as reason:
+        return comparison.skipped(str(reason))
+
+
+def _check_best_rate(prediction: Prediction, rng: np.random.Generator) -> tuple[Comparison, RateTrial | None]:
+    comparison = _unchecked(prediction, "best_symbol_rate_hz", prediction.best_symbol_rate_hz)
+    if comparison.predicted is None:
+        return comparison.skipped(_NO_PREDICTION), None
+    try:
+        trial = RateTrial.around(comparison.predicted, prediction.spectrum, prediction.link, rng)
+    except OutOfReachError as reason:
+        return comparison.skipped(str(reason)), None
+    return trial.judge(comparison), trial

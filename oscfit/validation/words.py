@@ -1,0 +1,62 @@
+"""A validation in words, the same for the terminal and the report."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from oscfit.errors import Caveat
+from oscfit.units import format_si
+from oscfit.validation.comparison import RATE_TOLERANCE_DB, TOLERANCE_DB, Comparison, Quantity
+
+HEADER = ("Quantity", "Basis", "Predicted", "Simulated", "95% interval", "Difference", "Result")
+RULE = (
+    f"A result agrees if it is within {TOLERANCE_DB} dB of its prediction ({RATE_TOLERANCE_DB} dB for the best rate) "
+    "and its interval is no wider than that. The simulated trackers know the symbols, but never the phase."
+)
+_NAMES: dict[Quantity, str] = {
+    "sir_db": "SIR",
+    "residual_variance_rad2": "residual error",
+    "best_symbol_rate_hz": "best symbol rate",
+    "loop_best_variance_rad2": "best loop's error",
+    "loop_variance_rad2": "chosen loop's error",
+}
+_RESULTS = {True: "agrees", False: "DISAGREES", None: "not simulated"}
+
+
+def table_rows(comparisons: Iterable[Comparison]) -> list[tuple[str, ...]]:
+    """A row under `HEADER` for each comparison. Phase errors are RMS degrees."""
+    return [
+        (
+            _NAMES[each.quantity][0].upper() + _NAMES[each.quantity][1:],
+            each.basis,
+            _format(each.quantity, each.predicted),
+            _format(each.quantity, each.simulated),
+            "" if each.low is None else f"{_format(each.quantity, each.low)} to {_format(each.quantity, each.high)}",
+            "" if each.difference_db is None else f"{each.difference_db:+z.2f} dB",
+            _RESULTS[each.agrees],
+        )
+        for each in comparisons
+    ]
+
+
+def caveats_about(comparisons: Iterable[Comparison]) -> Iterator[Caveat]:
+    for each in comparisons:
+        subject = f"On the {each.basis} basis, the {_NAMES[each.quantity]}"
+        if each.agrees is None:
+            yield Caveat("not-simulated", f"{subject} was not simulated: {each.reason}.")
+        elif not each.agrees:
+            yield Caveat("simulation-disagrees", f"{subject} is not as predicted: {each.reason or _difference(each)}.")
+
+
+def _difference(comparison: Comparison) -> str:
+    difference_db = comparison.difference_db or 0
+    return f"the simulation puts it {abs(difference_db):.2f} dB {'higher' if difference_db > 0 else 'lower'}"
+
+
+def _format(quantity: Quantity, value: float | None) -> str:
+    if value is None:
+        return "-"
+    if quantity == "sir_db":
+        return f"{value:.2f} dB"
+    if quantity == "best_symbol_rate_hz":
+        return format_si(value, "Bd")
+    return f"{math.degrees(math.sqrt(value)):#.3g}".rstrip(".") + "°"
