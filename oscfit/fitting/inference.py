@@ -1,0 +1,110 @@
+"""Which form the data call for, and how far they leave each parameter free."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from oscfit.fitting.bins import Bins
+from oscfit.fitting.curve import CLOSE_IN, CORNER, FLOOR, L100, Curve, corner_db
+from oscfit.fitting.search import robust_residuals, weights
+from oscfit.spectrum import FloatArray
+
+_PRICES = {L100: 4.0, FLOOR: 4.0, CORNER: 9.0, CLOSE_IN: 12.0}  # the χ² that a term must save to be kept
+_RIVALRY = 6.0  # a form within this χ² of the chosen one widens the intervals
+_MOST_MODES = 16
+_FEWEST_MODES = 4
+_TABLE_ERROR_DB = 1.0  # assumed of a table too short to show its own error
+_SCAN_DB = np.arange(-80, 40, 0.25)
+
+
+@dataclass(frozen=True)
+class Noise:
+    """The variance of a bin, in units of its `error_db`², and the multiple of a standard error that spans 95%."""
+
+    variance: float
+    reach: float
+
+
+class Inference:
+    """The chosen `curve` among the `candidates`, with covariances and bounds."""
+
+    def __init__(self, candidates: list[Curve], bins: Bins) -> None:
+        self._bins = bins
+        costs = np.array([np.sum(robust_residuals(curve, bins) ** 2) for curve in candidates])
+        prices = np.array([sum(_PRICES.get(name, 0) for name in curve.values) for curve in candidates])
+        scores = costs / _slow_noise(candidates[np.argmin(costs)], bins).variance + prices
+        self.curve = candidates[np.argmin(scores)]
+        self.noise = _slow_noise(self.curve, bins)
+        lags = zip(candidates, (scores - scores.min()).tolist(), strict=True)
+        self._rivals = [(curve, math.exp(-lag / 2)) for curve, lag in lags if lag < _RIVALRY]
+
+    def covariance(self, names: list[str]) -> FloatArray:
+        """The covariance of these parameters, over all forms that the data nearly chose.
+
+        Buckland, Burnham and Augustin, Biometrics 53 (1997): each form adds its own covariance and its distance.
+        """
+        total, weight_sum = np.zeros((len(names), len(names))), np.zeros(len(names))
+        for rival, weight in self._rivals:
+            jacobian, _ = _linearised(rival, self._bins)
+            inverse = np.linalg.inv(jacobian.T @ jacobian / self.noise.variance + 1e-3 * np.eye(len(rival.values)))
+            pick = np.array([[name == own for own in rival.values] for name in names], float).reshape(
+                len(names), len(rival.values)
+            )
+            distance = pick @ np.array([value - self.curve[name] for name, value in rival.values.items()])
+            total += weight * (pick @ inverse @ pick.T + np.outer(distance, distance))
+            weight_sum += weight * pick.sum(axis=1)
+        return np.asarray(total / np.sqrt(np.outer(weight_sum, weight_sum)))
+
+    def upper_bound(self, name: str) -> float:
+        """The highest value of a parameter that any of the likely forms allows."""
+        forms = [rival for rival, _ in self._rivals if rival is self.curve or name in rival]
+        return max(self._scan(rival, name) for rival in forms)
+
+    def _scan(self, curve: Curve, name: str) -> float:
+        """Raise one parameter until χ² has risen too far, while the others follow to first order."""
+        bins = self._bins
+        jacobian, scale = _linearised(curve, bins)
+        others, _ = np.linalg.qr(jacobian[:, [own != name for own in curve.values]])
+        trials = self._in_view(curve, name) + _SCAN_DB
+        if name in curve:
+            trials = curve[name] + np.concatenate([[0], np.geomspace(1e-3, max(trials[-1] - curve[name], 1), 200)])
+        residuals = (bins.level_db - curve.levels_with(name, trials, bins.offset_hz)) * scale
+        chi2 = (np.sum(residuals**2, axis=1) - np.sum((residuals @ others) ** 2, axis=1)) / self.noise.variance
+        refused = chi2 > np.minimum.accumulate(chi2) + self.noise.reach**2
+        return float(trials[np.argmax(refused) if refused.any() else -1])
+
+    def _in_view(self, curve: Curve, name: str) -> float:
+        """A value at which the parameter would plainly show."""
+        offset_hz = self._bins.offset_hz
+        level_db = curve.level_at(offset_hz)
+        if name == CORNER:
+            return corner_db(offset_hz[np.argmax(curve.shares(offset_hz)[0] > 0.3)])
+        return float(np.min(level_db if name == FLOOR else level_db + 20 * np.log10(offset_hz / 1e5)))
+
+
+def _linearised(curve: Curve, bins: Bins) -> tuple[FloatArray, FloatArray]:
+    """The weighted Jacobian, and the factor that weighs a residual in dB likewise."""
+    scale = np.sqrt(weights(bins.residual_db(curve) / bins.error_db)) / bins.error_db
+    return curve.gradients(bins.offset_hz) * scale[:, None], scale
+
+
+def _slow_noise(curve: Curve, bins: Bins) -> Noise:
+    """The variance that acts on the parameters: that of the residual's slowest cosines, less what the fit absorbed.
+
+    Smoothing and misfit both put their power there, so both widen the intervals. This is the equal-weighted cosine
+    estimator of Lazarus, Lewis, Stock and Watson (J. Bus. Econ. Stat. 36, 2018), which goes with Student's t.
+    """
+    jacobian, scale = _linearised(curve, bins)
+    count, fitted = jacobian.shape
+    modes = min(count - fitted, int(np.clip(bins.independent / 2 - fitted, _FEWEST_MODES, _MOST_MODES)))
+    cosines = np.cos(np.pi * np.outer(np.arange(count) + 0.5, np.arange(fitted + modes)) / count)
+    cosines /= np.linalg.norm(cosines, axis=0)
+    absorbed, _ = np.linalg.qr(jacobian)
+    slowest = np.linalg.svd(cosines - absorbed @ (absorbed.T @ cosines), full_matrices=False)[0][:, :modes]
+    squares = float(np.sum((slowest.T @ (bins.residual_db(curve) * scale)) ** 2))
+    assumed = max(0, _FEWEST_MODES - modes)
+    squares += assumed * _TABLE_ERROR_DB**2 * float(np.mean(bins.error_db**-2))
+    least = float(np.mean((1e-3 / bins.error_db) ** 2))
+    return Noise(max(squares / (modes + assumed), least), float(special.stdtrit(modes + assumed, 0.975)))

@@ -1,0 +1,147 @@
+"""How a trace scatters about its curve: how widely, over how many points, and whether it was smoothed."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, ndimage, special
+
+from oscfit.fitting.curve import DB
+from oscfit.spectrum import FloatArray
+
+FEWEST_POINTS = 20  # in a shorter table, scatter cannot be told from misfit
+_LOCAL_SAMPLES = 150  # independent points behind each local variance
+_LEAST_DB = 1e-3
+
+
+@dataclass(frozen=True)
+class Smoothing:
+    """A moving average over `points`, taken in dB with probability `chance_in_db` and otherwise in power.
+
+    Had it been taken in dB, the trace would read `loss_db` low.
+    """
+
+    points: int = 1
+    chance_in_db: float = 0.0
+    loss_db: float = 0.0
+
+    @property
+    def correction_db(self) -> float:
+        return self.chance_in_db * self.loss_db
+
+    @property
+    def doubt_db(self) -> float:
+        """The standard error of the correction, whose size is itself known to about a tenth."""
+        return self.loss_db * math.sqrt(self.chance_in_db * (1.01 - self.chance_in_db))
+
+    def distortion_db(self, level_db: FloatArray) -> FloatArray:
+        """What the same average does to a curve free of scatter: it rounds corners and, in power, lifts slopes."""
+        if self.points == 1:
+            return np.zeros_like(level_db)
+        window = np.full(self.points + 1 - self.points % 2, 1 / self.points)
+        window[[0, -1]] /= 2 - self.points % 2  # an even window, centred
+        stride = max(1, len(window) // 64)  # the curve is smooth, and the cost must stay linear
+        sparse_db, window = level_db[::stride], _thinned(window, stride)
+        padded = np.pad(sparse_db, len(window) // 2, "reflect", reflect_type="odd")
+        in_db = np.convolve(padded, window, "valid")
+        in_power = DB * np.log(np.convolve(np.exp(padded / DB), window, "valid"))
+        distortion = self.chance_in_db * in_db + (1 - self.chance_in_db) * in_power - sparse_db
+        return np.interp(np.arange(len(level_db)), np.arange(0, len(level_db), stride), distortion)
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """Each point's variance in dB², and how many neighbouring points are worth one independent point."""
+
+    variance_db2: FloatArray
+    correlated_points: float
+
+
+def find_smoothing(residual_db: FloatArray, usable: np.ndarray) -> Smoothing:
+    """Recognise a moving average from the steps between neighbouring points.
+
+    Over w points each step is d[i] = (x[i + w] − x[i])/w, so steps w apart have correlation −½. The steps give the
+    variance of the raw points x, hence their number of averages M and the loss ln M − ψ(M) of a mean of logarithms.
+    E[d[i]·d[i + w]·(d[i + w] − d[i])] is twice the third moment of x/w, and tells the two kinds apart: the skewness
+    of a gamma variate is 2/√M, and that of its logarithm is negative.
+    """
+    count = len(residual_db)
+    if count < 2 * FEWEST_POINTS:
+        return Smoothing()
+    steps = np.diff(residual_db) * (usable[1:] & usable[:-1])
+    spread = np.sqrt(_local_variance(steps, _LOCAL_SAMPLES))
+    steps = np.where(np.abs(steps) < 5 * spread, steps / spread, 0)
+    if not steps.any():
+        return Smoothing()
+    size = fft.next_fast_len(2 * count)
+    correlation = fft.irfft(np.abs(fft.rfft(steps, size)) ** 2, size)[: count // 5 + 2] / (steps @ steps)
+    points = int(np.argmin(correlation))
+    if points == 1 or correlation[points] > -0.3 or _is_rounded(correlation, points):
+        return Smoothing()
+
+    early, late = steps[:-points], steps[points:]
+    triples = early * late * (late - early) * math.sqrt(2) / np.mean(steps**2) ** 1.5
+    averages = _averages(points**2 * float(np.mean(spread**2) * np.mean(steps**2)) / 2)
+    skew_in_db = float(special.polygamma(2, averages) / special.polygamma(1, averages) ** 1.5)
+    skew_in_power, skew = 2 / math.sqrt(averages), float(np.mean(triples))
+    log_odds = ((skew - skew_in_power) ** 2 - (skew - skew_in_db) ** 2) * len(triples) / (2 * np.var(triples) + 1e-9)
+    return Smoothing(points, float(special.expit(log_odds)), _log_loss_db(averages))
+
+
+def measure_scatter(residual_db: FloatArray, smoothing: Smoothing) -> Scatter:
+    """The scatter, from differences between points that are just far enough apart to be independent."""
+    if len(residual_db) < FEWEST_POINTS:
+        return Scatter(np.zeros_like(residual_db), 1.0)
+    lag, correlated = (smoothing.points,) * 2 if smoothing.points > 1 else _correlation_length(residual_db)
+    lag = min(lag, len(residual_db) // 2)
+    differences = (residual_db[lag:] - residual_db[:-lag]) / math.sqrt(2)
+    variance = _local_variance(differences, round(_LOCAL_SAMPLES * correlated))
+    return Scatter(np.pad(variance, (lag // 2, lag - lag // 2), "edge"), correlated)
+
+
+def possible_loss_db(scatter: Scatter) -> float:
+    """How low the trace would read if its points were correlated by some other smoothing in dB."""
+    raw_variance = float(np.median(scatter.variance_db2)) * scatter.correlated_points
+    return _log_loss_db(_averages(raw_variance)) * (1 - 1 / scatter.correlated_points)
+
+
+def _correlation_length(residual_db: FloatArray) -> tuple[int, float]:
+    """The lag at which the variogram levels off, and the sum of the autocorrelation up to there."""
+    lags, variogram = [0], [0.0]
+    while (lag := max(1, 2 * lags[-1])) <= len(residual_db) / 4:
+        differences = np.abs(residual_db[lag:] - residual_db[:-lag])
+        lags.append(lag)
+        variogram.append(float(np.mean(np.minimum(differences, 5 * np.median(differences)) ** 2)))
+        if variogram[-1] < (1.15 + 2 / math.sqrt(len(residual_db))) * variogram[-2]:
+            correlation = 1 - np.array(variogram[:-1]) / variogram[-2]
+            return lags[-2], max(1.0, 2 * float(np.trapezoid(correlation, lags[:-1])))
+    return 1, 1.0  # it never levels off, so this is the trace's shape and not its scatter
+
+
+def _is_rounded(correlation: FloatArray, lag: int) -> bool:
+    """Whether the dip at `lag` belongs to a smooth filter. A moving average leaves nothing halfway to its dip."""
+    return bool(correlation[1] > 0.4 and correlation[math.ceil(0.75 * lag) - (lag < 4)] < correlation[lag] / 3) or bool(
+        lag < 8 and correlation[1] > 0.3
+    )
+
+
+def _local_variance(values: FloatArray, window: int) -> FloatArray:
+    """The running mean square, little moved by a few outliers."""
+    window = min(window, 2 * len(values))
+    typical = ndimage.uniform_filter1d(np.abs(values), window)
+    clipped = np.minimum(np.abs(values), 5 * typical)
+    return np.asarray(np.maximum(ndimage.uniform_filter1d(clipped**2, window), _LEAST_DB**2))
+
+
+def _averages(variance_db2: float) -> float:
+    """The M for which a mean of M exponential variates has this variance in dB: ψ′(M) ≈ 1/(M − ½), at least 1."""
+    return max(1.0, DB**2 / max(variance_db2, _LEAST_DB**2) + 0.45)
+
+
+def _log_loss_db(averages: float) -> float:
+    return DB * (math.log(averages) - float(special.digamma(averages)))
+
+
+def _thinned(window: FloatArray, stride: int) -> FloatArray:
+    kept = window[len(window) // 2 % stride :: stride]
+    return np.asarray(kept / kept.sum())
