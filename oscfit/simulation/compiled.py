@@ -1,6 +1,7 @@
 """How the simulation's inner loops are compiled."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import ParamSpec, TypeVar, cast
 
 import numba
@@ -14,11 +15,11 @@ def kernel(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _R
 
     Without `fastmath`, the order of sums does not depend on the processor.
     """
-    options = {"nogil": True, "error_model": "numpy"}
+    compile_lazily = partial(numba.njit, function, nogil=True, error_model="numpy")
     try:
-        compiled = numba.njit(function, cache=True, **options)
+        compiled = compile_lazily(cache=True)
     except RuntimeError:  # neither the install folder nor the home folder can be written
-        compiled = numba.njit(function, **options)
+        compiled = compile_lazily()
     return cast(Callable[_Parameters, _Result], compiled)
 
 

@@ -116,12 +116,12 @@ def constellation(modulation: str, *, code_rate: str = "3/4") -> Constellation:
         raise InputError(f"Unknown modulation {modulation!r}: choose from {', '.join(MODULATIONS)}.")
     if modulation == "16qam":
         b0, b1, b2, b3 = (np.arange(16) >> shift & 1 for shift in (3, 2, 1, 0))
-        points = (1 - 2 * b0) * (3 - 2 * b2) + 1j * (1 - 2 * b1) * (3 - 2 * b3)
+        points = np.asarray((1 - 2 * b0) * (3 - 2 * b2) + 1j * (1 - 2 * b1) * (3 - 2 * b3), dtype=complex)
     else:
         rings, degrees = _PLACES[modulation]
         radii = np.array(_RADII[modulation][nearest_standard_rate(modulation, code_rate)])
         points = radii[rings] * np.exp(1j * np.radians(degrees))
-    return Constellation(modulation, points / np.sqrt(np.mean(abs(points) ** 2)))
+    return Constellation(modulation, points / np.sqrt(np.mean(np.abs(points) ** 2)))
 
 
 def nearest_standard_rate(modulation: str, code_rate: str) -> str:

@@ -22,7 +22,9 @@ def caveats(chains: list[Chain], interference: float) -> Iterator[Caveat]:
     if not is_standard_mode(link.modulation, code_rate):
         yield _not_standard(link.modulation, code_rate)
     if link.beta != 1:
-        yield Caveat("beta-ignored", "The Kalman smoother knows each symbol's modulus, so β is 1 here.")
+        yield Caveat("setting-unused", "The Kalman smoother knows each symbol's modulus, so β is 1 here.")
+    if link.loop_bandwidth_hz is not None:
+        yield Caveat("setting-unused", "The loop bandwidth plays no part: this receiver is a smoother, not a loop.")
     receiver = noisiest.receiver(interference)
     memory = _memory(receiver.data_model, receiver.noise_variance / 2)
     length = len(noisiest.frame.pilots.is_data)

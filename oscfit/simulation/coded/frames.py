@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from oscfit.link import Link
-from oscfit.simulation.channel import Reception, discrete_channel, waveform_channel
+from oscfit.simulation.channel import ComplexArray, Reception, discrete_channel, waveform_channel, wrapped
 from oscfit.simulation.coded.modem import FrameFormat, Receiver, frame_format
 from oscfit.simulation.coded.results import Settings
 from oscfit.simulation.kalman import phase_model
-from oscfit.simulation.modulation import BitArray, ComplexArray
-from oscfit.spectrum import FloatArray, Spectrum
+from oscfit.simulation.modulation import BitArray
+from oscfit.spectrum import Spectrum
 
 CHANNELS = ("waveform", "discrete")
 _SOUNDING, _DATA = range(2)  # streams of random numbers
@@ -67,9 +67,5 @@ def run_frame(chain: Chain, receiver: Receiver, number: int) -> Outcome:
     bits, _, reception = chain.send(_DATA, number)
     decided, phases = receiver.receive(reception.samples, chain.frame)
     truth = np.angle(reception.main_tap)
-    return Outcome(int(np.count_nonzero(decided != bits)), tuple(_mean_square(phase - truth) for phase in phases))
-
-
-def _mean_square(angle: FloatArray) -> float:
-    """Whole turns are no error."""
-    return float(np.mean((angle - 2 * np.pi * np.rint(angle / (2 * np.pi))) ** 2))
+    residual = tuple(float(np.mean(wrapped(phase - truth) ** 2)) for phase in phases)
+    return Outcome(int(np.count_nonzero(decided != bits)), residual)

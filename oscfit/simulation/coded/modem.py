@@ -116,4 +116,4 @@ def _feedback(decoded: Decoded, frame: FrameFormat) -> tuple[ComplexArray, Float
 
 
 def _derotated(samples: ComplexArray, phase: FloatArray) -> ComplexArray:
-    return samples * np.exp(-1j * phase)
+    return np.asarray(samples * np.exp(-1j * phase))

@@ -7,6 +7,7 @@ from scipy.special import betaincinv
 
 from oscfit.errors import Caveat
 from oscfit.link import Link
+from oscfit.units import format_si
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +66,15 @@ class Simulation:
     settings: Settings
     points: tuple[Point, ...]
     warnings: tuple[Caveat, ...]
+
+    @property
+    def description(self) -> str:
+        link, settings = self.link, self.settings
+        channel = f"roll-off {link.roll_off:g}" if settings.channel == "waveform" else "discrete-time channel"
+        return (
+            f"{link.modulation.upper()} at {format_si(link.symbol_rate_hz, 'Bd', 6)}, {channel}, "
+            f"LDPC rate {settings.code_rate} ({settings.decoder}), a pilot per {settings.pilot_spacing} symbols"
+        )
 
     def to_dict(self) -> dict[str, Any]:
         link = {name: value for name, value in self.link.to_dict().items() if name != "snr_db"}

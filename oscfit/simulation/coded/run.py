@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from functools import partial
-from numbers import Integral
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -89,11 +89,8 @@ def simulate(
     return finished()
 
 
-def _whole(name: str, value: int, low: int, high: int, reason: str = "") -> int:
-    if (
-        not (isinstance(value, Integral) or (isinstance(value, float) and value.is_integer()))
-        or not low <= value <= high
-    ):
+def _whole(name: str, value: float, low: int, high: int, reason: str = "") -> int:
+    if not (isinstance(value, Real) and low <= value <= high and value == int(value)):
         raise InputError(f"{name} must be a whole number from {low} to {high:g}{reason}, not {value!r}.")
     return int(value)
 

@@ -3,6 +3,7 @@
 These are LLVM's generic vector operations, which it lowers to whatever the processor has (SSE2, AVX2, NEON, ...).
 numba's disk cache does not see a change here: touch the kernels' file as well.
 """
+# mypy: allow-untyped-calls
 
 from collections.abc import Callable
 from typing import Any
@@ -21,7 +22,7 @@ _VECTOR = ir.ArrayType(_PIECE, _PIECES)
 _ZERO = ir.Constant(_PIECE, None)
 
 
-class _VectorType(types.Type):  # type: ignore[misc]
+class _VectorType(types.Type):
     pass
 
 
@@ -77,8 +78,7 @@ def _addresses(context: Any, builder: Any, signature: Any, values: Any) -> list[
     return [builder.gep(start, [ir.IntType(32)(piece)]) for piece in range(_PIECES)]
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def load(typing_context: Any, array: Any, start: Any) -> Any:
+def _load(typing_context: Any, array: Any, start: Any) -> Any:
     """`array[start : start + WIDTH]`, unchecked."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -88,8 +88,7 @@ def load(typing_context: Any, array: Any, start: Any) -> Any:
     return _vector(array, types.intp), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def store(typing_context: Any, array: Any, start: Any, vector: Any) -> Any:
+def _store(typing_context: Any, array: Any, start: Any, vector: Any) -> Any:
     """`array[start : start + WIDTH] = vector`, unchecked."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
@@ -98,3 +97,7 @@ def store(typing_context: Any, array: Any, start: Any, vector: Any) -> Any:
             builder.store(piece, address, align=1)
 
     return types.none(array, types.intp, vector), generate
+
+
+load: Any = intrinsic(_load)
+store: Any = intrinsic(_store)
