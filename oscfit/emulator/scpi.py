@@ -1,0 +1,162 @@
+"""An SCPI instrument: common commands, the error queue, data formats and its applications."""
+
+from abc import abstractmethod
+from collections import deque
+from collections.abc import Generator
+from typing import Any
+
+from oscfit.emulator.bench import Bench
+from oscfit.emulator.device import Answer, Device, Response, comma_list
+from oscfit.emulator.grammar import Choice, CommandError, count, message_units
+from oscfit.emulator.panel import Application, Array, Panel, Setting, Table, Value, Wait, call
+
+BYTE_ORDER = Setting("byte_order", Choice("NORMal|SWAPped"), "NORM")
+_QUEUE_LENGTH = 32
+_EVENT_BITS = {1: 32, 2: 16, 4: 4}  # IEEE 488.2: command, execution and query errors, by the code's hundreds
+
+
+class ScpiDevice(Panel, Device):
+    code_format = "d"
+    length_digits = 0  # of a block's header; 0 is as few as will do
+    ends_blocks = True
+
+    def __init__(self, bench: Bench, identity: str) -> None:
+        Panel.__init__(self, bench)
+        Device.__init__(self)
+        self.identity = bench.identity(identity)
+        self.queue: deque[CommandError] = deque()
+        self._events = 0
+        self._completion_wanted = False
+        self.applications = self.installed()
+        for application in self.applications.values():
+            application.prepare()
+        self.select(next(reversed(self.applications)))
+
+    @abstractmethod
+    def installed(self) -> dict[str, Application]:
+        """The applications by name. The last is in front."""
+
+    def commands(self) -> Table:
+        return {
+            "*IDN?": lambda: self.identity,
+            "*RST": self.reset,
+            "*CLS": self._clear,
+            "*OPC": self._want_completion,
+            "*OPC?": lambda: Wait(self.complete, lambda: 1),
+            "*WAI": lambda: Wait(self.complete),
+            "*ESR?": self._take_events,
+            "*ESE": Setting("event_mask", count(0, 255), 0),
+            "*SRE": Setting("service_mask", count(0, 255), 0),
+            "*STB?": lambda: 4 * bool(self.queue) + 32 * bool(self._events & self.settings["event_mask"]),
+            "SYSTem:ERRor[:NEXT]?": self.next_error,
+            "ABORt": lambda: self.application.abort(),
+        }
+
+    def preset(self, *, keep: tuple[str, ...] = ()) -> None:
+        super().preset(keep=keep)
+        self.settings["format"] = "ASC"
+
+    def reset(self) -> None:
+        self.preset(keep=("event_mask", "service_mask"))
+        self._completion_wanted = False
+        for application in self.applications.values():
+            application.abort()
+            application.preset()
+
+    def select(self, name: str) -> None:
+        self.mode, self.application = name, self.applications[name]
+
+    def complete(self) -> bool:
+        return not self.application.pending
+
+    def state(self) -> dict[str, Any]:
+        state = {**self.settings, "mode": self.mode, "started": sum(app.started for app in self.applications.values())}
+        for name, application in self.applications.items():
+            state |= {f"{name}.{key}": value for key, value in application.settings.items()}
+        return state
+
+    def advance(self) -> None:
+        super().advance()
+        if self._completion_wanted and self.complete():
+            self._completion_wanted = False
+            self._events |= 1
+
+    def report(self, error: CommandError) -> None:
+        super().report(error)
+        self._events |= _EVENT_BITS.get(-error.code // 100, 8)
+        if len(self.queue) < _QUEUE_LENGTH:
+            self.queue.append(error)
+        else:
+            self.queue[-1] = CommandError(-350)
+
+    def next_error(self) -> str:
+        error = self.queue.popleft() if self.queue else CommandError(0, "No error")
+        return f'{error.code:{self.code_format}},"{error.text}"'
+
+    def choose_format(self, kind: str, width: str | None = None) -> None:
+        if Choice("ASCii|REAL").parse(kind) == "ASC":
+            self.settings["format"] = "ASC"
+        else:
+            self.settings["format"] = "REAL," + Choice("32|64").parse(width or "32")
+
+    def respond(self, line: str) -> Response:
+        parts, holds_levels, ending = [], False, b""
+        try:
+            for header, parameters in message_units(line):
+                reply = yield from self._execute(header, parameters)
+                if isinstance(reply, Array):
+                    parts.append(self.array_bytes(reply))
+                    holds_levels |= reply.levels
+                    ending = b"\n" if self.ends_blocks else b""
+                elif reply is not None:
+                    parts.append(_text(reply).encode("latin-1"))
+                    ending = b"\n"
+        except CommandError as error:
+            self.report(error)
+        return Answer(b";".join(parts) + ending, holds_levels)
+
+    def array_bytes(self, array: Array) -> bytes:
+        if self.settings["format"] == "ASC":
+            return comma_list(array.values, array.digits).encode()
+        order = ">" if self.settings.get("byte_order") == "NORM" else "<"
+        return self.block(array.values.astype(order + ("f4" if "32" in self.settings["format"] else "f8")).tobytes())
+
+    def block(self, payload: bytes) -> bytes:
+        length = str(len(payload)).zfill(self.length_digits)
+        return f"#{len(length)}{length}".encode() + payload
+
+    def _execute(self, header: str, parameters: list[str]) -> Generator[None, None, Value | Array | None]:
+        self.advance()
+        handler = self.handler(header) or self.application.handler(header)
+        if handler is None:
+            raise CommandError(-113)
+        try:
+            reply = call(handler, parameters)
+            while isinstance(reply, Wait):
+                while not reply.ready():
+                    yield
+                    self.advance()
+                reply = reply.then()
+        except CommandError as error:
+            if -200 < error.code <= -100:  # the parser gives up on the rest of the message
+                raise
+            self.report(error)
+            return None
+        return reply
+
+    def _clear(self) -> None:
+        self.queue.clear()
+        self._events, self._completion_wanted = 0, False
+
+    def _want_completion(self) -> None:
+        self._completion_wanted = True
+
+    def _take_events(self) -> int:
+        events, self._events = self._events, 0
+        return events
+
+
+def _text(value: Value) -> str:
+    if isinstance(value, tuple):
+        return ",".join(map(_text, value))
+    return value if isinstance(value, str) else f"{value:.15G}"
