@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from oscfit.errors import Caveat, InputError
 from oscfit.spectrum.base import FloatArray, Spur
@@ -107,10 +108,9 @@ class Sweep:
         caveats = self._caveats(own_carrier=carrier_dbm is None)
         carrier_dbm = seen_dbm if carrier_dbm is None else carrier_dbm
         offset_hz = self.frequency_hz - carrier_hz
-        far = np.abs(offset_hz) >= self._closest_hz * (1 - 1e-6)
-        scatter_db = self._scatter_db(far)
-        noise_dbm, tones = self._without_tones(far, scatter_db)
-        per_hz_db = self._averaging_loss_db(scatter_db) - to_db(self.noise_bandwidth_factor * self.rbw_hz)
+        far = self._far
+        noise_dbm, tones = self._without_tones()
+        per_hz_db = self._averaging_loss_db() - to_db(self.noise_bandwidth_factor * self.rbw_hz)
         folded_hz, folded_mw = _fold(offset_hz[far], 10 ** (noise_dbm[far] / 10))
         return Trace(
             folded_hz,
@@ -118,22 +118,28 @@ class Sweep:
             carrier_hz=carrier_hz,
             carrier_dbm=carrier_dbm,
             spurs=_paired(
-                [(abs(offset_hz[i]), mw / from_db(carrier_dbm)) for i, mw in tones], max(self.rbw_hz, self._step_hz)
+                [(abs(offset_hz[i]), mw / from_db(carrier_dbm)) for i, mw in tones], max(self.rbw_hz, self.step_hz)
             ),
             warnings=caveats,
         )
 
     @cached_property
-    def _step_hz(self) -> float:
+    def step_hz(self) -> float:
         return float(np.median(np.diff(self.frequency_hz)))
 
     @property
     def _closest_hz(self) -> float:
-        return max(CLOSEST_RBWS * self.rbw_hz, 5 * self._step_hz)
+        return max(CLOSEST_RBWS * self.rbw_hz, 5 * self.step_hz)
+
+    @cached_property
+    def _far(self) -> NDArray[np.bool_]:
+        """The points that are clear of the carrier."""
+        peak_hz = self.frequency_hz[np.argmax(self.level_dbm)]
+        return np.asarray(np.abs(self.frequency_hz - peak_hz) >= self._closest_hz * (1 - 1e-6))
 
     def _points(self, rbws: float) -> int:
         """How many points span `rbws` resolution bandwidths, or as many points where those lie further apart."""
-        return math.ceil(rbws * max(self.rbw_hz / self._step_hz, 1))
+        return math.ceil(rbws * max(self.rbw_hz / self.step_hz, 1))
 
     def _require_convertible(self) -> None:
         span_hz = (self.frequency_hz[0], self.frequency_hz[-1])
@@ -144,7 +150,7 @@ class Sweep:
                 f"This is a wide spectrum sweep ({format_band(span_hz)}), not one around a carrier, so it gives no "
                 "phase noise. Centre the sweep on the carrier and narrow the span."
             )
-        if np.sum(distance_hz >= self._closest_hz) < 10:
+        if self._far.sum() < 10:
             raise InputError(
                 f"The RBW of {format_si(self.rbw_hz, 'Hz')} is too wide for this span: the carrier hides the noise "
                 f"within {CLOSEST_RBWS} RBW. Sweep again with an RBW of at most a hundredth of the span."
@@ -159,37 +165,40 @@ class Sweep:
         """The power of the tone at point `top`. Sparse points miss its peak, unless they hold it, but keep its area."""
         power_mw = 10 ** (self.level_dbm[max(top - self._points(2), 0) : top + self._points(2) + 1] / 10) - noise_mw
         peak_mw = from_db(self.level_dbm[top]) - noise_mw
-        if self.detection in ("peak", None) or self._step_hz < self.rbw_hz / 8:
+        if self.detection in ("peak", None) or self.step_hz < self.rbw_hz / 8:
             return peak_mw
-        return max(peak_mw, float(power_mw.sum()) * self._step_hz / (self.noise_bandwidth_factor * self.rbw_hz))
+        return max(peak_mw, float(power_mw.sum()) * self.step_hz / (self.noise_bandwidth_factor * self.rbw_hz))
 
-    def _scatter_db(self, far: np.ndarray) -> float:
+    @cached_property
+    def scatter_db(self) -> float:
         """The noise's standard deviation, from second differences of points too far apart to share the filter."""
-        lag = min(self._points(1.5), (int(far.sum()) - 1) // 2)
-        level_dbm = self.level_dbm[far]
+        level_dbm = self.level_dbm[self._far]
+        lag = min(self._points(1.5), (len(level_dbm) - 1) // 2)
+        if lag < 1:
+            return 0.0
         bends_db = np.abs(level_dbm[2 * lag :] - 2 * level_dbm[lag:-lag] + level_dbm[: -2 * lag])
         ordinary_db = bends_db[bends_db <= 6 * np.median(bends_db)]  # tones are not scatter
         return float(np.sqrt(np.mean(ordinary_db**2) / 6))
 
-    def _averaging_loss_db(self, scatter_db: float) -> float:
+    def _averaging_loss_db(self) -> float:
         """C, such that the curve's mean power is right: 0 for one sample a point, rising to 2.51 or 1.05 dB for many.
 
         The mean of n exponential powers' logarithms has the power Γ(1 + 1/n)ⁿ. The scatter tells n, whether the
         detector, the video filter or the trace did the averaging.
         """
-        samples = max(_SINGLE_SAMPLE_SCATTER_DB / max(scatter_db, 0.01), 1) ** 2
+        samples = max(_SINGLE_SAMPLE_SCATTER_DB / max(self.scatter_db, 0.01), 1) ** 2
         if self.averaged == "log":
             return -to_db(math.exp(samples * math.lgamma(1 + 1 / samples)))
         if self.averaged == "voltage":
             return -to_db(math.pi / 4 + (1 - math.pi / 4) / samples)
         return 0.0
 
-    def _without_tones(self, far: np.ndarray, scatter_db: float) -> tuple[FloatArray, list[tuple[int, float]]]:
+    def _without_tones(self) -> tuple[FloatArray, list[tuple[int, float]]]:
         """The levels with each tone replaced by the noise around it, and the tones' points and powers in mW."""
         baseline_dbm = _running_median(self.level_dbm, self._points(8))
         excess_db = self.level_dbm - baseline_dbm
         # The cube root of an averaged power is nearly normal (Wilson and Hilferty, 1931); this is 4.5 σ of it.
-        threshold_db = max(30 * math.log10(1 + 4.5 * scatter_db / 13), 3)
+        threshold_db = max(30 * math.log10(1 + 4.5 * self.scatter_db / 13), 3)
         edges = np.flatnonzero(np.diff(np.r_[False, excess_db > threshold_db, False]))
         noise_dbm, tones = self.level_dbm.copy(), []
         for first, end in edges.reshape(-1, 2):
@@ -200,12 +209,12 @@ class Sweep:
             if is_line and self.level_dbm[top] < self.level_dbm.max():
                 covered = slice(max(min(first, top - reach), 0), max(end, top + reach + 1))
                 noise_dbm[covered] = baseline_dbm[covered]
-                if far[top]:
+                if self._far[top]:
                     tones.append((top, self._line_mw(top, from_db(baseline_dbm[top]))))
         return noise_dbm, tones
 
     def _caveats(self, *, own_carrier: bool) -> tuple[Caveat, ...]:
-        sparse = self._step_hz > 1.2 * self.rbw_hz
+        sparse = self.step_hz > 1.2 * self.rbw_hz
         holds_lines = self.detection == "peak" or (self.detection != "sample" and self.averaged == "power")
         doubts = {
             "direct-spectrum": True,

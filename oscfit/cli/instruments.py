@@ -1,0 +1,72 @@
+"""`oscfit instruments`, and the options of every command that opens an analyzer."""
+
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from oscfit.cli import output
+from oscfit.cli.options import JsonFlag, number
+
+if TYPE_CHECKING:
+    from oscfit.instruments import Analyzer
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="Connection")
+
+
+@dataclass(frozen=True)
+class ConnectionOptions:
+    driver: Annotated[str | None, _option("NAME", "Override detection. `oscfit instruments` lists the names.")] = None
+    backend: Annotated[
+        str | None, _option("LIBRARY", "@py, @ivi or a path. Default: a vendor's VISA if installed, else @py.")
+    ] = None
+    timeout: Annotated[str, _option("S", "The deadline of the whole measurement, in s.")] = "600"
+    io_timeout: Annotated[str, _option("S", "The longest wait for a reply, in s. A sweep may take longer.")] = "10"
+    record: Annotated[Path | None, _option("FILE", "Save the dialogue, also when it fails.")] = None
+
+    def connect(self, resource: str) -> AbstractContextManager["Analyzer"]:
+        from oscfit.instruments import connect
+
+        return connect(
+            resource,
+            driver=self.driver,
+            backend=self.backend,
+            timeout_s=number("--timeout", self.timeout, "s"),
+            io_timeout_s=number("--io-timeout", self.io_timeout, "s"),
+            record=self.record,
+        )
+
+
+def instruments(
+    connection: ConnectionOptions,
+    resource: Annotated[str | None, typer.Argument(metavar="[RESOURCE]", help="A VISA address to identify.")] = None,
+    json: JsonFlag = False,
+) -> None:
+    """List the supported analyzers, or tell what answers at RESOURCE.
+
+    Example: `oscfit instruments TCPIP::192.0.2.7::INSTR`
+    """
+    if resource is None:
+        _list_drivers(as_json=json)
+        return
+    with connection.connect(resource) as analyzer:
+        found = {"resource": resource, "identity": analyzer.identity, "driver": analyzer.driver}
+    if json:
+        output.print_json({"instrument": found}, ())
+    else:
+        output.print_table((key.capitalize(), value) for key, value in found.items())
+
+
+def _list_drivers(*, as_json: bool) -> None:
+    from oscfit.instruments.registry import DRIVERS
+
+    rows = [{"driver": driver.name, "analyzers": driver.title, "address": driver.address} for driver in DRIVERS]
+    if as_json:
+        output.print_json({"instruments": rows}, ())
+        return
+    output.print_table((list(row.values()) for row in rows), header=[key.capitalize() for key in rows[0]])
+    output.print_line("Every driver is tested against an emulator; none has met real hardware.")

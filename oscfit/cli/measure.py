@@ -1,0 +1,93 @@
+"""`oscfit measure`: from an analyzer to a trace file."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from oscfit.cli import output
+from oscfit.cli.instruments import ConnectionOptions
+from oscfit.cli.options import JsonFlag, number
+from oscfit.errors import InputError
+from oscfit.files import require_writable
+from oscfit.units import format_band, format_si
+
+if TYPE_CHECKING:
+    from oscfit.spectrum import Trace
+
+
+def measure(
+    resource: Annotated[str, typer.Argument(metavar="RESOURCE", help="A VISA address, such as TCPIP::host::INSTR.")],
+    path: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Where to save the trace, as CSV.")],
+    connection: ConnectionOptions,
+    passive: Annotated[bool, typer.Option("--passive", help="Read the trace on the screen; disturb nothing.")] = False,
+    start: Annotated[str | None, typer.Option(metavar="HZ", help="The first offset in Hz, such as 100.")] = None,
+    stop: Annotated[str | None, typer.Option(metavar="HZ", help="The last offset in Hz, such as 10M.")] = None,
+    averages: Annotated[int | None, typer.Option(metavar="N", help="How many sweeps to average.")] = None,
+    carrier: Annotated[
+        str | None, typer.Option(metavar="HZ", help="The expected carrier in Hz. Default: the analyzer searches.")
+    ] = None,
+    name: Annotated[str, typer.Option(metavar="TEXT", help="The device's name, saved with the trace.")] = "",
+    replay: Annotated[
+        bool, typer.Option("--replay", help="RESOURCE is a file made by --record: run that dialogue again.")
+    ] = False,
+    json: JsonFlag = False,
+) -> None:
+    """Recognise the analyzer at RESOURCE, measure, and save the trace with its carrier, spurs and settings.
+
+    Offsets and averages that are not given stay as the analyzer has them. A plain spectrum analyzer measures from
+    1 kHz to 10 MHz.
+
+    Example: `oscfit measure TCPIP::192.0.2.7::INSTR -o dut.csv --start 100 --stop 10M`
+    """
+    from oscfit import instruments
+    from oscfit.formats import write_trace
+    from oscfit.instruments.driver import Request
+
+    asked = Request(
+        start_hz=number("--start", start, "Hz"),
+        stop_hz=number("--stop", stop, "Hz"),
+        averages=averages,
+        carrier_hz=number("--carrier", carrier, "Hz"),
+    )
+    if passive and (start or stop or averages):
+        raise InputError("--passive changes no setting, so it cannot go with --start, --stop or --averages.")
+    if replay and (asked != Request() or passive or name or connection != ConnectionOptions()):
+        raise InputError("--replay takes its options from the recording: give it only -o and --json.")
+    dialogue = Path(resource) if replay else connection.record
+    if dialogue is not None and dialogue.resolve() == path.resolve():
+        raise InputError(f"{path} cannot hold both the dialogue and the trace: give each its own name.")
+    require_writable(path)
+    try:
+        if replay:
+            trace = instruments.replay(resource)
+        else:
+            with connection.connect(resource) as analyzer, output.progress_bar("Measuring") as progress:
+                trace = (
+                    analyzer.read_screen(carrier_hz=asked.carrier_hz, name=name)
+                    if passive
+                    else analyzer.measure(**vars(asked), name=name, progress=progress)
+                )
+    except KeyboardInterrupt:
+        output.print_error("Interrupted: any sweep was aborted, the connection is closed, and no trace was saved.")
+        raise typer.Exit(output.Status.INTERRUPTED) from None
+    write_trace(trace, path)
+    if json:
+        output.print_json({"trace": trace.to_dict(), "file": str(path)}, trace.warnings)
+    else:
+        _print_summary(trace, path)
+
+
+def _print_summary(trace: "Trace", path: Path) -> None:
+    power = "" if trace.carrier_dbm is None else f", {trace.carrier_dbm:.1f} dBm"
+    output.print_table(
+        [
+            ("Instrument", trace.instrument),
+            ("Driver", f"{trace.settings['driver']}, {trace.settings['mode']}"),
+            ("Carrier", "unknown" if trace.carrier_hz is None else format_si(trace.carrier_hz, "Hz", 9) + power),
+            ("Offsets", f"{format_band(trace.span_hz)}, {len(trace.offset_hz)} points"),
+            ("Spurs listed", str(len(trace.spurs))),
+            ("Saved to", str(path)),
+        ]
+    )
+    output.print_warnings(trace.warnings)

@@ -1,0 +1,132 @@
+"""One small interface for every analyzer."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, replace
+from datetime import datetime
+
+from oscfit.errors import Caveat, InputError, InstrumentError, merged
+from oscfit.instruments.dialogue import Event
+from oscfit.instruments.driver import Driver, Request
+from oscfit.instruments.numbers import number_in
+from oscfit.instruments.port import Port
+from oscfit.instruments.registry import identify
+from oscfit.progress import Progress, no_progress
+from oscfit.spectrum import Trace
+from oscfit.units import format_si
+
+_CARRIER_TOLERANCE = 0.05
+
+
+class Analyzer:
+    """A connected instrument, as `connect` gives it.
+
+    `identity` is what it calls itself, and `driver` the name of the driver that `measure` uses.
+    """
+
+    def __init__(self, port: Port, chosen: type[Driver] | None, note_call: Callable[[Event], None]) -> None:
+        self._port = port
+        self._note_call = note_call
+        self._in_step = True
+        suited = identify(port, chosen)
+        lacking = [driver.missing_option() for driver in suited]
+        self._drivers = [driver for driver, option in zip(suited, lacking, strict=True) if option is None]
+        self._lacking = lacking[0]
+        if not self._drivers:
+            raise InstrumentError(
+                f"The driver {suited[0].name} needs the option {self._lacking}, which this instrument does not list. "
+                "Install its licence, or leave out --driver to use it as a plain spectrum analyzer."
+            )
+        self.identity = port.identity
+        self.driver = self._drivers[0].name
+
+    def measure(
+        self,
+        *,
+        start_hz: float | None = None,
+        stop_hz: float | None = None,
+        averages: int | None = None,
+        carrier_hz: float | None = None,
+        name: str = "",
+        progress: Progress = no_progress,
+    ) -> Trace:
+        """Set the analyzer up, measure once between the offsets `start_hz` and `stop_hz`, and read the result.
+
+        What is not given stays as the analyzer has it, and what it changes is among the trace's warnings.
+        `carrier_hz` is where to look for the carrier, and stands in where the analyzer reports none.
+        """
+        request = Request(start_hz=start_hz, stop_hz=stop_hz, averages=averages, carrier_hz=carrier_hz)
+        return self._take(request, name, progress, passive=False)
+
+    def read_screen(self, *, carrier_hz: float | None = None, name: str = "") -> Trace:
+        """Read the trace on the screen and disturb nothing: no reset, no trigger, no change of mode."""
+        return self._take(Request(carrier_hz=carrier_hz), name, no_progress, passive=True)
+
+    def __repr__(self) -> str:
+        return f"<Analyzer {self.identity!r}, driver {self.driver}>"
+
+    def _take(self, request: Request, name: str, progress: Progress, *, passive: bool) -> Trace:
+        now = datetime.now().astimezone().isoformat(timespec="seconds")
+        arguments = {key: float(value) for key, value in asdict(request).items() if value is not None}
+        self._note_call({"call": "read_screen" if passive else "measure", "with": arguments, "name": name, "at": now})
+        self._port.begin(progress)
+        try:
+            driver, trace = self._run(request, passive=passive)
+        except (InputError, InstrumentError) as error:  # here a refused value is one that the instrument sent
+            remark = f" (Without the option {self._lacking}, it served as a plain spectrum analyzer.)"
+            raise InstrumentError(f"{error}{remark if self._lacking else ''}") from error
+        return replace(
+            trace,
+            name=name,
+            carrier_hz=trace.carrier_hz or request.carrier_hz,
+            instrument=self.identity,
+            settings={"driver": driver.name, "mode": "passive" if passive else "active", **trace.settings},
+            measured_at=now,
+            origin="emulated" if "EMULATED" in self.identity else "measured",
+            warnings=merged(trace.warnings, _changes(request, trace), _carrier_doubts(request, trace)),
+        )
+
+    def _run(self, request: Request, *, passive: bool) -> tuple[Driver, Trace]:
+        if not self._in_step:
+            self._drivers[0].resynchronise()
+        self._in_step = False
+        driver = self._driver_on_screen() if passive else self._drivers[0]
+        trace = driver.read_screen() if passive else driver.measure(request)
+        driver.confirm_in_step()
+        self._in_step = True
+        return driver, trace
+
+    def _driver_on_screen(self) -> Driver:
+        for driver in self._drivers:
+            if driver.on_screen():
+                return driver
+        raise InstrumentError(
+            "Expected a phase-noise trace on the screen, but the analyzer is in another mode, and a passive read "
+            "changes none. Select the measurement on its front panel, or leave out --passive."
+        )
+
+
+def _changes(request: Request, trace: Trace) -> Iterator[Caveat]:
+    """Where the settings read back, or failing those the trace's ends, differ from what was asked."""
+    offsets = zip(("start", "stop"), (request.start_hz, request.stop_hz), trace.span_hz, strict=True)
+    for end, asked_hz, reached_hz in offsets:
+        set_hz = number_in(trace.settings.get(f"{end}_hz")) or reached_hz
+        used_hz = set_hz if math.isclose(set_hz, reached_hz, rel_tol=0.1) else reached_hz
+        if asked_hz and not math.isclose(asked_hz, used_hz, rel_tol=1e-3):
+            asked, used = format_si(asked_hz, "Hz", 4), format_si(used_hz, "Hz", 4)
+            yield Caveat("setting-changed", f"The {end} offset is {used}, not the {asked} asked for.")
+    averages = number_in(trace.settings.get("averages"))
+    if request.averages and averages is not None and averages != request.averages:
+        yield Caveat("setting-changed", f"The analyzer took {averages:g} averages, not the {request.averages:g} asked.")
+
+
+def _carrier_doubts(request: Request, trace: Trace) -> Iterator[Caveat]:
+    found_hz, given_hz = trace.carrier_hz, request.carrier_hz
+    if not (found_hz or given_hz):
+        yield Caveat("carrier-unknown", "The analyzer gave no carrier frequency, which jitter needs. Use --carrier.")
+    if found_hz and given_hz and not math.isclose(found_hz, given_hz, rel_tol=_CARRIER_TOLERANCE):
+        yield Caveat(
+            "carrier-differs",
+            f"The analyzer measured a carrier at {format_si(found_hz, 'Hz', 6)}, not at the expected "
+            f"{format_si(given_hz, 'Hz', 6)}. It may have tuned to a harmonic or to another signal.",
+        )

@@ -1,0 +1,173 @@
+"""The direct-spectrum method on a live analyzer: find the carrier, sweep each decade, and join the pieces."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from oscfit.errors import Caveat, InputError, InstrumentError, merged
+from oscfit.instruments.driver import Request, no_carrier
+from oscfit.progress import Progress
+from oscfit.spectrum import Spur, Trace
+from oscfit.spectrum.sweep import CLOSEST_RBWS, WIDEST_FRACTION, Sweep
+from oscfit.units import format_band, format_si
+
+_START_HZ, _STOP_HZ = 1e3, 10e6
+_LOWEST_SEARCHED_HZ = 2e6  # clear of the analyzer's own line at 0 Hz
+_SEARCH_RBW_HZ = 300e3
+_WIDEST_RBW_HZ = 1e6
+_OVERLAP = 1.1  # each piece reaches into the next, so that a spur at a round offset is seen whole
+_MOST_SWEEPS = 10  # by default; fewer once the scatter is that of ten
+_QUIET_SCATTER_DB = 1.4
+_DRIFT_RBWS = 3
+
+
+class Receiver(Protocol):
+    """What the method needs of a spectrum analyzer."""
+
+    def highest_hz(self) -> float: ...
+    def suit_level(self, carrier_dbm: float) -> None: ...
+    def detect_peaks(self) -> None: ...
+    def detect_noise(self) -> None: ...
+    def tune(self, centre_hz: float, span_hz: float, rbw_hz: float) -> None: ...
+    def sweep(self) -> Sweep: ...
+
+
+class _Piece(NamedTuple):
+    trace: Trace
+    rbw_hz: float
+    sweeps: int
+
+
+def measure_directly(receiver: Receiver, request: Request, progress: Progress) -> Trace:
+    carrier_hz, carrier_dbm = _find_carrier(receiver, request)
+    stop_hz = min(request.stop_hz or max(_STOP_HZ, 10 * (request.start_hz or 0)), WIDEST_FRACTION * carrier_hz)
+    start_hz = request.start_hz or min(_START_HZ, stop_hz / 10)
+    if start_hz * _OVERLAP >= stop_hz:
+        raise InstrumentError(
+            f"No offsets are left between {format_band((start_hz, stop_hz))}: a spectrum analyzer measures up to "
+            f"half the carrier, here {format_si(carrier_hz, 'Hz', 6)}. Lower --start."
+        )
+    receiver.detect_noise()
+    edges_hz, pieces, caveats = _lower_edges_hz(start_hz, stop_hz), [], []
+    for index, low_hz in enumerate(reversed(edges_hz)):  # from far to near, each sweep centring the next
+        progress(index, len(edges_hz))
+        reach_hz = min(_OVERLAP * max(min(10 * low_hz, stop_hz), 2 * low_hz), 1.04 * WIDEST_FRACTION * carrier_hz)
+        receiver.tune(carrier_hz, 2 * reach_hz, min(low_hz / CLOSEST_RBWS, _WIDEST_RBW_HZ))
+        sweeps = _repeat(receiver, request.averages)
+        try:
+            pieces.append(_piece(sweeps, carrier_dbm))
+        except InputError:
+            if not pieces and index == len(edges_hz) - 1:
+                raise
+            caveats.append(_out_of_reach(low_hz, min(10 * low_hz, stop_hz), sweeps[0].rbw_hz))
+        else:
+            carrier_hz = pieces[-1].trace.carrier_hz or carrier_hz
+    joined = _joined(pieces[::-1], start_hz, stop_hz)
+    return replace(joined, warnings=merged(joined.warnings, caveats))
+
+
+def _find_carrier(receiver: Receiver, request: Request) -> tuple[float, float]:
+    """Zoom in on the strongest line. Its power is read with the peak detector, in a filter that holds all of it."""
+    receiver.detect_peaks()
+    if request.carrier_hz:
+        span_hz = request.carrier_hz / 10
+        receiver.tune(request.carrier_hz, span_hz, min(_step_below(span_hz / 100), _SEARCH_RBW_HZ))
+    else:
+        highest_hz = receiver.highest_hz()
+        receiver.tune((highest_hz + _LOWEST_SEARCHED_HZ) / 2, highest_hz - _LOWEST_SEARCHED_HZ, _SEARCH_RBW_HZ)
+    sweep = receiver.sweep()
+    peak_dbm = float(sweep.level_dbm.max())
+    if peak_dbm - np.median(sweep.level_dbm) < 20:
+        searched = format_band((sweep.frequency_hz[0], sweep.frequency_hz[-1]))
+        raise no_carrier(f"nothing stands 20 dB above the noise from {searched}")
+    receiver.suit_level(peak_dbm)
+    powers_dbm = []
+    for _ in range(8):
+        peak_hz = float(sweep.frequency_hz[np.argmax(sweep.level_dbm)])
+        span_hz = min(max(10 * sweep.step_hz, 4 * sweep.rbw_hz), 2 * peak_hz)
+        receiver.tune(peak_hz, span_hz, min(_step_below(span_hz / 30), _SEARCH_RBW_HZ))
+        sweep = receiver.sweep()
+        powers_dbm.append(float(sweep.level_dbm.max()))
+        if sweep.step_hz <= min(sweep.rbw_hz / 4, (request.stop_hz or _STOP_HZ) / 50):
+            break
+    if powers_dbm[0] < peak_dbm - 20:
+        raise no_carrier(f"a line at {format_si(peak_hz, 'Hz', 6)} vanished on a closer look")
+    return float(sweep.frequency_hz[np.argmax(sweep.level_dbm)]), max(powers_dbm)
+
+
+def _step_below(value: float) -> float:
+    """The largest of 1, 3, 10, 30 … that does not exceed `value`: the RBWs that every analyzer has."""
+    decade = 10.0 ** math.floor(math.log10(value) + 1e-9)
+    return 3 * decade if value >= 3 * decade * (1 - 1e-9) else decade
+
+
+def _lower_edges_hz(start_hz: float, stop_hz: float) -> list[float]:
+    first_hz = _step_below(start_hz)
+    return [first_hz * 10**k for k in range(max(math.ceil(math.log10(stop_hz / first_hz / 1.05)), 1))]
+
+
+def _repeat(receiver: Receiver, averages: int | None) -> list[Sweep]:
+    sweeps = [receiver.sweep()]
+    while len(sweeps) < (averages or _MOST_SWEEPS) and (averages or _mean(sweeps).scatter_db > _QUIET_SCATTER_DB):
+        sweeps.append(receiver.sweep())
+    return sweeps
+
+
+def _mean(sweeps: list[Sweep]) -> Sweep:
+    """The sweeps averaged on the scale that the analyzer itself averages on, so that one correction covers both."""
+    levels_dbm = np.array([sweep.level_dbm for sweep in sweeps])
+    if sweeps[0].averaged == "log":
+        return replace(sweeps[0], level_dbm=levels_dbm.mean(axis=0))
+    per_decade_db = 20 if sweeps[0].averaged == "voltage" else 10
+    return replace(sweeps[0], level_dbm=per_decade_db * np.log10(np.mean(10 ** (levels_dbm / per_decade_db), axis=0)))
+
+
+def _piece(sweeps: list[Sweep], carrier_dbm: float) -> _Piece:
+    mean = _mean(sweeps)
+    trace = mean.to_trace(carrier_dbm=carrier_dbm)
+    wander_hz = np.ptp([sweep.frequency_hz[np.argmax(sweep.level_dbm)] for sweep in sweeps])
+    if wander_hz > max(_DRIFT_RBWS * mean.rbw_hz, 2 * mean.step_hz):
+        drift = Caveat(
+            "carrier-drift",
+            f"The carrier moved by {format_si(float(wander_hz), 'Hz')} between the sweeps for "
+            f"{format_band(trace.span_hz)}, so those offsets and their spurs are smeared. Let the source settle.",
+        )
+        trace = replace(trace, warnings=(*trace.warnings, drift))
+    return _Piece(trace, mean.rbw_hz, len(sweeps))
+
+
+def _out_of_reach(low_hz: float, high_hz: float, rbw_hz: float) -> Caveat:
+    return Caveat(
+        "offsets-left-out",
+        f"The sweep for {format_band((low_hz, high_hz))} was left out: at an RBW of {format_si(rbw_hz, 'Hz')} the "
+        "carrier did not stand clear of the noise. The analyzer's filters are too wide, or the carrier too unsteady.",
+    )
+
+
+def _joined(pieces: list[_Piece], start_hz: float, stop_hz: float) -> Trace:
+    """One trace from `pieces`, nearest first. Where two overlap, the narrower filter wins."""
+    offset_hz, level_dbc_hz = np.empty(0), np.empty(0)
+    spurs: list[Spur] = []
+    for trace, rbw_hz, _ in pieces:
+        new = trace.offset_hz > offset_hz.max(initial=0)
+        offset_hz, level_dbc_hz = np.r_[offset_hz, trace.offset_hz[new]], np.r_[level_dbc_hz, trace.level_dbc_hz[new]]
+        spurs += [s for s in trace.spurs if all(abs(s.offset_hz - known.offset_hz) > rbw_hz for known in spurs)]
+    # Both ends fall on the offsets asked for, so that a limit which reaches them can be judged.
+    first_hz = start_hz if offset_hz[0] < _OVERLAP * start_hz else offset_hz[0]
+    ends_hz = first_hz, min(stop_hz, offset_hz[-1])
+    if ends_hz[0] >= ends_hz[1]:
+        raise InstrumentError(f"The analyzer's filters are too wide for {format_band((start_hz, stop_hz))}.")
+    kept_hz = np.r_[ends_hz[0], offset_hz[(offset_hz > ends_hz[0]) & (offset_hz < ends_hz[1])], ends_hz[1]]
+    return replace(
+        pieces[0].trace,
+        offset_hz=kept_hz,
+        level_dbc_hz=np.interp(kept_hz, offset_hz, level_dbc_hz),
+        spurs=tuple(spur for spur in spurs if ends_hz[0] * 0.98 <= spur.offset_hz <= ends_hz[1] * 1.02),
+        settings={
+            "rbw_hz": ", ".join(f"{piece.rbw_hz:g}" for piece in pieces),
+            "sweeps": ", ".join(str(piece.sweeps) for piece in pieces),
+        },
+        warnings=merged(*(piece.trace.warnings for piece in pieces)),
+    )

@@ -1,0 +1,198 @@
+"""What a family of analyzers must offer, and the checks that all their traces pass."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from oscfit.errors import Caveat, InputError, InstrumentError
+from oscfit.instruments.numbers import EITHER_ORDER, is_on
+from oscfit.instruments.port import Port
+from oscfit.instruments.scpi import Scpi
+from oscfit.spectrum import FloatArray, Spur, Trace
+from oscfit.spectrum.base import require_carrier
+from oscfit.units import checked_band, require_within
+
+CHECK_CARRIER = "Check the cable, and that the source is on and within the analyzer's range of level and frequency."
+STILL_SWEEPING = Caveat(
+    "still-sweeping", "The trace was read while the analyzer was measuring, so it may be partly updated or averaged."
+)
+_MISSING_BELOW_DBC_HZ = -900  # Keysight and AnaPico mark a missing level with -999 or -1000
+_PLAUSIBLE_DBC_HZ = (-250, 120)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """What the user asked of a measurement. None leaves the choice to the instrument or its driver."""
+
+    start_hz: float | None = None
+    stop_hz: float | None = None
+    averages: int | None = None
+    carrier_hz: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, offset_hz in (("The start offset", self.start_hz), ("The stop offset", self.stop_hz)):
+            if offset_hz is not None:
+                require_within(name, offset_hz, 1e-4, 1e11, "Hz")
+        if self.start_hz is not None and self.stop_hz is not None:
+            checked_band((self.start_hz, self.stop_hz))
+        if self.averages is not None:
+            require_within("The number of averages", self.averages, 1, 1e6)
+            if self.averages != int(self.averages):
+                raise InputError(f"The number of averages must be whole, not {self.averages}.")
+        require_carrier(self.carrier_hz)
+
+
+class Driver(ABC):
+    """One family. `models` is a pattern that finds it in an instrument's identity."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    models: ClassVar[str]
+    address: ClassVar[str] = "TCPIP::host::INSTR"
+
+    def __init__(self, port: Port) -> None:
+        self.port = port
+
+    @classmethod
+    def introduce(cls, port: Port) -> str | None:
+        """The identity of an instrument that does not answer `*IDN?`, if it is of this family."""
+        return None
+
+    def missing_option(self) -> str | None:
+        """The name of the licence that this driver needs and the instrument lacks."""
+        return None
+
+    def on_screen(self) -> bool:
+        """False if the instrument says that it shows another measurement than this driver's."""
+        return True
+
+    def resynchronise(self) -> None:
+        """Discard what a failed measurement left on the line."""
+        self.port.resynchronise()
+
+    def confirm_in_step(self) -> None:
+        self.port.confirm_in_step()
+
+    @abstractmethod
+    def measure(self, request: Request) -> Trace:
+        """Set up, measure once and read. Settings `start_hz`, `stop_hz` and `averages` are held against `request`."""
+
+    @abstractmethod
+    def read_screen(self) -> Trace:
+        """Read the last result, leaving every setting as it is."""
+
+
+class ScpiDriver(Driver):
+    encodings: ClassVar[tuple[str, ...]] = EITHER_ORDER
+    error_query: ClassVar[str] = "SYST:ERR?"
+    has_notices: ClassVar[bool] = False
+
+    def __init__(self, port: Port) -> None:
+        super().__init__(port)
+        self.scpi = Scpi(port, self.encodings, self.error_query, notices=self.has_notices)
+
+    def set_offsets(self, node: str, start_hz: float | None, stop_hz: float | None) -> bool:
+        """Set `node`:STAR and :STOP. The start goes twice, since the old stop may have stood in its way."""
+        start = [] if start_hz is None else [f"{node}:STAR {start_hz:.12g}"]
+        stop = [] if stop_hz is None else [f"{node}:STOP {stop_hz:.12g}"]
+        if start and stop:
+            self.scpi.attempt(*start)
+        return self.scpi.attempt(*stop, *start)
+
+    def trigger(self, command: str, advice: str = CHECK_CARRIER) -> list[Caveat]:
+        """Measure once. An error now may have left the last trace in place, so it is fatal."""
+        self.scpi.sweep(command)
+        return self.scpi.check("during the sweep", advice)
+
+
+def covering(request: Request, starts_hz: Sequence[float], stops_hz: Sequence[float]) -> tuple[float | None, ...]:
+    """The start and stop, among those that an instrument allows, that cover the request most closely."""
+    start_hz, stop_hz = request.start_hz, request.stop_hz
+    return (
+        start_hz and max((hz for hz in starts_hz if hz <= start_hz), default=starts_hz[0]),
+        stop_hz and min((hz for hz in stops_hz if hz >= stop_hz), default=stops_hz[-1]),
+    )
+
+
+def no_carrier(evidence: str) -> InstrumentError:
+    return InstrumentError(f"The analyzer found no carrier: {evidence}. {CHECK_CARRIER}")
+
+
+def unusable(problem: str) -> InstrumentError:
+    return InstrumentError(
+        f"Expected a phase-noise trace, but {problem}: a garbled or stale reply, or another kind of measurement. "
+        "Check that the analyzer shows phase noise, and try again; --record saves the dialogue."
+    )
+
+
+def columns(values: FloatArray, count: int) -> FloatArray:
+    """Interleaved `values`, as `count` columns."""
+    if len(values) % count:
+        raise unusable(f"{len(values)} values do not make rows of {count}")
+    return values.reshape(-1, count).T
+
+
+def spur_list(offset_hz: FloatArray, level_dbc: FloatArray) -> tuple[Spur, ...]:
+    """The instrument's spurs, without the placeholders of an empty list."""
+    if len(offset_hz) != len(level_dbc):
+        raise unusable(f"its spur list has {len(offset_hz)} offsets and {len(level_dbc)} levels")
+    real = (offset_hz > 0) & (level_dbc > _MISSING_BELOW_DBC_HZ)
+    return tuple(map(Spur, offset_hz[real].tolist(), level_dbc[real].tolist()))
+
+
+def checked_trace(
+    offset_hz: FloatArray,
+    level_dbc_hz: FloatArray,
+    *,
+    carrier: tuple[float | None, float | None],
+    spurs: tuple[Spur, ...] | None,
+    settings: Mapping[str, str],
+    warnings: Iterable[Caveat] = (),
+) -> Trace:
+    """A trace of the points that hold data. `carrier` is in Hz and dBm; `spurs` is None where no list can be had."""
+    if len(offset_hz) != len(level_dbc_hz):
+        raise unusable(f"it has {len(offset_hz)} offsets and {len(level_dbc_hz)} levels")
+    valid = np.isfinite(offset_hz) & (level_dbc_hz > _MISSING_BELOW_DBC_HZ)
+    kept = np.count_nonzero(valid)
+    if kept < 2:
+        raise InstrumentError(
+            f"Expected a trace, but the analyzer has no data{' (only no-data marks)' * bool(len(valid))}. Let a "
+            f"measurement finish, and see that it finds the carrier. {CHECK_CARRIER}"
+        )
+    caveats = [*warnings, *_processing(settings, listed=spurs is not None)]
+    if kept < len(valid):
+        message = f"{len(valid) - kept} of the analyzer's {len(valid)} points held no data and were left out."
+        caveats.append(Caveat("missing-points", message))
+        offset_hz, level_dbc_hz = offset_hz[valid], level_dbc_hz[valid]
+    steps_hz = np.diff(offset_hz, prepend=0)
+    if offset_hz[0] < 0 or steps_hz.min() < 0:
+        raise unusable("its offsets are not positive and rising")
+    if not _PLAUSIBLE_DBC_HZ[0] < level_dbc_hz.min() < -20 or level_dbc_hz.max() > _PLAUSIBLE_DBC_HZ[1]:
+        raise unusable(f"its levels run from {level_dbc_hz.min():.4g} to {level_dbc_hz.max():.4g} dBc/Hz")
+    distinct = steps_hz > 0  # segments may share their end points
+    return Trace(
+        offset_hz[distinct],
+        level_dbc_hz[distinct],
+        carrier_hz=carrier[0],
+        carrier_dbm=carrier[1],
+        spurs=spurs or (),
+        settings=settings,
+        warnings=tuple(caveats),
+    )
+
+
+def measured_carrier(carrier_hz: float | None, carrier_dbm: float | None) -> tuple[float, float | None]:
+    """A carrier reading in Hz and dBm, unless it is how the instrument says that it found none."""
+    if carrier_hz is None or not carrier_hz >= 1 or (carrier_dbm is not None and carrier_dbm < -120):
+        raise no_carrier("it reports no valid frequency and level")
+    return float(carrier_hz), None if carrier_dbm is None or np.isnan(carrier_dbm) else float(carrier_dbm)
+
+
+def _processing(settings: Mapping[str, str], *, listed: bool) -> Iterable[Caveat]:
+    if is_on(settings.get("smoothing")):
+        yield Caveat("smoothed", "The analyzer smoothed this trace, which flattens narrow peaks and spurs.")
+    if is_on(settings.get("spur_removal")) and not listed:
+        yield Caveat("spurs-removed", "The analyzer removed the spurs and gave no list of them, so jitter reads low.")

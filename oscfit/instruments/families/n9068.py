@@ -1,0 +1,95 @@
+"""Keysight X-series signal analyzers with the N9068 phase-noise application."""
+
+from dataclasses import replace
+
+from oscfit.errors import InstrumentError, merged
+from oscfit.instruments.driver import (
+    CHECK_CARRIER,
+    STILL_SWEEPING,
+    Request,
+    ScpiDriver,
+    checked_trace,
+    columns,
+    measured_carrier,
+    no_carrier,
+)
+from oscfit.instruments.numbers import is_on
+from oscfit.spectrum import Trace
+
+X_SERIES = r"(Agilent|Keysight).*,\s*N90[0-4]\d"
+_WEAKEST_CARRIER_DBM = -50
+_SETTINGS = {
+    "start_hz": "SENS:LPL:FREQ:OFFS:STAR?",
+    "stop_hz": "SENS:LPL:FREQ:OFFS:STOP?",
+    "averages": "SENS:LPL:AVER:COUN?",
+    "averaging": "SENS:LPL:AVER?",
+    "am_rejection": "SENS:LPL:AMR?",
+    "trace_2_smoothing_percent": "SENS:LPL:SMO?",
+}
+_NO_RESULT = f"It gives no result without a carrier, or before a running measurement ends. {CHECK_CARRIER}"
+
+
+class N9068(ScpiDriver):
+    name = "n9068"
+    title = "Keysight X-series with the N9068 application"
+    models = X_SERIES
+    has_notices = True  # alignment reports share the error queue
+
+    def missing_option(self) -> str | None:
+        return None if "PNOISE" in (self.scpi.setting("INST:CAT?") or "").upper() else "N9068 (PNOISE)"
+
+    def on_screen(self) -> bool:
+        return self._is("INST:SEL?", "PNOISE") and self._is("CONF?", "LPL") and self._measures_phase_noise()
+
+    def measure(self, request: Request) -> Trace:
+        self.scpi.errors()
+        self._select_log_plot()
+        self.scpi.require("INIT:CONT OFF")
+        if request.carrier_hz:
+            self.scpi.require(f"SENS:FREQ:CARR {request.carrier_hz:.12g}")
+        else:
+            self.scpi.settle("SENS:FREQ:CARR:SEAR")
+            self.scpi.check("while searching for the carrier", CHECK_CARRIER)
+        self.set_offsets("SENS:LPL:FREQ:OFFS", request.start_hz, request.stop_hz)
+        if request.averages:
+            self.scpi.attempt(
+                "SENS:LPL:AVER ON", f"SENS:LPL:AVER:COUN {request.averages:.0f}", "SENS:LPL:AVER:TCON REP"
+            )
+        notices = self.trigger("INIT:LPL")
+        trace = self.read_screen()
+        return replace(trace, warnings=merged(notices, trace.warnings))
+
+    def read_screen(self) -> Trace:
+        settings = self.scpi.settings(_SETTINGS)
+        warnings = [STILL_SWEEPING] if is_on(self.scpi.setting("INIT:CONT?")) else []
+        integrity = self.scpi.status("STAT:QUES:INT:COND?")
+        with self.scpi.binary_format("REAL,64", "FETC:LPL3?"):
+            pairs = self.scpi.numbers("FETC:LPL3?", _NO_RESULT)
+            results = self.scpi.numbers("FETC:LPL1?", _NO_RESULT)
+        if len(results) != 7:
+            raise no_carrier(f"its result has {len(results)} values in place of 7")
+        if results[0] < _WEAKEST_CARRIER_DBM:
+            raise no_carrier(f"the strongest signal is under {_WEAKEST_CARRIER_DBM} dBm")
+        carrier = measured_carrier(results[1], results[0])
+        if integrity:
+            raise InstrumentError(
+                f"The analyzer doubts its own result (integrity status {integrity}; 16 is an overloaded converter). "
+                "See the message on its screen, adjust the input level or the attenuation, and measure again."
+            )
+        return checked_trace(*columns(pairs, 2), carrier=carrier, spurs=None, settings=settings, warnings=warnings)
+
+    def _is(self, query: str, expected: str) -> bool:
+        return self.scpi.query(query).text.strip('"').upper().startswith(expected)
+
+    def _measures_phase_noise(self) -> bool:
+        """The log plot can also show the analyzer's own floor."""
+        return (self.scpi.setting("SENS:LPL:METH?") or "PN").upper().startswith("PN")
+
+    def _select_log_plot(self) -> None:
+        if not self._is("INST:SEL?", "PNOISE"):
+            self.scpi.settle("INST:SEL PNOISE")
+            self.scpi.check("on selecting the phase-noise application", "Check the N9068 licence.")
+        if not self._is("CONF?", "LPL") and not self.scpi.attempt("CONF:LPL:NDEF"):  # this form keeps the settings
+            self.scpi.require("CONF:LPL")
+        if not self._measures_phase_noise():
+            self.scpi.require("SENS:LPL:METH PN")

@@ -1,0 +1,117 @@
+"""What the FSWP and the K40 application of Rohde & Schwarz have in common."""
+
+import re
+from abc import abstractmethod
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from oscfit.errors import Caveat, merged
+from oscfit.instruments.driver import (
+    CHECK_CARRIER,
+    STILL_SWEEPING,
+    Request,
+    ScpiDriver,
+    checked_trace,
+    columns,
+    covering,
+    no_carrier,
+    spur_list,
+)
+from oscfit.instruments.numbers import LITTLE_ENDIAN, is_on
+from oscfit.spectrum import FloatArray, Trace
+
+MAKER = r"Rohde ?& ?Schwarz,\s*"
+_HALF_DECADES_HZ = [step * 10.0**power for power in range(-3, 11) for step in (1, 3)]
+_CHANNEL = re.compile(r"""PNO\w*['"]?\s*,\s*(['"])(.*?)\1\s*(?:,|$)""", re.IGNORECASE)
+_NO_SIGNAL = 2
+_SAME_CURVE_DB = 1.5
+
+
+class RsPhaseNoise(ScpiDriver):
+    encodings = LITTLE_ENDIAN
+    setting_queries: ClassVar[dict[str, str]] = {
+        "start_hz": "SENS:FREQ:STAR?",
+        "stop_hz": "SENS:FREQ:STOP?",
+        "averages": "SWE:COUN?",
+        "rbw_percent": "SENS:LIST:BWID:RAT?",
+    }
+
+    @abstractmethod
+    def tune(self, carrier_hz: float | None) -> None:
+        """Have the analyzer find the carrier, near `carrier_hz` if that is given."""
+
+    @abstractmethod
+    def carrier(self) -> tuple[float, float | None]:
+        """The measured carrier in Hz and dBm."""
+
+    def doubts(self, status: int) -> list[Caveat]:
+        """Raise where `status` voids the trace, and warn where it only weakens it."""
+        if status & _NO_SIGNAL:
+            raise no_carrier("its status says that no signal was found")
+        return []
+
+    def on_screen(self) -> bool:
+        active = self.scpi.setting("INST:SEL?")
+        if active is not None:
+            return active.upper().startswith("PNO")
+        return "PNO" in (self.scpi.setting("INST:LIST?") or "PNO").upper()
+
+    def measure(self, request: Request) -> Trace:
+        self.scpi.errors()
+        self._select_channel()
+        self.scpi.require("INIT:CONT OFF")
+        self.tune(request.carrier_hz)
+        if not self.set_offsets("SENS:FREQ", request.start_hz, request.stop_hz):
+            self.set_offsets("SENS:FREQ", *covering(request, _HALF_DECADES_HZ, _HALF_DECADES_HZ))
+        if request.averages:
+            self.scpi.attempt(f"SWE:COUN {request.averages:.0f}")
+            if request.averages > 1:
+                self.scpi.attempt("DISP:TRAC1:MODE AVER")
+        if is_on(self._processing(1).get("smoothing")):
+            self.scpi.attempt("DISP:WIND1:TRAC1:SMO:STAT OFF")
+        notices = self.trigger("INIT:IMM", f"It may have found no carrier. {CHECK_CARRIER}")
+        trace = self.read_screen()
+        return replace(trace, warnings=merged(notices, trace.warnings))
+
+    def read_screen(self) -> Trace:
+        warnings = self.doubts(self.scpi.status("STAT:QUES:PNO:COND?"))
+        if is_on(self.scpi.setting("INIT:CONT?")):
+            warnings.append(STILL_SWEEPING)
+        settings = self.scpi.settings(self.setting_queries)
+        with self.scpi.binary_format("REAL,32", "TRAC1:DATA? TRACE1"):
+            curve, processing = self._least_smoothed()
+        listed = self.scpi.optional_numbers("FETC:PNO1:SPUR?")
+        spurs = None if listed is None else spur_list(*columns(listed, 2)) if len(listed) > 1 else ()
+        return checked_trace(
+            *curve, carrier=self.carrier(), spurs=spurs, settings=settings | processing, warnings=warnings
+        )
+
+    def _select_channel(self) -> None:
+        """Selecting by type can open a second channel, so an existing one is selected by its name."""
+        if (self.scpi.setting("INST:SEL?") or "").upper().startswith("PNO"):
+            return
+        channel = _CHANNEL.search(self.scpi.query("INST:LIST?").text)
+        self.scpi.settle(f"INST:SEL {channel[1]}{channel[2]}{channel[1]}" if channel else "INST:SEL PNO")
+        self.scpi.check("on selecting the phase-noise channel", "Check that the option is installed.")
+
+    def _processing(self, number: int) -> dict[str, str]:
+        node = f"DISP:WIND1:TRAC{number}"
+        found = self.scpi.settings({"smoothing": f"{node}:SMO:STAT?", "spur_removal": f"{node}:SPUR:SUPP?"})
+        if is_on(found.get("smoothing")):
+            found |= self.scpi.settings({"smoothing_percent": f"{node}:SMO:APER?"})
+        return {"trace": str(number), **found}
+
+    def _least_smoothed(self) -> tuple[FloatArray, dict[str, str]]:
+        """Trace 1, or trace 2 where that is the same measurement without the smoothing."""
+        first, processing = columns(self.scpi.numbers("TRAC1:DATA? TRACE1"), 2), self._processing(1)
+        if not is_on(processing.get("smoothing")):
+            return first, processing
+        other = self._processing(2)
+        values = None if is_on(other.get("smoothing", "ON")) else self.scpi.optional_numbers("TRAC1:DATA? TRACE2")
+        if values is not None and len(values) == first.size > 0:
+            second = columns(values, 2)
+            if abs(np.median(second[1] - first[1])) < _SAME_CURVE_DB:  # it could be a stored trace of another device
+                return second, other
+        return first, processing

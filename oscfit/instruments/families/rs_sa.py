@@ -1,0 +1,29 @@
+"""Rohde & Schwarz FSx analyzers as plain spectrum analyzers."""
+
+from dataclasses import replace
+
+from oscfit.instruments.families.rs_phase_noise import MAKER
+from oscfit.instruments.families.swept import SweptAnalyzer
+from oscfit.instruments.numbers import LITTLE_ENDIAN
+from oscfit.spectrum.sweep import Sweep
+
+
+class RsSa(SweptAnalyzer):
+    name = "rs-sa"
+    title = "Rohde & Schwarz FSx spectrum analyzers"
+    models = MAKER + "(FS|FPS|FPL)"
+    encodings = LITTLE_ENDIAN
+    mode = "SAN"
+    detector = "DET"
+    trace_mode = "DISP:TRAC1:MODE"
+    noise_detectors = (("DET RMS", "AVER:TYPE POW"), ("DET RMS",))
+
+    def select_mode(self) -> None:
+        super().select_mode()
+        self.scpi.attempt("SWE:COUN 1")  # one trigger runs the whole count, and only the last sweep would be read
+
+    def describe(self, sweep: Sweep) -> Sweep:
+        shape = self.scpi.setting("BAND:TYPE?") or "NORM"
+        if not shape.upper().startswith("NORM"):
+            self.doubt_filter(shape)
+        return replace(sweep, detector="voltage average") if sweep.detection == "average" else sweep

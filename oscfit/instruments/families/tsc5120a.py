@@ -1,0 +1,126 @@
+"""Microsemi (Symmetricom) 5120A and 5125A phase-noise test sets, which offer a text console in place of SCPI."""
+
+import re
+
+import numpy as np
+
+from oscfit.errors import Caveat
+from oscfit.instruments.driver import Driver, Request, checked_trace, spur_list
+from oscfit.instruments.numbers import Decoder
+from oscfit.instruments.port import BRIEF_S, Port, Reply
+from oscfit.spectrum import FloatArray, Trace
+from oscfit.units import parse_quantity
+
+PROMPT = re.compile(rb"=[\w.:%\[\]-]+ >")
+_TELNET_NEGOTIATION = re.compile(rb"\xff(?:\xfa.*?\xff\xf0|[\xfb-\xfe].|.)", re.DOTALL)
+_INPUT_LINE = re.compile(r"^(?!.*ref).*input.*?(\d+(?:\.\d+)?(?:e[+-]?\d+)? ?[kMG]?Hz)", re.IGNORECASE | re.MULTILINE)
+_ROW_START = re.compile(r"\s*[+-]?\.?\d")
+_DEFAULT_SECONDS = 3
+_NEAR_FLOOR_DB = 3
+
+
+class Tsc5120a(Driver):
+    name = "5120a"
+    title = "Microsemi 5120A, 5125A"
+    models = r"\b51(15|20|25)A"
+    address = "TCPIP::host::1299::SOCKET"
+
+    @classmethod
+    def introduce(cls, port: Port) -> str | None:
+        port.drain(0.1)
+        port.write("show version")
+        while (text := _read_to_prompt(port, "show version", 2 * BRIEF_S)) is not None:
+            if re.search(cls.models, text):  # what comes before it answers an earlier *IDN?
+                return _one_line(text)
+        return None
+
+    def resynchronise(self) -> None:
+        self.port.drain(0.2)
+
+    def confirm_in_step(self) -> None:
+        reply = Reply("show version", self._command("show version").encode("latin-1"))
+        if not re.search(self.models, reply.text):
+            raise reply.garbled("the identity")
+
+    def measure(self, request: Request) -> Trace:
+        """It averages until stopped and has no offset settings, so `averages` is the time to collect, in seconds."""
+        seconds = request.averages or _DEFAULT_SECONDS
+        was_collecting = self._collecting()
+        with self.port.on_failure("stop", "control yield"):
+            self._command("control take")
+            if was_collecting:
+                self._command("stop")
+            self._command("start")
+            self.port.wait_for(self._collecting, "the test set to start collecting, for which it needs both carriers")
+            next(waited for waited in self.port.polling(f"{seconds:g} s of averaging") if waited >= seconds)
+            self.port.wait_for(lambda: self._spectrum()[0].size, "the first spectrum of the sweep")
+            trace = self.read_screen()
+            if not was_collecting:
+                self._command("stop")
+            self._command("control yield")
+        return trace
+
+    def read_screen(self) -> Trace:
+        state = _one_line(self._command("show state"))
+        curve, floor = self._spectrum()
+        # The layouts of these two are not documented: keep their text, and take only what is unmistakable.
+        inputs, spurs = self._optional("show inputs"), self._optional("show spurs")
+        carrier = _INPUT_LINE.search(inputs)
+        rows = re.findall(r"^\s*(\d[\d.eE+-]*)\s+(-\d[\d.eE+]*)\s*$", spurs, re.MULTILINE)
+        listed = _table([" ".join(row) for row in rows]) if re.search("dBc(?!/)", spurs) else None
+        return checked_trace(
+            *curve,
+            carrier=(parse_quantity(carrier[1], "Hz") if carrier else None, None),
+            spurs=None if listed is None else spur_list(*listed),
+            settings={"state": state, "inputs": _one_line(inputs), "spur_table": _one_line(spurs)},
+            warnings=_floor_doubts(curve, floor),
+        )
+
+    def _command(self, command: str) -> str:
+        self.port.write(command)
+        text = _read_to_prompt(self.port, command, None)
+        if text is None:
+            raise self.port.silence(command)
+        return text
+
+    def _optional(self, command: str) -> str:
+        self.port.write(command)
+        return _read_to_prompt(self.port, command, BRIEF_S) or ""
+
+    def _collecting(self) -> bool:
+        return "Collecting" in self._command("show state")
+
+    def _spectrum(self) -> tuple[FloatArray, FloatArray]:
+        """The measured curve and the test set's floor, each as offsets and levels."""
+        curve, _, floor = self._command("show spectrum").partition("Noise Floor")
+        return _table(curve.splitlines()), _table(floor.splitlines()[1:])
+
+
+def _read_to_prompt(port: Port, command: str, wait_s: float | None) -> str | None:
+    data = port.read_until(PROMPT, command, wait_s)
+    return None if data is None else _TELNET_NEGOTIATION.sub(b"", data[: data.rindex(b"=")]).decode("latin-1")
+
+
+def _one_line(text: str) -> str:
+    return "; ".join(" ".join(line.split()) for line in text.splitlines() if line.strip())
+
+
+def _table(lines: list[str]) -> FloatArray:
+    """The two columns under the headings. Every line from the first row on must be a row."""
+    first = next((index for index, line in enumerate(lines) if _ROW_START.match(line)), len(lines))
+    rows = [cells for line in lines[first:] if (cells := line.split())]
+    if broken := next((cells for cells in rows if len(cells) != 2), None):
+        raise Reply("show spectrum", " ".join(broken).encode("latin-1")).garbled("an offset and a level")
+    listed = Reply("show spectrum", ",".join(map(",".join, rows)).encode("latin-1"))
+    return Decoder(()).numbers(listed).reshape(-1, 2).T
+
+
+def _floor_doubts(curve: FloatArray, floor: FloatArray) -> list[Caveat]:
+    if not (curve.size and floor.size):
+        return []
+    share = np.mean(curve[1] - np.interp(curve[0], *floor, left=np.nan, right=np.nan) < _NEAR_FLOOR_DB)
+    message = (
+        f"{share:.0%} of the points lie within {_NEAR_FLOOR_DB} dB of the test set's own floor, where the source "
+        "may be quieter than shown. Average for longer."
+    )
+    return [Caveat("near-floor", message)] if share > 0.05 else []

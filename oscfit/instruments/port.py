@@ -1,0 +1,225 @@
+"""Commands out and whole replies in, each by a deadline."""
+
+import re
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
+
+from oscfit.errors import InstrumentError
+from oscfit.instruments.transport import Transport
+from oscfit.progress import Progress, no_progress
+
+BRIEF_S = 1.0  # the wait for what may rightly never come
+_MAX_REPLY_BYTES = 32_000_000
+_BLOCK_START = re.compile(rb"\s*#([1-9])")
+_WHOLE_LINE = re.compile(rb"\n")
+_RETRY = "Close other programs that use the instrument, check the cable, and try again; --record saves the dialogue."
+
+
+class Reply(NamedTuple):
+    command: str
+    data: bytes
+    is_block: bool = False
+
+    @property
+    def text(self) -> str:
+        return self.data.decode("latin-1").strip()
+
+    def garbled(self, expected: str) -> InstrumentError:
+        excerpt = ascii(self.text[:40]) + "..." * (len(self.text) > 40)
+        return InstrumentError(
+            f"Expected {expected} in reply to {self.command}, but got {excerpt}: a garbled or stale reply. {_RETRY}"
+        )
+
+
+class Port:
+    """`timeout_s` bounds a whole measurement, and `io_timeout_s` any silence where a reply is due."""
+
+    def __init__(self, transport: Transport, timeout_s: float, io_timeout_s: float) -> None:
+        self._transport = transport
+        self._timeout_s = timeout_s
+        self.io_timeout_s = min(io_timeout_s, timeout_s)
+        self.identity = ""
+        self.identity_query = "*IDN?"
+        self._buffer = bytearray()
+        self._line_feed_owed = False
+        self.begin(no_progress)
+
+    def begin(self, progress: Progress) -> None:
+        """Start the clock of a measurement."""
+        self.progress = progress
+        self._began_s = self._transport.pause(0)
+        self._cutoff = time.monotonic() + self._timeout_s + BRIEF_S  # for replies that trickle on without end
+
+    def write(self, command: str) -> None:
+        with _connection(f"sending {command}"):
+            self._transport.send(command.encode("latin-1") + b"\n")
+
+    def ask(self, command: str, wait_s: float | None = None) -> Reply | None:
+        """The reply, or None after silence."""
+        self.write(command)
+        return self.read(command, wait_s)
+
+    def query(self, command: str) -> Reply:
+        reply = self.ask(command)
+        if reply is None:
+            raise self.silence(command)
+        return reply
+
+    def optional(self, command: str, *, slow: bool = False) -> Reply | None:
+        """The reply to a query that the instrument may ignore. A `slow` one may take until the deadline.
+
+        Replies come in order, so the identity arriving first proves that none is coming, with no timeout to sit out.
+        """
+        stream = self._transport.is_stream
+        if slow and not stream:
+            self.write(command)
+            return self.read_slow(command)
+        reply = self.ask(command, 0.02 if stream else 2 * BRIEF_S)
+        if reply is not None:
+            return reply
+        self.write(self.identity_query)
+        reply = self.read_slow(command) if slow else self.read(command)
+        if reply is None:
+            raise self.silence(command)
+        if reply.text == self.identity:
+            return None
+        self._require_identity(self.read(self.identity_query))
+        return reply
+
+    def confirm_in_step(self) -> None:
+        """Prove that no stale reply has shifted the answers: the next one must be the identity."""
+        self._require_identity(self.ask(self.identity_query))
+
+    def resynchronise(self, wait_s: float | None = None) -> None:
+        """Discard the replies that are still on their way."""
+        self._buffer.clear()
+        self.write(self.identity_query)
+        while (line := self.read_until(_WHOLE_LINE, self.identity_query, wait_s)) is not None:
+            if line.decode("latin-1").strip().endswith(self.identity):
+                return
+        raise self.silence(self.identity_query)
+
+    def read(self, command: str, wait_s: float | None = None) -> Reply | None:
+        """One line or one definite-length block. None if nothing at all arrives within `wait_s`."""
+        if not self._reply_begins(command, wait_s):
+            return None
+        while not (header := _BLOCK_START.match(self._buffer)) and b"\n" not in self._buffer:
+            self._continue(command, None)
+        if header:
+            return Reply(command, self._block(command, header.end(), int(header[1])), is_block=True)
+        return Reply(command, self._take(self._buffer.index(b"\n") + 1))
+
+    def read_slow(self, command: str, awaited: str = "") -> Reply:
+        """A reply that comes only when the instrument has finished."""
+        for _ in self.polling(awaited or f"the reply to {command}", pause_s=0):
+            if reply := self.read(command, 0.25):
+                return reply
+        raise AssertionError  # polling ends by raising
+
+    def read_until(self, end: re.Pattern[bytes], command: str, wait_s: float | None = None) -> bytes | None:
+        """Everything up to and including `end`. None after `wait_s` of silence; what had arrived is kept."""
+        searched = 0
+        while not (found := end.search(self._buffer, max(searched - 200, 0))):
+            searched = len(self._buffer)
+            if not self._receive(command, None, wait_s):
+                return None
+        return self._take(found.end())
+
+    def drain(self, quiet_s: float) -> bytes:
+        """Whatever arrives until the line has been quiet for `quiet_s`."""
+        while self._receive("the greeting", None, quiet_s):
+            pass
+        return self._take(len(self._buffer))
+
+    def polling(self, awaited: str, pause_s: float = 0.2) -> Iterator[float]:
+        """The seconds waited so far, again and again at growing intervals, until the deadline raises."""
+        first_s = now_s = self._transport.pause(0)
+        while now_s - self._began_s < self._timeout_s:
+            self.progress(now_s - self._began_s, None)
+            yield now_s - first_s
+            now_s = self._transport.pause(min(0.005 + (now_s - first_s) / 4, pause_s))
+        raise self._overdue(awaited)
+
+    def wait_for(self, done: Callable[[], object], awaited: str = "the end of the sweep") -> None:
+        next(_ for _ in self.polling(awaited) if done())
+
+    @contextmanager
+    def on_failure(self, *commands: str) -> Iterator[None]:
+        """Send `commands`, as far as the connection allows, if the block ends by an error or by Ctrl-C."""
+        try:
+            yield
+        except BaseException:
+            with suppress(InstrumentError):
+                for command in commands:
+                    self.write(command)
+            raise
+
+    def silence(self, command: str, reason: str = "") -> InstrumentError:
+        advice = reason or f"If it is merely slow, raise --io-timeout and --timeout. {_RETRY}"
+        return InstrumentError(f"Timed out waiting for the instrument's reply to {command}. {advice}")
+
+    def _overdue(self, awaited: str) -> InstrumentError:
+        return InstrumentError(
+            f"Timed out after {self._timeout_s:g} s waiting for {awaited}. Allow more with --timeout, ask for fewer "
+            "--averages or a higher --start, and check that the instrument is not waiting for a trigger."
+        )
+
+    def _require_identity(self, reply: Reply | None) -> None:
+        if reply is None:
+            raise self.silence(self.identity_query)
+        if reply.text != self.identity:
+            raise reply.garbled("the identity")
+
+    def _reply_begins(self, command: str, wait_s: float | None) -> bool:
+        while self._buffer or self._receive(command, None, wait_s):
+            if not self._line_feed_owed or self._buffer[0] not in b"\r\n":
+                self._line_feed_owed = False
+                return True
+            self._line_feed_owed = self._take(1) == b"\r"
+        return False
+
+    def _block(self, command: str, start: int, digits: int) -> bytes:
+        """A block is read by its count, since its bytes may be line feeds. The line feed after it is optional."""
+        while len(self._buffer) < start + digits:
+            self._continue(command, start + digits - len(self._buffer))
+        header = self._take(start + digits)
+        if not header[start:].isdigit() or int(header[start:]) > _MAX_REPLY_BYTES:
+            raise Reply(command, header).garbled("the length of a data block")
+        length = int(header[start:])
+        while len(self._buffer) < length:
+            self._continue(command, length + 1 - len(self._buffer))
+        self._line_feed_owed = True
+        return self._take(length)
+
+    def _continue(self, command: str, count: int | None) -> None:
+        if not self._receive(command, count, None):
+            raise InstrumentError(f"The reply to {command} broke off after {len(self._buffer)} bytes. {_RETRY}")
+
+    def _receive(self, command: str, count: int | None, wait_s: float | None) -> bool:
+        remaining_s = self._cutoff - time.monotonic()
+        if remaining_s <= 0:
+            raise self._overdue(f"the reply to {command}")
+        if len(self._buffer) > _MAX_REPLY_BYTES:
+            raise Reply(command, self._take(100)).garbled("a reply that ends")
+        with _connection(f"waiting for the {'rest of the ' * bool(self._buffer)}reply to {command}"):
+            data = self._transport.receive(count, min(wait_s or self.io_timeout_s, self.io_timeout_s, remaining_s))
+        self._buffer += data
+        return bool(data)
+
+    def _take(self, count: int) -> bytes:
+        data = bytes(self._buffer[:count])
+        del self._buffer[:count]
+        return data
+
+
+@contextmanager
+def _connection(activity: str) -> Iterator[None]:
+    try:
+        yield
+    except ConnectionError as error:
+        raise InstrumentError(
+            f"The connection failed while {activity}: {error}. Check the address, the port and the cable, that remote "
+            "control is enabled, and that no other program holds the instrument."
+        ) from error

@@ -1,0 +1,74 @@
+"""The supported families, and which of them answers at an address."""
+
+import re
+
+from oscfit.errors import InputError, InstrumentError
+from oscfit.instruments.driver import Driver
+from oscfit.instruments.families import (
+    apph,
+    e5052,
+    fswp,
+    ha7062,
+    k40,
+    keysight_sa,
+    n9068,
+    rigol_sa,
+    rs_sa,
+    siglent_sa,
+    tsc5120a,
+)
+from oscfit.instruments.port import Port
+
+# Where several suit one instrument, the first that it has the licence for is taken.
+DRIVERS: tuple[type[Driver], ...] = (
+    fswp.Fswp,
+    k40.K40,
+    e5052.E5052,
+    n9068.N9068,
+    apph.Apph,
+    ha7062.Ha7062,
+    tsc5120a.Tsc5120a,
+    keysight_sa.KeysightSa,
+    rs_sa.RsSa,
+    rigol_sa.RigolSa,
+    siglent_sa.SiglentSa,
+)
+_NAMES = ", ".join(driver.name for driver in DRIVERS)
+_LINE_OR_PROMPT = re.compile(rb"\S.*\n|" + tsc5120a.PROMPT.pattern)
+_SCPI_IDENTITY = re.compile(r"[A-Za-z][^,]*(,[^,]*){2,}")
+
+
+def driver_named(name: str) -> type[Driver]:
+    for driver in DRIVERS:
+        if driver.name == name.strip().lower():
+            return driver
+    raise InputError(f"Unknown driver {name!r}: choose from {_NAMES}.")
+
+
+def identify(port: Port, chosen: type[Driver] | None) -> list[Driver]:
+    """Ask who is there, note it in `port`, and give the drivers that suit it."""
+    port.identity = (chosen and chosen.introduce(port)) or _ask_identity(port)
+    suited = [chosen] if chosen else [d for d in DRIVERS if re.search(d.models, port.identity, re.IGNORECASE)]
+    if not suited:
+        raise InstrumentError(
+            f"Unknown instrument {port.identity[:120]!a}: expected a supported analyzer. Check the address. "
+            f"If it takes the commands of one, name that with --driver ({_NAMES})."
+        )
+    return [driver(port) for driver in suited]
+
+
+def _ask_identity(port: Port) -> str:
+    port.write("*IDN?")
+    answer = (port.read_until(_LINE_OR_PROMPT, "*IDN?") or b"").decode("latin-1").strip()
+    if _SCPI_IDENTITY.fullmatch(answer) and not re.search(tsc5120a.Tsc5120a.models, answer):
+        return answer
+    # A console greets unasked, so it is tried first where something has come.
+    for driver in reversed(DRIVERS) if answer and "invalid" not in answer.lower() else DRIVERS:
+        if identity := driver.introduce(port):
+            return identity
+    if not answer:
+        raise port.silence("*IDN?", "Check the address and the port, and that no other program holds the instrument.")
+    raise InstrumentError(
+        f"Expected an identity in reply to *IDN?, but got {answer[:60]!a}: an unknown instrument, or a garbled "
+        "or stale reply. Check the address and the port, and try again."
+    )

@@ -1,0 +1,158 @@
+"""SCPI over a port: the error queue, settings that may be refused, and waiting for the instrument."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+
+from oscfit.errors import Caveat, InstrumentError
+from oscfit.instruments.numbers import Decoder, number_in
+from oscfit.instruments.port import BRIEF_S, Port, Reply
+from oscfit.spectrum import FloatArray
+
+_ERROR_ENTRY = re.compile(r'([+-]?\d+)\s*(?:,\s*("[^"]*"|[^,\d"+-][^,]*))?')
+_MAX_ERRORS = 200
+
+
+class Scpi:
+    """`error_query` reads the error queue. With `notices`, entries with a positive code are no failures."""
+
+    def __init__(self, port: Port, encodings: tuple[str, ...], error_query: str, *, notices: bool) -> None:
+        self._port = port
+        self._decoder = Decoder(encodings)
+        self._error_query = error_query
+        self._has_notices = notices
+        self._ignored: set[str] = set()
+
+    def query(self, command: str, hint: str = "") -> Reply:
+        """A reply that the measurement cannot do without. `hint` says what silence may mean."""
+        reply = self._port.ask(command)
+        if reply is None:
+            raise self._port.silence(command, f"{self._reason_for_silence()} {hint}".strip())
+        return reply
+
+    def number(self, command: str) -> float | None:
+        """One number. None where the instrument says that it has no data."""
+        reply = self.query(command)
+        values = self._decoder.numbers(reply)
+        if len(values) != 1:
+            raise reply.garbled("one number")
+        return number_in(str(values[0]))
+
+    def numbers(self, command: str, hint: str = "") -> FloatArray:
+        return self._decoder.numbers(self.query(command, hint))
+
+    def optional_numbers(self, command: str) -> FloatArray | None:
+        reply = self._optional(command)
+        return None if reply is None else self._decoder.numbers(reply)
+
+    def setting(self, command: str) -> str | None:
+        """The answer to a query that the instrument may not know. One that it ignored is not asked again."""
+        reply = None if command in self._ignored else self._optional(command)
+        if reply is None:
+            self._ignored.add(command)
+            return None
+        if reply.is_block or not reply.text.isprintable():
+            raise reply.garbled("a setting")
+        return reply.text.strip("\"'")
+
+    def settings(self, queries: Mapping[str, str]) -> dict[str, str]:
+        return {name: answer for name, command in queries.items() if (answer := self.setting(command))}
+
+    def status(self, command: str) -> int:
+        """A status register's bits, or none of them if the instrument has no such register."""
+        answer = self.setting(command)
+        bits = number_in(answer or "0")
+        if bits is None:
+            raise Reply(command, str(answer).encode("latin-1")).garbled("a status number")
+        return int(bits)
+
+    def errors(self) -> list[tuple[int, str]]:
+        """Empty the error queue. Each entry is its code, and its code and text as the instrument gave them."""
+        entries: list[tuple[int, str]] = []
+        while len(entries) < _MAX_ERRORS and self._error_query not in self._ignored:
+            reply = self._port.optional(self._error_query)
+            if reply is None:
+                self._ignored.add(self._error_query)
+                break
+            if not _ERROR_ENTRY.match(reply.text):
+                raise reply.garbled("an entry of the error queue")
+            found = [(int(entry[1]), entry[0]) for entry in _ERROR_ENTRY.finditer(reply.text)]
+            if found[0][0] == 0:
+                break
+            entries += found if self._error_query.endswith("ALL?") else [(found[0][0], reply.text)]
+        return entries
+
+    def check(self, activity: str, advice: str) -> list[Caveat]:
+        """Raise if the error queue holds a failure. Mere notices come back as warnings."""
+        entries = self.errors()
+        if failures := self._failures(entries):
+            raise InstrumentError(f"The instrument reported {failures} {activity}. {advice}")
+        return [Caveat("instrument-notice", f"The instrument noted: {text}.") for _, text in entries]
+
+    def attempt(self, *commands: str) -> bool:
+        """Send settings that the measurement can do without, and tell whether all were taken."""
+        for command in commands:
+            self._port.write(command)
+        return not self._failures(self.errors())
+
+    def require(self, *commands: str) -> None:
+        for command in commands:
+            self._port.write(command)
+            self.check(f"after {command}", "Check its mode and options, and that --driver suits it.")
+
+    def settle(self, command: str) -> None:
+        """Send a command that may keep the instrument busy beyond the I/O timeout, such as a change of mode."""
+        self._port.write(command)
+        self._ignored.clear()
+        if self._port.optional("*OPC?", slow=True) is None:
+            self.errors()
+
+    def sweep(self, trigger: str) -> None:
+        """Trigger one measurement and wait for its end. It is aborted at the deadline and on Ctrl-C.
+
+        Polling the event register leaves the instrument free to take the abort, which a pending `*OPC?` does not.
+        """
+        self._port.write("*CLS")
+        self._port.write("*OPC")
+        can_poll = self.status("*ESR?") & 1
+        with self._port.on_failure("ABOR"):
+            if can_poll:
+                self._port.write(trigger)
+                self._port.write("*OPC")
+                self._port.wait_for(lambda: int(self.number("*ESR?") or 0) & 1)
+                return
+            self.errors()
+            self._port.write(trigger)
+            self._port.write("*OPC?")
+            reply = self._port.read_slow("*OPC?", "the end of the sweep")
+            if number_in(reply.text) != 1:
+                raise reply.garbled("1")
+
+    @contextmanager
+    def binary_format(self, wanted: str, data_query: str) -> Iterator[None]:
+        """Have data sent as `wanted` in place of text, which has too few digits, and put the format back after."""
+        before = self.setting("FORM?")
+        if not (before.upper().startswith("ASC") if before else not self.query(data_query).is_block):
+            yield
+            return
+        with self._port.on_failure("FORM ASC"):
+            self._port.write(f"FORM {wanted}")
+            yield
+        self._port.write("FORM ASC")
+
+    def _optional(self, command: str) -> Reply | None:
+        reply = self._port.optional(command)
+        if reply is None:
+            self.errors()  # or the complaint would stay on the screen, or be laid at the next command's door
+        return reply
+
+    def _failures(self, entries: list[tuple[int, str]]) -> str:
+        failures = dict.fromkeys(text for code, text in entries if code < 0 or not self._has_notices)
+        return "; ".join(list(failures)[:3])
+
+    def _reason_for_silence(self) -> str:
+        with suppress(InstrumentError):
+            self._port.resynchronise(BRIEF_S)
+            if failures := self._failures(self.errors()):
+                return f"It reported {failures}. Check its mode, that it shows a finished trace, and --driver."
+        return ""
