@@ -2,7 +2,8 @@
 
 import socket
 from collections import deque
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from oscfit.emulator.device import Answer, Device, Response
 
@@ -35,16 +36,22 @@ class Connection:
         return self.listening and len(self._lines) < _MOST_WAITING_LINES
 
     def step(self) -> None:
-        try:
-            self._receive()
+        self._receive()
+        self._send()
+        while not self.unsent and (self.held or self._lines) and self._answer_next():
             self._send()
-            while not self.unsent and (self.held or self._lines) and self._answer_next():
-                self._send()
-        except OSError:  # the client has gone
+
+    @contextmanager
+    def _trying(self) -> Iterator[None]:
+        try:
+            yield
+        except BlockingIOError:
+            pass
+        except OSError:  # the client has gone; the commands that it left are still carried out
             self.listening, self.unsent = False, memoryview(b"")
 
     def _receive(self) -> None:
-        with suppress(BlockingIOError):
+        with self._trying():
             while self.has_room:
                 data = self.socket.recv(65536)
                 if hasattr(socket, "TCP_QUICKACK"):  # or Nagle's algorithm holds the client's next line for 40 ms
@@ -57,7 +64,7 @@ class Connection:
                 self._log += texts
 
     def _send(self) -> None:
-        with suppress(BlockingIOError):
+        with self._trying():
             while self.unsent:
                 self.unsent = self.unsent[self.socket.send(self.unsent) :]
 

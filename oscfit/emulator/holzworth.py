@@ -102,9 +102,9 @@ class Holzworth(Device):
         if not self.bench.has_carrier:
             return _NOT_READY
         carrier_hz = self.bench.carrier_hz
-        return (
-            f"{carrier_hz / 1e6:.9f} MHz, {CARRIER_DBM:.2f} dBm" if in_mhz else f"{carrier_hz:.3f}, {CARRIER_DBM:.2f}"
-        )
+        if in_mhz:
+            return f"{carrier_hz / 1e6:.9f} MHz, {CARRIER_DBM:.2f} dBm"
+        return f"{carrier_hz:.3f}, {CARRIER_DBM:.2f}"
 
     def _integrals(self) -> str:
         analyzer = self.application

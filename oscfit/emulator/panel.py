@@ -161,6 +161,4 @@ class Application(Panel):
 
     def _run(self, *, awaited: bool) -> None:
         self._awaited = awaited
-        self._ends_at = time.monotonic() + (
-            math.inf if self.bench.fault == "endless-sweep" else self.bench.sweep_time_s
-        )
+        self._ends_at = math.inf if self.bench.fault == "endless-sweep" else time.monotonic() + self.bench.sweep_time_s

@@ -133,6 +133,7 @@ class ScpiDevice(Panel, Device):
         try:
             reply = call(handler, parameters)
             while isinstance(reply, Wait):
+                self.advance()
                 while not reply.ready():
                     yield
                     self.advance()

@@ -36,6 +36,7 @@ class Emulator:
         self._log: list[str] = []
         self._lock = threading.Lock()
         self._wake, self._woken = socket.socketpair()
+        self._wake.setblocking(False)
         self._stopped = False
 
     @property
@@ -67,7 +68,8 @@ class Emulator:
         with self._lock:
             if not self._stopped:
                 self._step()
-                self._wake.send(b".")  # the serving thread may now have other sockets to watch
+                with suppress(BlockingIOError):
+                    self._wake.send(b".")  # the serving thread may now have other sockets to watch
             yield
 
     @contextmanager

@@ -23,8 +23,8 @@ _DETECTORS: dict[str, Method] = {"POS": "max", "NORM": "max", "APE": "max", "NEG
 class Swept(Application):
     top_hz: float
     rbw: Number
+    vbw = ladder(1, 3e6, 1, 3)
     preset_points = 1001
-    noise_bandwidth_ratio = 1.065
     bandwidth_node = "BANDwidth|BWIDth"
     peak_search = "CALCulate1:MARKer1:MAXimum[:PEAK]"
     # The settings of a sweep averaged in power and of one averaged in dB, and the values that `log_only` rules out.
@@ -50,6 +50,11 @@ class Swept(Application):
     def video_scale(self) -> Method:
         return self.scale
 
+    @property
+    def noise_bandwidth_ratio(self) -> float:
+        """That of a Gaussian filter, for vendors that give no figure."""
+        return 1.065
+
     def commands(self) -> Table:
         frequency, bandwidth = Number(0, self.top_hz, "Hz"), f"[SENSe]:{self.bandwidth_node}"
         return {
@@ -59,7 +64,7 @@ class Swept(Application):
             "[SENSe]:FREQuency:STOP": Setting("stop_hz", frequency, self.top_hz),
             "~[SENSe]:FREQuency:SPAN:FULL": lambda: self._tune(self.top_hz / 2, self.top_hz),
             f"{bandwidth}[:RESolution]": Setting("rbw_hz", self.rbw, self.rbw.high),
-            f"{bandwidth}:VIDeo": Setting("vbw_hz", self._vbw, self.rbw.high),
+            f"{bandwidth}:VIDeo": Setting("vbw_hz", self.vbw, self.rbw.high),
             f"~{bandwidth}[:RESolution]:AUTO": Setting("rbw_hz_auto", SWITCH, True),
             f"~{bandwidth}:VIDeo:AUTO": Setting("vbw_hz_auto", SWITCH, True),
             "~[SENSe]:SWEep:TIME": Setting("sweep_s", Number(1e-3, 4000, "s"), 0.1),
@@ -124,15 +129,11 @@ class Swept(Application):
             return self.level_dbm
         level_dbv = self.level_dbm + _DBM_TO_DBV
         volts = 10 ** (level_dbv / 20)
-        return {"DBMV": level_dbv + 60, "DBUV": level_dbv + 120, "V": volts, "W": volts**2 / 50}[unit]
+        return np.asarray({"DBMV": level_dbv + 60, "DBUV": level_dbv + 120, "V": volts, "W": volts**2 / 50}[unit])
 
     def trace(self, name: str, names: str = "TRACE1", digits: int = 9) -> Array:
         Choice(names).parse(name)
         return Array(self.in_display_unit(), levels=True, digits=digits)
-
-    @property
-    def _vbw(self) -> Number:
-        return self.rbw if self.rbw.low == 1 else ladder(1, 3e6, 1, 3)
 
     def _grid(self) -> FloatArray:
         return np.linspace(self.settings["start_hz"], self.settings["stop_hz"], int(self.settings["points"]))
@@ -158,11 +159,7 @@ class Swept(Application):
         values_per_point = max(round(settings["sweep_s"] * rbw_hz / settings["points"] / video.count), 1)
         detector = Stage(_DETECTORS.get(settings["detector"]) or self.averaging_detector, values_per_point)
         trace = Stage(_HOLDS.get(mode, self.scale), 1 if mode == "WRIT" else max(settings["averages"], 1))
-        return Receiver(self.noise_bandwidth_hz, video, detector, trace)
-
-    @property
-    def noise_bandwidth_hz(self) -> float:
-        return float(self.noise_bandwidth_ratio * self.settings["rbw_hz"])
+        return Receiver(self.noise_bandwidth_ratio * rbw_hz, video, detector, trace)
 
     def _place_marker(self, frequency_hz: float) -> None:
         self.settings.update(marker=True, marker_hz=float(frequency_hz))

@@ -1,7 +1,6 @@
 """Keysight's X-series signal analyzers, with and without the N9068 phase-noise application."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -36,7 +35,7 @@ def _results(application: Application, node: str, result: Callable[[], Array]) -
 
 class _Spectrum(Swept):
     top_hz = 26.5e9
-    rbw = ladder(1, 3e6, *_E24)
+    rbw = vbw = ladder(1, 3e6, *_E24)
     screens: ClassVar = {"power": {"detector": "AVER", "average_type": "RMS"}, "log": {"detector": "AVER"}}
     linear_values = ("RMS", "SCAL")
 
@@ -64,8 +63,8 @@ class _Spectrum(Swept):
         return _SCALES[self.settings["average_type"]]
 
     @property
-    def noise_bandwidth_hz(self) -> float:
-        return float(_NOISE_BANDWIDTH_RATIOS[self.settings["filter"]] * self.settings["rbw_hz"])
+    def noise_bandwidth_ratio(self) -> float:
+        return _NOISE_BANDWIDTH_RATIOS[self.settings["filter"]]
 
     def _configure(self) -> None:
         self.preset(keep=("continuous", "center_hz", "span_hz"))
@@ -105,7 +104,7 @@ class _LogPlot(PhaseNoise):
             f"{marker}:BAND:RIGHt": Setting("high_hz", FREQUENCY, 1e6),
             f"{marker}:Y?": self._marker,
         }
-        results = self._scalars, self._count, partial(self._trace, 0), partial(self._trace, 1), self._blank
+        results = self._scalars, self._count, self._raw, self._smoothed, self._blank
         for index, result in enumerate(results, 1):
             table |= _results(self, f"LPLot{index}", result)
         return table
@@ -147,8 +146,11 @@ class _LogPlot(PhaseNoise):
     def _count(self) -> Array:
         return Array(np.array([len(self.offset_hz)], dtype=float))
 
-    def _trace(self, smoothed: int) -> Array:
-        return Array(self.pairs(self.levels(smoothing_percent=smoothed * self.settings["smoothing"])), levels=True)
+    def _raw(self) -> Array:
+        return Array(self.pairs(self.levels()), levels=True)
+
+    def _smoothed(self) -> Array:
+        return Array(self.pairs(self.levels(smoothing_percent=self.settings["smoothing"])), levels=True)
 
     def _blank(self) -> Array:
         return Array(self.pairs(np.full(len(self.offset_hz), self.no_data)))

@@ -1,0 +1,154 @@
+"""Rohde & Schwarz's phase-noise applications: that of the FSWP and FSPN, and option K40."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from oscfit.emulator.bench import CARRIER_DBM
+from oscfit.emulator.grammar import FREQUENCY, LEVEL, SWITCH, Choice, CommandError, Number, count, ladder
+from oscfit.emulator.panel import NOT_A_NUMBER, Array, Setting, Table
+from oscfit.emulator.phase_noise import PhaseNoise
+from oscfit.spectrum import FloatArray
+
+_FIGURES = {"RMS": "jitter_s", "IPN": "noise_dbc", "RPM": "phase_deg", "RFM": "fm_hz"}
+
+
+class _PhaseNoise(PhaseNoise):
+    keeps_old_trace = True
+
+    def commands(self) -> Table:
+        table: Table = {
+            "[SENSe]:FREQuency:STARt": Setting("start_hz", ladder(1, 3e8, 1, 3, strict=True), 100.0),
+            "[SENSe]:FREQuency:STOP": Setting("stop_hz", ladder(3, 1e9, 1, 3, strict=True), 1e7),
+            "[SENSe]:FREQuency:CENTer": Setting("center_hz", FREQUENCY, 1e9),
+            "[SENSe]:LIST:BWIDth[:RESolution]:RATio": Setting("rbw_percent", Number(0.1, 100, "%", strict=True), 10),
+            "[SENSe]:SWEep:COUNt": Setting("sweeps", count(0, 200_000, strict=True), 0),
+            "INITiate1:CONTinuous": Setting("continuous", SWITCH, True),
+            "INITiate1[:IMMediate]": self.start,
+            "TRACe1[:DATA]?": self._trace,
+            "LAYout:CATalog[:WINDow]?": lambda: "'1',1",
+            "STATus:QUEStionable:PNOise:CONDition?": lambda: 0 if self.found else 2,
+            "STATus:QUEStionable:POWer:CONDition?": lambda: 0,
+        }
+        for trace in range(1, 7):  # 3 to 6 are blank, but have their settings
+            display = f"DISPlay[:WINDow1]:TRACe{trace}"
+            table |= {
+                f"{display}:SPURs:SUPPress": Setting(f"spurs_removed{trace}", SWITCH, False),
+                f"{display}:SMOothing[:STATe]": Setting(f"smoothing{trace}", SWITCH, trace == 1),
+                f"{display}:SMOothing:APERture": Setting(f"aperture{trace}", Number(1, 20, "%", strict=True), 1),
+                f"FETCh:PNOise{trace}:SPURs?": self._spur_list,
+                f"FETCh:PNOise{trace}:SPURs:DISCrete?": lambda: math.hypot(*map(self.spur_jitter_s, self.spurs)),
+                f"FETCh:PNOise{trace}:SPURs:RANDom?": lambda: self.integrals(self.levels(spurs=False)).jitter_s,
+            }
+        return table
+
+    def prepare(self) -> None:
+        self.settings.update(center_hz=self.bench.carrier_hz, smoothing1=False)
+        super().prepare()
+
+    def displayed(self, trace: int = 1) -> FloatArray:
+        removed = self.settings[f"spurs_removed{trace}"] or self.settings.get("spurs_removed")
+        smoothing = self.settings[f"smoothing{trace}"] * self.settings[f"aperture{trace}"]
+        return self.levels(spurs=not removed, smoothing_percent=smoothing)
+
+    def figure(self, trace: int, name: str, custom: bool) -> float:
+        band_hz = (self.settings["low_hz"], self.settings["high_hz"]) if custom else (0, math.inf)
+        return float(getattr(self.integrals(self.displayed(trace), band_hz), name))
+
+    def _trace(self, name: str) -> Array:
+        return Array(self.pairs(self.displayed(int(Choice("TRACE1|TRACE2").parse(name)[-1]))), levels=True)
+
+    def _spur_list(self) -> tuple[float, ...]:
+        return tuple(np.ravel([(spur.offset_hz, spur.level_dbc) for spur in self.spurs]))
+
+
+class Fswp(_PhaseNoise):
+    def commands(self) -> Table:
+        search = "[SENSe]:ADJust:CONFigure"
+        table: Table = super().commands() | {
+            "CONFigure:PNOise:MEASurement": Setting("measurement", Choice("PNOise|RESidual"), "PNO"),
+            f"{search}:FREQuency:AUTosearch[:STATe]": Setting("search", SWITCH, True),
+            f"{search}:FREQuency:LIMit:LOW": Setting("search_low_hz", FREQUENCY, 0.0),
+            f"{search}:FREQuency:LIMit:HIGH": Setting("search_high_hz", FREQUENCY, 2 * self.bench.carrier_hz),
+            f"{search}:LEVel:THReshold": Setting("threshold_dbm", LEVEL, -20.0),
+            "[SENSe]:SWEep:MODE": Setting("sweep_mode", Choice("NORMal|MANual"), "NORM"),
+            "[SENSe]:SWEep:XFACtor": Setting("correlations", count(1, 100_000, strict=True), 1),
+            "[SENSe]:SWEep:XOPTimize[:STATe]": Setting("optimize", SWITCH, True),
+            "~[SENSe]:SWEep:DURation?": lambda: self.bench.sweep_time_s,
+            "[SENSe]:POWer:RLEVel?": lambda: CARRIER_DBM if self.found else NOT_A_NUMBER,
+            "CALCulate1:RANGe1:EVALuation[:STATe]": Setting("whole_range", SWITCH, True),
+            "CALCulate1:RANGe1:EVALuation:STARt": Setting("low_hz", FREQUENCY, 1e3),
+            "CALCulate1:RANGe1:EVALuation:STOP": Setting("high_hz", FREQUENCY, 1e6),
+        }
+        for trace in (1, 2):
+            for node, name in _FIGURES.items():
+                table[f"FETCh1[:RANGe1]:PNOise{trace}:{node}?"] = partial(self._figure, trace, name)
+        return table
+
+    @property
+    def averages(self) -> float:
+        return float(max(self.settings["sweeps"], 1) * self.settings["correlations"])
+
+    def finds_carrier(self) -> bool:
+        settings, carrier_hz = self.settings, self.bench.carrier_hz
+        if not settings["search"]:
+            return self.bench.carrier_near(settings["center_hz"], 1e-3 * carrier_hz)
+        in_window = settings["search_low_hz"] <= carrier_hz <= settings["search_high_hz"]
+        return bool(self.bench.has_carrier and in_window and settings["threshold_dbm"] <= CARRIER_DBM)
+
+    def measure(self) -> None:
+        super().measure()
+        if self.found:
+            self.settings["center_hz"] = self.bench.carrier_hz
+
+    def _figure(self, trace: int, name: str) -> float:
+        return self.figure(trace, name, not self.settings["whole_range"])
+
+
+class K40(_PhaseNoise):
+    def commands(self) -> Table:
+        table: Table = super().commands() | {
+            "[SENSe]:POWer:RLEVel": Setting("nominal_dbm", LEVEL, 0.0),
+            "[SENSe]:POWer:RLEVel:VERify[:STATe]": Setting("verify_level", SWITCH, True),
+            "[SENSe]:FREQuency:VERify[:STATe]": Setting("verify_frequency", SWITCH, True),
+            "[SENSe]:FREQuency:VERify:TOLerance:ABSolute": Setting("tolerance_hz", FREQUENCY, 1e3),
+            "[SENSe]:FREQuency:TRACk": Setting("track", SWITCH, True),
+            "[SENSe]:ADJust:FREQuency|ALL": self._adjust,
+            "[SENSe]:ADJust:LEVel": lambda: self.change("nominal_dbm", CARRIER_DBM),
+            "[SENSe]:SWEep:MODE": Setting("sweep_mode", Choice("FAST|NORMal|AVERaged|MANual"), "NORM"),
+            "[SENSe]:LIST:SWEep:COUNt": Setting("half_decade_sweeps", count(1, 10_000, strict=True), 1),
+            "[SENSe]:REJect:AM": Setting("am_rejection", SWITCH, False),
+            "[SENSe]:SPURs:SUPPression": Setting("spurs_removed", SWITCH, False),
+            "[SENSe]:SPURs:THReshold": Setting("spur_threshold_db", LEVEL, 10.0),
+            "CALCulate1:EVALuation[:STATe]": Setting("custom_range", SWITCH, False),
+            "CALCulate1:EVALuation:STARt": Setting("low_hz", FREQUENCY, 1e3),
+            "CALCulate1:EVALuation:STOP": Setting("high_hz", FREQUENCY, 1e6),
+            "FETCh:PNOise1:MEASured:FREQuency?": lambda: self.bench.carrier_hz if self.found else NOT_A_NUMBER,
+            "FETCh:PNOise1:MEASured:LEVel?": lambda: CARRIER_DBM if self.found else NOT_A_NUMBER,
+        }
+        for trace in (1, 2):
+            for node, name in _FIGURES.items():
+                table[f"FETCh:PNOise{trace}:{node}?"] = partial(self._figure, trace, name)
+        return table
+
+    @property
+    def averages(self) -> float:
+        by_mode = {"FAST": 0.5, "AVER": 10}.get(self.settings["sweep_mode"], 1)
+        return float(by_mode * max(self.settings["sweeps"], 1) * self.settings["half_decade_sweeps"])
+
+    def finds_carrier(self) -> bool:
+        return self.bench.carrier_near(self.settings["center_hz"], self.settings["tolerance_hz"])
+
+    def change(self, name: str, value: Any) -> None:
+        if name == "spur_threshold_db" and not self.settings["spurs_removed"]:
+            raise CommandError(-200)
+        super().change(name, value)
+
+    def _adjust(self) -> None:
+        if self.bench.has_carrier:
+            self.change("center_hz", self.bench.carrier_hz)
+
+    def _figure(self, trace: int, name: str) -> float:
+        return self.figure(trace, name, self.settings["custom_range"])
