@@ -105,13 +105,13 @@ class Emulator:
         return len(self._connections) < (1 if self._device.one_connection else _MOST_CONNECTIONS)
 
     def _step(self) -> None:
-        self._device.advance()
         for connection in self._connections.copy():
             self._step_connection(connection)
         with suppress(OSError):  # nobody is waiting
             while self._has_room:
                 self._connections.append(Connection(self._listener.accept()[0], self._device, self._log))
                 self._step_connection(self._connections[-1])
+        self._device.advance()
         del self._log[:-_LONGEST_LOG], self._device.errors[:-_LONGEST_LOG]
 
     def _step_connection(self, connection: Connection) -> None:

@@ -62,7 +62,6 @@ def test_endless_sweep(model):
     for fault, measuring in ((None, False), ("endless-sweep", True)):
         with connected(model, fault=fault) as client:
             client.send(STARTS.get(model, "INIT"))
-            client.emulator.state()
             assert client.emulator.measuring == measuring
 
 

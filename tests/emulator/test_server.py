@@ -12,32 +12,6 @@ from tests.emulator.client import IDENTITY_QUERIES, Client, connected
 
 NUMBERS = ["0", "1", "-1", "1e3", "1e9", "1e999", "1e-300", "MIN", "MAX"]
 WORDS = ["ON", "OFF", "ALL", "TRACE1", "REAL", "SAN", "PNO", "SA", "POS", "AVER", "MAXH", "W", "''", "'x'", "é", "\0"]
-    "0",
-    "1",
-    "-1",
-    "1e3",
-    "1e9",
-    "1e999",
-    "1e-300",
-    "MIN",
-    "MAX",
-    "ON",
-    "OFF",
-    "ALL",
-    "TRACE1",
-    "REAL",
-    "SAN",
-    "PNO",
-    "SA",
-    "POS",
-    "AVER",
-    "MAXH",
-    "W",
-    "''",
-    "'x'",
-    "é",
-    "\x00",
-]
 
 
 @pytest.mark.parametrize(
