@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -37,11 +36,7 @@ class LdpcCode:
 
     @property
     def information_bits(self) -> int:
-        return CODEWORD_BITS - LANES * self._layers
-
-    @property
-    def _layers(self) -> int:
-        return len(self.graph.group) // self.graph.degree
+        return CODEWORD_BITS - LANES * self.graph.layers
 
     def encode(self, bits: ArrayLike) -> BitArray:
         """The information bits, followed by the running sum of the checks' sums over them."""
@@ -50,7 +45,7 @@ class LdpcCode:
             raise InputError(f"Rate {self.rate} encodes {self.information_bits} bits at a time, not {len(bits)}.")
         groups = np.pad(bits, (0, CODEWORD_BITS - len(bits))).reshape(GROUPS, LANES)
         rotations = np.lib.stride_tricks.sliding_window_view(np.hstack([groups, groups]), LANES, axis=1)
-        edges = rotations[self.graph.group, self.graph.shift].reshape(self._layers, self.graph.degree, LANES)
+        edges = rotations[self.graph.group, self.graph.shift].reshape(self.graph.layers, self.graph.degree, LANES)
         sums = np.bitwise_xor.reduce(edges, axis=1)
         return np.concatenate([bits, np.bitwise_xor.accumulate(sums.T.ravel())])
 
@@ -62,7 +57,7 @@ class LdpcCode:
 
     def decode(self, llr: ArrayLike, *, decoder: str = "min-sum", max_iterations: int = 50) -> Decoded:
         """Layered belief propagation on `llr`, ln(P(0)/P(1)) of each codeword bit, until every check holds."""
-        llr = np.asarray(llr, dtype=np.float32)
+        llr = np.ascontiguousarray(llr, dtype=np.float32)
         if llr.shape != (CODEWORD_BITS,) or np.isnan(llr).any():
             raise InputError(f"The decoder takes a flat array of {CODEWORD_BITS} LLRs, none of them NaN.")
         require_within("The decoder's iterations", max_iterations, 1, 10_000)
@@ -71,14 +66,7 @@ class LdpcCode:
             from oscfit.simulation.ldpc.min_sum import decode
         else:
             from oscfit.simulation.ldpc.sum_product import decode
-        grouped = self._transposed_parity(llr, LANES).reshape(GROUPS, LANES)
-        posterior, converged, iterations = decode(grouped, *self.graph, int(max_iterations))
-        return Decoded(self._transposed_parity(posterior.ravel(), self._layers), converged, iterations)
-
-    def _transposed_parity(self, values: NDArray[Any], rows: int) -> NDArray[Any]:
-        """From the order of a codeword to that of the groups (360 rows), or back (a row a layer)."""
-        information, parity = np.split(values, [self.information_bits])
-        return np.concatenate([information, parity.reshape(rows, -1).T], axis=None)
+        return Decoded(*decode(llr, self.graph, int(max_iterations)))
 
 
 @cache

@@ -4,8 +4,9 @@ Check a + q·c is lane c of layer a, where q is the number of layers, and parity
 group a. An edge joins lane c of a layer to lane (c + shift) mod 360 of a group.
 """
 
+from dataclasses import dataclass
 from importlib import resources
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,12 +17,25 @@ GROUPS = 180
 BROKEN_EDGE = 0
 
 
-class Graph(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Graph:
     """`group` and `shift` of each edge. Layer a has the edges `degree`·a to `degree`·(a + 1) − 1."""
 
     group: NDArray[np.int64]
     shift: NDArray[np.int64]
     degree: int
+
+    @property
+    def layers(self) -> int:
+        return len(self.group) // self.degree
+
+    def grouped(self, codeword: NDArray[Any]) -> NDArray[Any]:
+        """A value for each bit, from the order of a codeword to a row for each group."""
+        parity = self.layers * LANES
+        return np.concatenate([codeword[:-parity].reshape(-1, LANES), codeword[-parity:].reshape(LANES, -1).T])
+
+    def ungrouped(self, groups: NDArray[Any]) -> NDArray[Any]:
+        return np.concatenate([groups[: -self.layers].ravel(), groups[-self.layers :].T.ravel()])
 
 
 def read_graph(code_rate: str) -> Graph:

@@ -1,9 +1,12 @@
-"""The fast decoder: layered min-sum in int8, with the 360 checks of a layer side by side in a vector.
+"""The fast decoder: layered min-sum in int8, with 64 checks of a layer side by side in a vector.
 
 A fixed offset would wipe out the weak bits of 8PSK. So each check corrects its minimum from its three smallest
 magnitudes, by a ⊞ b = min(a, b) + c(a + b) − c(|a − b|), with a straight line for c(x) = ln(1 + e⁻ˣ).
+
+A group's posteriors are a row of 360, followed by a copy of the first 64, so that a vector may start at any lane.
 """
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,35 +14,44 @@ from numpy.typing import NDArray
 
 from oscfit.simulation.compiled import inlined, kernel
 from oscfit.simulation.ldpc import vectors as v
-from oscfit.simulation.ldpc.graph import BROKEN_EDGE, GROUPS, LANES
+from oscfit.simulation.ldpc.graph import GROUPS, LANES, Graph
 from oscfit.simulation.modulation import LlrArray
 
 _Bytes = NDArray[np.int8]
-_Indices = NDArray[np.int64]
+_Places = NDArray[np.uint32]
 
 _STEPS_PER_LLR = 4
 _CORRECTION_REACH = 12  # c(x) = max(12 − x, 0)/4, in steps
-# A saturated posterior must outweigh three messages, or it forgets what it knew and errors come back.
-_LARGEST_MESSAGE = 35
+_LARGEST_MESSAGE = 63
 _CERTAIN = 127
-# A group's row holds its posteriors twice, so that every rotation is one window. They stay rotated as their last
-# edge wrote them, which `held` records.
-_ROW = 2 * v.WIDTH
-_ONLY_LANE_0 = np.array([_CERTAIN] + [-128] * (v.WIDTH - 1), dtype=np.int8)
+_VECTORS = -(-LANES // v.WIDTH)  # to a layer; the last has lanes to spare
+_LIVE_LANES = -(np.arange(_VECTORS * v.WIDTH) < LANES).astype(np.int8)
+_ROW = 512  # has room at each end for the part of a store that is not needed
+_LAST_BIT = v.WIDTH + (GROUPS - 1) * _ROW + LANES - 1
 
 
-def decode(
-    llr: LlrArray, group: _Indices, shift: _Indices, degree: int, max_iterations: int
-) -> tuple[LlrArray, bool, int]:
-    """The posterior LLRs by group and lane, whether every check holds, and the iterations that it took."""
-    largest = _CERTAIN / _STEPS_PER_LLR
-    posterior, held = _aligned_zeros(GROUPS * _ROW), np.zeros(GROUPS, dtype=np.int64)
-    rows = posterior.reshape(GROUPS, _ROW)
-    rows[:, :LANES] = np.rint(np.clip(llr, -largest, largest) * _STEPS_PER_LLR)
-    rows[:, LANES : 2 * LANES] = rows[:, :LANES]
-    messages, scratch = _aligned_zeros(len(group) * v.WIDTH), _aligned_zeros(degree * v.WIDTH)
-    converged, iterations = _iterate(posterior, held, messages, scratch, group, shift, degree, max_iterations)
-    return rows[:, :LANES] * np.float32(1 / _STEPS_PER_LLR), converged, iterations
+def decode(llr: LlrArray, graph: Graph, max_iterations: int) -> tuple[LlrArray, bool, int]:
+    """The posterior LLRs, whether every check holds, and the iterations that it took."""
+    steps = np.empty(len(llr), dtype=np.int8)
+    _quantise(llr, steps)
+    posterior = _aligned_zeros(v.WIDTH + GROUPS * _ROW)
+    rows = posterior[v.WIDTH :].reshape(GROUPS, _ROW)
+    rows[:, :LANES] = graph.grouped(steps)
+    rows[:, LANES : LANES + v.WIDTH] = rows[:, : v.WIDTH]
+    places, copies = _places(graph)
+    messages, scratch = _aligned_zeros(places.size * v.WIDTH), _aligned_zeros(graph.degree * v.WIDTH)
+    converged, iterations = _iterate(posterior, messages, scratch, places, copies, max_iterations)
+    return graph.ungrouped(rows[:, :LANES]) * np.float32(1 / _STEPS_PER_LLR), converged, iterations
+
+
+@cache
+def _places(graph: Graph) -> tuple[_Places, _Places]:
+    """Where each edge of each vector of checks finds its posteriors, and where else it must write them, if not to 0."""
+    group, shift = (values.reshape(graph.layers, 1, graph.degree) for values in (graph.group, graph.shift))
+    lane = (shift + v.WIDTH * np.arange(_VECTORS)[:, np.newaxis]) % LANES
+    place = v.WIDTH + group * _ROW + lane
+    copy = np.select([lane < v.WIDTH, lane > LANES - v.WIDTH], [place + LANES, place - LANES], 0)
+    return place.reshape(-1, graph.degree).astype(np.uint32), copy.reshape(-1, graph.degree).astype(np.uint32)
 
 
 def _aligned_zeros(count: int) -> _Bytes:
@@ -49,100 +61,81 @@ def _aligned_zeros(count: int) -> _Bytes:
 
 
 @kernel
+def _quantise(llr: LlrArray, steps: _Bytes) -> None:
+    scale, largest = np.float32(_STEPS_PER_LLR), np.float32(_CERTAIN)
+    for bit in range(len(llr)):
+        steps[bit] = np.int32(np.rint(min(max(llr[bit] * scale, -largest), largest)))
+
+
+@kernel
 def _iterate(
-    posterior: _Bytes,
-    held: _Indices,
-    messages: _Bytes,
-    scratch: _Bytes,
-    group: _Indices,
-    shift: _Indices,
-    degree: int,
-    max_iterations: int,
+    posterior: _Bytes, messages: _Bytes, scratch: _Bytes, places: _Places, copies: _Places, max_iterations: int
 ) -> tuple[bool, int]:
-    converged, iterations = False, 0
-    while not converged and iterations < max_iterations:
-        for first in range(0, len(group), degree):
-            _update_layer(posterior, held, messages, scratch, group, shift, first, degree)
-        converged = _checks_hold(posterior, held, scratch, group, shift, degree)
-        iterations += 1
-    for row in range(GROUPS):
-        v.store(posterior, row * _ROW, v.load(posterior, _window(held, row, 0)))
-    return converged, iterations
+    """Where the first check lacks its edge, it would find the last bit. So for its turn that bit is a certain 0."""
+    for iteration in range(1, max_iterations + 1):
+        last_bit, posterior[_LAST_BIT], messages[0] = posterior[_LAST_BIT], _CERTAIN, 0
+        for checks in range(len(places)):
+            _update(posterior, messages, scratch, places, copies, checks)
+            if checks == 0:
+                posterior[_LAST_BIT] = last_bit
+        last_bit, posterior[_LAST_BIT] = posterior[_LAST_BIT], _CERTAIN
+        for checks in range(len(places)):
+            holding = _hold(posterior, scratch, places, checks)
+            posterior[_LAST_BIT] = last_bit
+            if not holding:
+                break
+        else:
+            return True, iteration
+    return False, max_iterations
 
 
 @inlined
-def _update_layer(
-    posterior: _Bytes,
-    held: _Indices,
-    messages: _Bytes,
-    inputs: _Bytes,
-    group: _Indices,
-    shift: _Indices,
-    first: int,
-    degree: int,
-) -> None:
+def _update(posterior: _Bytes, messages: _Bytes, inputs: _Bytes, places: _Places, copies: _Places, checks: int) -> None:
+    degree = places.shape[1]
+    first_message = checks * degree * v.WIDTH
     least = second = third = v.maximum(_CERTAIN, _CERTAIN)
     signs = least
-    for edge in range(first, first + degree):
-        window = v.load(posterior, _window(held, group[edge], shift[edge]))
-        value = v.maximum(v.subtract(window, v.load(messages, edge * v.WIDTH)), -_CERTAIN)
-        if edge == BROKEN_EDGE:
-            value = v.maximum(value, v.load(_ONLY_LANE_0, 0))
-        v.store(inputs, (edge - first) * v.WIDTH, value)
+    for edge in range(degree):
+        value = v.subtract(v.load(posterior, places[checks, edge]), v.load(messages, first_message + edge * v.WIDTH))
+        v.store(inputs, edge * v.WIDTH, value)
         signs, magnitude = v.bit_xor(signs, value), v.times_sign(value, value)
         third = v.minimum(third, v.maximum(second, magnitude))
         second = v.minimum(second, v.maximum(least, magnitude))
         least = v.minimum(least, magnitude)
 
+    largest = v.bit_and(v.load(_LIVE_LANES, checks % _VECTORS * v.WIDTH), _LARGEST_MESSAGE)
     without_least = _box_plus(second, third)
-    to_others = v.minimum(_box_plus(least, without_least), _LARGEST_MESSAGE)
-    switch_to_least = v.bit_xor(to_others, v.minimum(without_least, _LARGEST_MESSAGE))
+    to_others = v.minimum(_box_plus(least, without_least), largest)
+    switch_to_least = v.bit_xor(to_others, v.minimum(without_least, largest))
 
-    for edge in range(first, first + degree):
-        value = v.load(inputs, (edge - first) * v.WIDTH)
+    for edge in range(degree):
+        value, place, copy = v.load(inputs, edge * v.WIDTH), places[checks, edge], copies[checks, edge]
         is_least = v.where_equal(v.times_sign(value, value), least)
         message = v.times_sign(v.bit_xor(to_others, v.bit_and(switch_to_least, is_least)), v.bit_xor(signs, value))
-        if edge == BROKEN_EDGE:
-            message = v.bit_and(message, v.where_equal(v.load(_ONLY_LANE_0, 0), -128))
-        # Adding the change, and not overwriting, serves a layer that meets one group twice.
-        change = v.subtract(message, v.load(messages, edge * v.WIDTH))
-        window = v.add(v.load(posterior, _window(held, group[edge], shift[edge])), change)
-        v.store(messages, edge * v.WIDTH, message)
-        v.store(posterior, group[edge] * _ROW, window)
-        v.store(posterior, group[edge] * _ROW + LANES, window)
-        held[group[edge]] = shift[edge]
+        # Read afresh, since a layer can meet one group twice.
+        value = v.subtract(v.load(posterior, place), v.load(messages, first_message + edge * v.WIDTH))
+        updated = v.add(value, message)
+        # Record only what a saturated posterior took in. Taking out more next time would bring an error floor.
+        v.store(messages, first_message + edge * v.WIDTH, v.subtract(updated, value))
+        v.store(posterior, place, updated)
+        v.store(posterior, copy, updated)
 
 
 @inlined
-def _checks_hold(
-    posterior: _Bytes, held: _Indices, scratch: _Bytes, group: _Indices, shift: _Indices, degree: int
-) -> bool:
-    for first in range(0, len(group), degree):
-        signs = v.bit_xor(0, 0)
-        for edge in range(first, first + degree):
-            window = v.load(posterior, _window(held, group[edge], shift[edge]))
-            if edge == BROKEN_EDGE:
-                window = v.maximum(window, v.load(_ONLY_LANE_0, 0))
-            signs = v.bit_xor(signs, window)
-        v.store(scratch, 0, signs)
-        lowest = scratch[0]
-        for lane in range(LANES):
-            lowest = min(lowest, scratch[lane])
-        if lowest < 0:
-            return False
-    return True
+def _hold(posterior: _Bytes, scratch: _Bytes, places: _Places, checks: int) -> bool:
+    signs = v.bit_xor(0, 0)
+    for edge in range(places.shape[1]):
+        signs = v.bit_xor(signs, v.load(posterior, places[checks, edge]))
+    v.store(scratch, 0, v.bit_and(signs, v.load(_LIVE_LANES, checks % _VECTORS * v.WIDTH)))
+    any_sign = np.int8(0)
+    for lane in range(v.WIDTH):
+        any_sign = np.int8(any_sign | scratch[lane])
+    return bool(any_sign >= 0)
 
 
 @inlined
 def _box_plus(first: Any, second: Any) -> Any:
     smaller, larger = v.minimum(first, second), v.maximum(first, second)
-    at_sum = v.shift_right(v.excess(_CORRECTION_REACH, v.add(larger, smaller)), 2)
-    at_difference = v.shift_right(v.excess(_CORRECTION_REACH, v.subtract(larger, smaller)), 2)
-    return v.excess(v.add(smaller, at_sum), at_difference)
-
-
-@inlined
-def _window(held: _Indices, row: int, shift: int) -> int:
-    """Where the posteriors of a group start, rotated by `shift`."""
-    start: int = shift - held[row]
-    return row * _ROW + (start + LANES if start < 0 else start)
+    at_sum = v.shift_right(v.excess(_CORRECTION_REACH, v.total(larger, smaller)), 2)
+    at_difference = v.shift_right(v.excess(_CORRECTION_REACH, v.excess(larger, smaller)), 2)
+    return v.excess(v.total(smaller, at_sum), at_difference)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oscfit.simulation.compiled import kernel
-from oscfit.simulation.ldpc.graph import BROKEN_EDGE, LANES
+from oscfit.simulation.ldpc.graph import BROKEN_EDGE, LANES, Graph
 from oscfit.simulation.modulation import LlrArray
 from oscfit.spectrum import FloatArray
 
@@ -12,12 +12,11 @@ _LARGEST_LLR = 100.0
 _NEARLY_ONE = 1 - 1e-12  # keeps a message finite, below an LLR of 28
 
 
-def decode(
-    llr: LlrArray, group: NDArray[np.int64], shift: NDArray[np.int64], degree: int, max_iterations: int
-) -> tuple[LlrArray, bool, int]:
-    """The posterior LLRs by group and lane, whether every check holds, and the iterations that it took."""
-    ratios = np.exp(np.clip(llr, -_LARGEST_LLR, _LARGEST_LLR), dtype=float)
-    posterior = np.hstack([ratios, ratios])  # twice, so that every rotation is one window
+def decode(llr: LlrArray, graph: Graph, max_iterations: int) -> tuple[LlrArray, bool, int]:
+    """The posterior LLRs, whether every check holds, and the iterations that it took."""
+    group, shift, degree = graph.group, graph.shift, graph.degree
+    ratios = np.exp(np.clip(graph.grouped(llr), -_LARGEST_LLR, _LARGEST_LLR), dtype=float)
+    posterior = np.ascontiguousarray(np.hstack([ratios, ratios]))  # twice, so that every rotation is one window
     messages = np.ones((len(group), LANES))
     scratch = np.empty((degree, LANES)), np.empty((degree + 1, LANES)), np.empty(LANES)
     converged, iterations = False, 0
@@ -25,7 +24,7 @@ def decode(
         _update_layers(posterior, messages, group, shift, *scratch)
         converged = _checks_hold(posterior, group, shift, degree, np.empty(LANES, dtype=bool))
         iterations += 1
-    return np.log(posterior[:, :LANES]).astype(np.float32), converged, iterations
+    return graph.ungrouped(np.log(posterior[:, :LANES]).astype(np.float32)), converged, iterations
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""All lanes of a layer as one value in a numba kernel: a vector of int8 with saturating sums.
+"""64 lanes of int8 as one value in a numba kernel, with the saturating sums that numba lacks.
 
 These are LLVM's generic vector operations, which it lowers to whatever the processor has (SSE2, AVX2, NEON, ...).
 numba's disk cache does not see a change here: touch the kernels' file as well.
@@ -13,13 +13,10 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-# LLVM vectorises only powers of two, so the 360 lanes are six pieces of 64, with some to spare.
-_PIECES, _PIECE_WIDTH = 6, 64
-WIDTH = _PIECES * _PIECE_WIDTH
+WIDTH = 64
 _LANE = ir.IntType(8)
-_PIECE = ir.VectorType(_LANE, _PIECE_WIDTH)
-_VECTOR = ir.ArrayType(_PIECE, _PIECES)
-_ZERO = ir.Constant(_PIECE, None)
+_VECTOR = ir.VectorType(_LANE, WIDTH)
+_ZERO = ir.Constant(_VECTOR, None)
 
 
 class _VectorType(types.Type):
@@ -30,60 +27,39 @@ _vector = _VectorType("int8 lanes")
 register_model(_VectorType)(lambda manager, numba_type: models.PrimitiveModel(manager, numba_type, _VECTOR))
 
 
-def _pieces(builder: Any, value: Any) -> list[Any]:
-    """The pieces of a vector. An integer stands for the same value in every lane."""
-    if value.type == _VECTOR:
-        return list(cgutils.unpack_tuple(builder, value))
-    first = builder.insert_element(_ZERO, builder.trunc(value, _LANE), ir.IntType(32)(0))
-    all_first = ir.Constant(ir.VectorType(ir.IntType(32), _PIECE_WIDTH), None)
-    return [builder.shuffle_vector(first, _ZERO, all_first)] * _PIECES
-
-
 def _lanewise(emit: Callable[[Any, Any, Any], Any]) -> Any:
-    """A function of two vectors, from one that emits its code for two pieces."""
+    """A function of two vectors, from one that emits its code. An integer stands for the same value in every lane."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pairs = zip(*(_pieces(builder, value) for value in values), strict=True)
-        return cgutils.pack_array(builder, [emit(builder, *pair) for pair in pairs])
+        return emit(builder, *(value if value.type == _VECTOR else _broadcast(builder, value) for value in values))
 
     return intrinsic(lambda typing_context, first, second: (_vector(first, second), generate))
 
 
+def _broadcast(builder: Any, value: Any) -> Any:
+    first = builder.insert_element(_ZERO, builder.trunc(value, _LANE), ir.IntType(32)(0))
+    return builder.shuffle_vector(first, _ZERO, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None))
+
+
 def _builtin(name: str) -> Any:
     def emit(builder: Any, first: Any, second: Any) -> Any:
-        signature = ir.FunctionType(_PIECE, [_PIECE, _PIECE])
-        function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{_PIECE_WIDTH}i8")
+        signature = ir.FunctionType(_VECTOR, [_VECTOR, _VECTOR])
+        function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{WIDTH}i8")
         return builder.call(function, [first, second])
 
     return _lanewise(emit)
 
 
-add = _builtin("sadd.sat")
-subtract = _builtin("ssub.sat")
-excess = _builtin("usub.sat")  # max(a − b, 0), for a and b of at least 0
-minimum = _builtin("smin")
-maximum = _builtin("smax")
-bit_and = _lanewise(ir.IRBuilder.and_)
-bit_xor = _lanewise(ir.IRBuilder.xor)
-shift_right = _lanewise(ir.IRBuilder.lshr)
-where_equal = _lanewise(lambda builder, first, second: builder.sext(builder.icmp_signed("==", first, second), _PIECE))
-times_sign = _lanewise(
-    lambda builder, value, sign: builder.select(builder.icmp_signed("<", sign, _ZERO), builder.sub(_ZERO, value), value)
-)
-
-
-def _addresses(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, values[0]).data
-    start = builder.bitcast(builder.gep(data, [values[1]]), _PIECE.as_pointer())
-    return [builder.gep(start, [ir.IntType(32)(piece)]) for piece in range(_PIECES)]
+    return builder.bitcast(builder.gep(data, [values[1]]), _VECTOR.as_pointer())
 
 
 def _load(typing_context: Any, array: Any, start: Any) -> Any:
     """`array[start : start + WIDTH]`, unchecked."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        addresses = _addresses(context, builder, signature, values)
-        return cgutils.pack_array(builder, [builder.load(address, align=1) for address in addresses])
+        return builder.load(_address(context, builder, signature, values), align=1)
 
     return _vector(array, types.intp), generate
 
@@ -92,12 +68,29 @@ def _store(typing_context: Any, array: Any, start: Any, vector: Any) -> Any:
     """`array[start : start + WIDTH] = vector`, unchecked."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        addresses = _addresses(context, builder, signature, values)
-        for piece, address in zip(_pieces(builder, values[2]), addresses, strict=True):
-            builder.store(piece, address, align=1)
+        builder.store(values[2], _address(context, builder, signature, values), align=1)
 
     return types.none(array, types.intp, vector), generate
 
 
 load: Any = intrinsic(_load)
 store: Any = intrinsic(_store)
+
+# On signed lanes.
+add = _builtin("sadd.sat")
+subtract = _builtin("ssub.sat")
+times_sign = _lanewise(
+    lambda builder, value, sign: builder.select(builder.icmp_signed("<", sign, _ZERO), builder.sub(_ZERO, value), value)
+)
+
+# On magnitudes, which are unsigned so that they hold that of −128.
+total = _builtin("uadd.sat")
+excess = _builtin("usub.sat")  # max(a − b, 0)
+minimum = _builtin("umin")
+maximum = _builtin("umax")
+shift_right = _lanewise(ir.IRBuilder.lshr)
+
+# On bits.
+bit_and = _lanewise(ir.IRBuilder.and_)
+bit_xor = _lanewise(ir.IRBuilder.xor)
+where_equal = _lanewise(lambda builder, first, second: builder.sext(builder.icmp_signed("==", first, second), _VECTOR))
