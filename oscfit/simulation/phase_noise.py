@@ -75,8 +75,8 @@ def line_powers(spectrum: Spectrum, samples: int, sample_rate_hz: float) -> tupl
 
 def require_record(samples: int, sample_rate_hz: float) -> None:
     require_within("The sample rate", sample_rate_hz, 1e-9, 1e15, "Hz")
-    if samples < 1:
-        raise InputError(f"A record needs at least one sample, not {samples}.")
+    if not isinstance(samples, int | np.integer) or samples < 1:
+        raise InputError(f"A record needs a whole number of samples, at least one, not {samples!r}.")
     if samples > MAX_SAMPLES:
         raise InputError(
             f"A record of {samples:,} samples is beyond memory: the limit is {MAX_SAMPLES:,}. Use several shorter ones."

@@ -59,9 +59,8 @@ def smooth(products: ComplexArray, phase_lines: FloatArray, noise_variance: floa
     count = len(products)
     gain = phase_lines / (phase_lines + noise_variance / count)
     expected_error = noise_variance * np.mean(gain)
-    magnitude, angle = np.abs(products), np.angle(products)
     estimate, ramp = _first_estimate(products, noise_variance)
-    angle = angle - ramp
+    magnitude, angle = np.abs(products), np.angle(products) - ramp
     for _ in range(_MOST_PASSES):
         observed = estimate + magnitude * np.sin(angle - estimate)
         previous, estimate = estimate, fft.irfft(gain * fft.rfft(observed), count)

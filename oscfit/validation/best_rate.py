@@ -54,16 +54,25 @@ class RateTrial:
         )
         return cls(rates_hz, errors, misplaced_db, (sir, residual))
 
+    @property
+    def costs(self) -> FloatArray:
+        """EVM² = 1/SIR + σe² at each rate."""
+        return np.asarray(self.errors.sum(axis=2).mean(axis=0))
+
+    @property
+    def best_rate_hz(self) -> float:
+        """The vertex of the parabola through the three costs, in dB against log rate."""
+        return from_db(self._vertex_db(*_rises_db(self.errors)[0]))
+
     def judge(self, comparison: Comparison) -> Comparison:
-        """The simulated best rate is the vertex of the parabola through the three EVMs, in dB against log rate."""
-        evms_percent = (100 * np.sqrt(self.errors.sum(axis=2).mean(axis=0))).tolist()
+        evms_percent = (100 * np.sqrt(self.costs)).tolist()
         comparison = replace(comparison, points=tuple(zip(self.symbol_rates_hz, evms_percent, strict=True)))
         (below, above), spreads_db = _rises_db(self.errors)
         doubt_below, doubt_above = (math.hypot(spread, self.misplaced_db, _LEAST_DOUBT_DB) for spread in spreads_db)
         if below + above > doubt_below + doubt_above:
             ends = [(below + a * doubt_below, above + b * doubt_above) for a in (-1, 1) for b in (-1, 1)]
             vertices_db = [self._vertex_db(*end) for end in ends]
-            judged = comparison.judged(self._vertex_db(below, above), min(vertices_db), max(vertices_db))
+            judged = comparison.judged(to_db(self.best_rate_hz), min(vertices_db), max(vertices_db))
             if judged.agrees is not None:
                 return judged
         if below < -doubt_below or above < -doubt_above:

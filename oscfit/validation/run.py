@@ -1,26 +1,26 @@
 """Simulate a user's oscillator, and set each prediction beside what was measured."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial, reduce
-from operator import add
+from functools import partial
 
 import numpy as np
 
 from oscfit.analysis import Prediction, predict
-from oscfit.errors import InputError, merged
+from oscfit.errors import Caveat, InputError, merged
 from oscfit.link import Link
 from oscfit.progress import Progress, no_progress
 from oscfit.simulation.measurement import Record
 from oscfit.simulation.resolution import Sketch
-from oscfit.spectrum import Spectrum, Trace
+from oscfit.spectrum import Spectrum
 from oscfit.validation.at_link import check_error
 from oscfit.validation.best_rate import RateTrial
 from oscfit.validation.comparison import Comparison, Quantity, Validation
 from oscfit.validation.sampling import OutOfReachError
 from oscfit.validation.words import caveats_about
 
-_PAPERS_QUANTITIES: tuple[Quantity, ...] = ("sir_db", "residual_variance_rad2", "best_symbol_rate_hz")
+_QUANTITIES: tuple[Quantity, ...] = ("sir_db", "residual_variance_rad2", "best_symbol_rate_hz")
 _NO_PREDICTION = "there is no prediction to check"
 
 
@@ -32,45 +32,49 @@ def validate(
     The `model` basis is simulated from the three parameters, for which each `Trace` is fitted. Given a trace, the
     `trace` basis is also simulated, from the curve and its spurs. As in the paper, the trackers know the symbols.
     """
-    predictions = [predict(spectrum, link)]
-    comparisons: list[Comparison] = []
-    if predictions[0].basis == "trace":
-        try:
-            predictions.insert(0, predict(_fitted(spectrum), link))
-        except InputError as error:
-            reason = f"the trace could not be fitted ({str(error).rstrip('.')})"
-            comparisons += [
-                Comparison(quantity=q, basis="model", predicted=None, reason=reason) for q in _PAPERS_QUANTITIES
-            ]
+    if isinstance(seed, int) and seed < 0:
+        raise InputError(f"The seed must not be negative, and this is {seed}.")
+    predictions, comparisons, warnings = _predictions(spectrum, link)
     rngs = np.random.default_rng(seed).spawn(len(predictions))
     for done, (prediction, rng) in enumerate(zip(predictions, rngs, strict=True)):
-        comparisons += check(prediction, rng, lambda share, done=done: progress(done + share, len(predictions)))
-    return Validation(
-        tuple(comparisons), merged(*(prediction.warnings for prediction in predictions), caveats_about(comparisons))
-    )
+        comparisons += check(prediction, rng, part_of(progress, done, 1, len(predictions)))
+    return Validation(tuple(comparisons), merged(warnings, caveats_about(comparisons)))
 
 
-def check(
-    prediction: Prediction, rng: np.random.Generator, tell_share: Callable[[float], None] = lambda share: None
-) -> list[Comparison]:
+def check(prediction: Prediction, rng: np.random.Generator, progress: Progress = no_progress) -> list[Comparison]:
     """The comparisons of one prediction on the `model` or the `trace` basis."""
-    tell_share(0)
+    progress(0, 1)
     best_rate, trial = _check_best_rate(prediction, rng)
     errors = list(_errors(prediction))
     comparisons = []
     for done, (comparison, sketch, measure) in enumerate(errors, start=1):
-        tell_share(done / (len(errors) + 1))
+        progress(done, len(errors) + 1)
         comparison = _check_at_link(comparison, sketch, measure, rng)
         around_best = trial.points(comparison.quantity) if trial else ()
         comparisons.append(replace(comparison, points=tuple(sorted(comparison.points + around_best))))
-    tell_share(1)
+    progress(1, 1)
     return [*comparisons[:2], best_rate, *comparisons[2:]]
 
 
-def _fitted(spectrum: Spectrum) -> Spectrum:
-    from oscfit.fitting import fit  # lmfit is slow to import
+def part_of(progress: Progress, start: float, size: float, total: float) -> Progress:
+    """The progress of a step that takes `size` of the `total` work, from `start` on."""
+    return lambda done, of: progress(start + size * done / (of or math.inf), total)
 
-    return reduce(add, (fit(part).oscillator if isinstance(part, Trace) else part for part in spectrum.parts))
+
+def _predictions(spectrum: Spectrum, link: Link) -> tuple[list[Prediction], list[Comparison], tuple[Caveat, ...]]:
+    """What `oscfit predict` gives. A trace that cannot be fitted is still checked on its own basis."""
+    own = predict(spectrum, link)
+    if own.basis == "model":
+        return [own], [], own.warnings
+    from oscfit.assessment import assess  # lmfit is slow to import
+
+    try:
+        assessment = assess(spectrum, link)
+    except InputError as error:
+        reason = f"the trace could not be fitted ({str(error).rstrip('.')})"
+        unfitted = [Comparison(quantity=name, basis="model", predicted=None, reason=reason) for name in _QUANTITIES]
+        return [own], unfitted, own.warnings
+    return list(assessment.predictions[1:]), [], assessment.warnings
 
 
 def _unchecked(prediction: Prediction, quantity: Quantity, predicted: float | None) -> Comparison:

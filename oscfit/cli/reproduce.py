@@ -1,0 +1,41 @@
+"""`oscfit reproduce`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from oscfit.cli import output
+from oscfit.cli.options import JsonFlag, Seed
+
+
+def reproduce(
+    folder: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the figures and their numbers.")
+    ] = Path("paper"),
+    quick: Annotated[bool, typer.Option("--quick", help="Fewer frames: under a minute in place of several.")] = False,
+    seed: Seed = 0,
+    workers: Annotated[
+        int | None, typer.Option(min=1, max=1024, metavar="N", help="How many cores to use. Default: all.")
+    ] = None,
+    json: JsonFlag = False,
+) -> None:
+    """Remake the paper's seven figures with their numbers, and check its claims.
+
+    Example: `oscfit reproduce --quick -o paper`
+    """
+    from oscfit import reproduction
+
+    with output.progress_bar("Reproducing") as progress:
+        result = reproduction.reproduce(folder, quick=quick, seed=seed, workers=workers, progress=progress)
+    if json:
+        output.print_json({"reproduction": result.to_dict()}, result.warnings)
+        return
+    rows = [
+        (name, claim.paper, claim.measured, "yes" if claim.holds else "NO")
+        for name, claims in result.claims.items()
+        for claim in claims
+    ]
+    output.print_table(rows, ("Figure", "The paper", "Our measurement", "Holds"))
+    output.print_line(f"Wrote the figures, their CSV files and {result.files[0]}")
+    output.print_warnings(result.warnings)

@@ -1,0 +1,83 @@
+"""Make the figures one by one, and write each as soon as it is done."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from oscfit.errors import Caveat, InputError
+from oscfit.files import PathLike, make_folder, require_writable, write_whole
+from oscfit.progress import Progress, no_progress
+from oscfit.reporting.style import save_figure
+from oscfit.reproduction import auxiliary_error, kalman, phasor_floor, sir, symbol_rate, tracking_spectra
+from oscfit.reproduction.page import HEADING, page
+from oscfit.reproduction.plate import Claim, Plate, Setup
+from oscfit.validation.run import part_of
+
+# In the paper's order, each with its rough share of the time.
+_FIGURES: dict[str, tuple[Callable[[Setup], Plate], int]] = {
+    "phasor-floor": (phasor_floor.plate, 1),
+    "auxiliary-error": (auxiliary_error.plate, 2),
+    "tracking-spectra": (tracking_spectra.plate, 5),
+    "sir": (sir.plate, 8),
+    "kalman-80": (partial(kalman.plate, l100_dbc_hz=-80), 40),
+    "kalman-90": (partial(kalman.plate, l100_dbc_hz=-90), 40),
+    "symbol-rate": (symbol_rate.plate, 4),
+}
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """The files written, and the claims that each figure bears on."""
+
+    files: tuple[Path, ...]
+    claims: dict[str, tuple[Claim, ...]]
+    warnings: tuple[Caveat, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "files": [str(path) for path in self.files],
+            "claims": [{"figure": name} | claim.to_dict() for name, claims in self.claims.items() for claim in claims],
+        }
+
+
+def reproduce(
+    folder: PathLike,
+    *,
+    quick: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Progress = no_progress,
+) -> Reproduction:
+    """Write the seven figures as PNG, their numbers as CSV, and a README.md with the claims, into `folder`.
+
+    The page is renewed after each figure, so an interrupted run keeps what it has finished.
+    """
+    if seed < 0:
+        raise InputError(f"The seed must not be negative, and this is {seed}.")
+    readme = make_folder(folder) / "README.md"
+    files = (readme, *(readme.with_name(f"{name}.{kind}") for name in _FIGURES for kind in ("png", "csv")))
+    for path in files:
+        require_writable(path)
+    if readme.exists() and not readme.read_bytes().startswith(HEADING.encode()):
+        raise InputError(f"{readme} is not a page of oscfit's and would be overwritten. Choose another folder.")
+
+    plates: dict[str, Plate] = {}
+    done, total = 0, sum(share for _, share in _FIGURES.values())
+    for (name, (make, share)), rng in zip(
+        _FIGURES.items(), np.random.default_rng(seed).spawn(len(_FIGURES)), strict=True
+    ):
+        progress(done, total)
+        plates[name] = make(
+            Setup(quick=quick, rng=rng, workers=workers, progress=part_of(progress, done, share, total))
+        )
+        save_figure(plates[name].figure, readme.with_name(f"{name}.png"))
+        write_whole(readme.with_name(f"{name}.csv"), plates[name].to_csv())
+        write_whole(readme, page(plates, quick=quick, seed=seed).encode("utf-8"))
+        done += share
+    progress(total, total)
+    rough = Caveat("quick-run", "A quick run has short records and few frames, so scatter alone can fail a claim.")
+    return Reproduction(files, {name: plate.claims for name, plate in plates.items()}, (rough,) * quick)
