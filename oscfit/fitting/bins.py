@@ -10,7 +10,7 @@ from oscfit.fitting.scatter import Scatter
 from oscfit.spectrum import FloatArray
 
 _BINS = 60
-_LEAST_DB = 1e-3  # keeps the weights finite on a trace without scatter
+_LEAST_ERROR_DB = 0.1  # on a trace without scatter, a robust loss would otherwise see nothing but outliers
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def weighed_bins(offset_hz: FloatArray, residual_db: FloatArray, scatter: Scatte
         offset_hz=binning.offset_hz,
         level_db=pilot.level_at(binning.offset_hz) + mean_db,
         scatter_db=np.sqrt(variance),
-        error_db=np.sqrt(point_variance * share + misfit + _LEAST_DB**2),
+        error_db=np.maximum(np.sqrt(point_variance * share + misfit), _LEAST_ERROR_DB),
         independent=len(offset_hz) / scatter.correlated_points,
     )
 

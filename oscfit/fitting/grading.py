@@ -15,7 +15,8 @@ from oscfit.fitting.scatter import Smoothing
 from oscfit.units import format_si
 
 _GOOD_DB, _FAIR_DB = 1.0, 2.5  # RMS misfit
-_GOOD_PEAK_DB, _FAIR_PEAK_DB = 3.0, 6.0  # worst departure
+_GOOD_PEAK_DB, _FAIR_PEAK_DB = 3.0, 7.0  # worst departure
+_LOOSE_DB = 8.0  # half-width of an interval; for the corner, a factor of 2.5
 _NOTABLE_DB = 0.1
 
 
@@ -31,7 +32,7 @@ def grade(curve: Curve, bins: Bins, parameters: Parameters) -> Grade:
     # Scatter is given the benefit of the doubt, so that a barely averaged trace is not marked down for it.
     explained = np.mean(bins.scatter_db**2) * (1 + 2 / math.sqrt(min(len(bins), bins.independent)))
     misfit_db = math.sqrt(max(0.0, np.mean(residual_db**2) - explained))
-    beyond_db = np.abs(residual_db) - 4 * bins.scatter_db
+    beyond_db = np.abs(residual_db) - 3 * bins.scatter_db
     worst = int(np.argmax(beyond_db))
     close = misfit_db <= _GOOD_DB and beyond_db[worst] <= _GOOD_PEAK_DB
 
@@ -45,7 +46,9 @@ def grade(curve: Curve, bins: Bins, parameters: Parameters) -> Grade:
     elif not parameters.within_range:
         reason = "its levels are beyond those of any oscillator"
     else:
-        return Grade("good" if close else "fair", misfit_db, tuple(_bound_warnings(parameters)))
+        return Grade(
+            "good" if close and not _is_loose(parameters) else "fair", misfit_db, tuple(_bound_warnings(parameters))
+        )
     poor = Caveat(
         "poor-fit",
         f"The model does not describe this trace: {reason}. Rely on the results from the trace itself, "
@@ -65,7 +68,16 @@ def smoothing_warnings(smoothing: Smoothing) -> Iterator[Caveat]:
         )
 
 
+def _is_loose(parameters: Parameters) -> bool:
+    return any(parameters.reach_db[name] > _LOOSE_DB for name in parameters.shown)
+
+
 def _bound_warnings(parameters: Parameters) -> Iterator[Caveat]:
+    if _is_loose(parameters):
+        yield Caveat(
+            "loose-fit",
+            "Quite different parameters describe this trace about equally well. Go by the intervals, not the values.",
+        )
     if not parameters.has_slope:
         yield Caveat(
             "no-slope",

@@ -7,16 +7,19 @@ import numpy as np
 from scipy import special
 
 from oscfit.fitting.bins import Bins
-from oscfit.fitting.curve import CLOSE_IN, CORNER, FLOOR, L100, Curve, corner_db
+from oscfit.fitting.curve import CLOSE_IN, CORNER, EXPONENT, FLOOR, L100, Curve, corner_db, corner_hz
 from oscfit.fitting.search import robust_residuals, weights
 from oscfit.spectrum import FloatArray
 
 _PRICES = {L100: 4.0, FLOOR: 4.0, CORNER: 9.0, CLOSE_IN: 12.0}  # the χ² that a term must save to be kept
+_FAR_FETCHED = 40.0
+_CAUCHY_SHRINKAGE = 0.83  # what the robust weights leave of a normal residual's effect on the variance
 _RIVALRY = 6.0  # a form within this χ² of the chosen one widens the intervals
+_WILD_DB = 5.0
 _MOST_MODES = 16
 _FEWEST_MODES = 4
 _TABLE_ERROR_DB = 1.0  # assumed of a table too short to show its own error
-_SCAN_DB = np.arange(-80, 40, 0.25)
+_LEASHES = {EXPONENT: 0.5}
 
 
 @dataclass(frozen=True)
@@ -33,8 +36,12 @@ class Inference:
     def __init__(self, candidates: list[Curve], bins: Bins) -> None:
         self._bins = bins
         costs = np.array([np.sum(robust_residuals(curve, bins) ** 2) for curve in candidates])
-        prices = np.array([sum(_PRICES.get(name, 0) for name in curve.values) for curve in candidates])
-        scores = costs / _slow_noise(candidates[np.argmin(costs)], bins).variance + prices
+        prices = np.array([_price(curve, bins) for curve in candidates])
+        # A wild trace would pay for no term at all, and a flat line says less of it than a poor fit does.
+        variance = min(
+            _slow_noise(candidates[np.argmin(costs)], bins).variance, _WILD_DB**2 * np.mean(bins.error_db**-2)
+        )
+        scores = costs / variance + prices
         self.curve = candidates[np.argmin(scores)]
         self.noise = _slow_noise(self.curve, bins)
         lags = zip(candidates, (scores - scores.min()).tolist(), strict=True)
@@ -59,29 +66,44 @@ class Inference:
 
     def upper_bound(self, name: str) -> float:
         """The highest value of a parameter that any of the likely forms allows."""
-        forms = [rival for rival, _ in self._rivals if rival is self.curve or name in rival]
+        forms = [rival for rival, _ in self._rivals if rival is self.curve or (name in rival and name != L100)]
         return max(self._scan(rival, name) for rival in forms)
 
     def _scan(self, curve: Curve, name: str) -> float:
         """Raise one parameter until χ² has risen too far, while the others follow to first order."""
         bins = self._bins
         jacobian, scale = _linearised(curve, bins)
-        others, _ = np.linalg.qr(jacobian[:, [own != name for own in curve.values]])
-        trials = self._in_view(curve, name) + _SCAN_DB
-        if name in curve:
-            trials = curve[name] + np.concatenate([[0], np.geomspace(1e-3, max(trials[-1] - curve[name], 1), 200)])
+        others = jacobian[:, [own != name for own in curve.values]]
+        # First order holds only nearby, so the others are kept from straying.
+        tether = np.diag([self.noise.variance / _LEASHES.get(own, 5.0) ** 2 for own in curve.values if own != name])
+        ceiling = max(self._ceiling(name), curve[name])
+        lowest = max(curve[name], ceiling - 200)
+        trials = lowest + (ceiling - lowest) * np.linspace(0, 1, 400) ** (3 if name in curve else 1 / 3)
         residuals = (bins.level_db - curve.levels_with(name, trials, bins.offset_hz)) * scale
-        chi2 = (np.sum(residuals**2, axis=1) - np.sum((residuals @ others) ** 2, axis=1)) / self.noise.variance
+        pulls = residuals @ others
+        absorbed = np.sum(pulls * np.linalg.solve(others.T @ others + tether, pulls.T).T, axis=1)
+        chi2 = (np.sum(residuals**2, axis=1) - absorbed) / self.noise.variance
         refused = chi2 > np.minimum.accumulate(chi2) + self.noise.reach**2
         return float(trials[np.argmax(refused) if refused.any() else -1])
 
-    def _in_view(self, curve: Curve, name: str) -> float:
-        """A value at which the parameter would plainly show."""
+    def _ceiling(self, name: str) -> float:
+        """What a parameter cannot exceed, whatever the misfit: no term lies above the trace."""
         offset_hz = self._bins.offset_hz
-        level_db = curve.level_at(offset_hz)
+        level_db = self._bins.level_db + 4 * self._bins.scatter_db + _TABLE_ERROR_DB
         if name == CORNER:
-            return corner_db(offset_hz[np.argmax(curve.shares(offset_hz)[0] > 0.3)])
-        return float(np.min(level_db if name == FLOOR else level_db + 20 * np.log10(offset_hz / 1e5)))
+            return corner_db(offset_hz[-1])
+        beyond_corner_hz = np.hypot(offset_hz, corner_hz(self.curve[CORNER]))
+        return float(np.min(level_db if name == FLOOR else level_db + 20 * np.log10(beyond_corner_hz / 1e5)))
+
+
+def _price(curve: Curve, bins: Bins) -> float:
+    """The χ² that a form must save to be believed."""
+    price = sum(_PRICES.get(name, 0) for name in curve.values)
+    if CLOSE_IN in curve and corner_hz(curve[CORNER]) > 0.4 * bins.offset_hz[-1]:
+        return price + _FAR_FETCHED  # more likely a free-running oscillator whose floor droops at the last offsets
+    if CLOSE_IN in curve and L100 not in curve and curve[EXPONENT] < 2:
+        return price + _FAR_FETCHED / 2  # no oscillator at all
+    return price
 
 
 def _linearised(curve: Curve, bins: Bins) -> tuple[FloatArray, FloatArray]:
@@ -103,7 +125,7 @@ def _slow_noise(curve: Curve, bins: Bins) -> Noise:
     cosines /= np.linalg.norm(cosines, axis=0)
     absorbed, _ = np.linalg.qr(jacobian)
     slowest = np.linalg.svd(cosines - absorbed @ (absorbed.T @ cosines), full_matrices=False)[0][:, :modes]
-    squares = float(np.sum((slowest.T @ (bins.residual_db(curve) * scale)) ** 2))
+    squares = float(np.sum((slowest.T @ (bins.residual_db(curve) * scale)) ** 2)) / _CAUCHY_SHRINKAGE
     assumed = max(0, _FEWEST_MODES - modes)
     squares += assumed * _TABLE_ERROR_DB**2 * float(np.mean(bins.error_db**-2))
     least = float(np.mean((1e-3 / bins.error_db) ** 2))

@@ -4,14 +4,14 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, ndimage, special
+from scipy import special
 
 from oscfit.fitting.curve import DB
 from oscfit.spectrum import FloatArray
+from oscfit.spectrum.roughness import FEWEST_POINTS, LOCAL_POINTS, local_spread, smoothing_width, standard_steps
 
-FEWEST_POINTS = 20  # in a shorter table, scatter cannot be told from misfit
-_LOCAL_SAMPLES = 150  # independent points behind each local variance
 _LEAST_DB = 1e-3
+_FILTER_POINTS = 4
 
 
 @dataclass(frozen=True)
@@ -57,35 +57,32 @@ class Scatter:
     correlated_points: float
 
 
-def find_smoothing(residual_db: FloatArray, usable: np.ndarray) -> Smoothing:
-    """Recognise a moving average from the steps between neighbouring points.
+def find_smoothing(residual_db: FloatArray, measured: np.ndarray) -> Smoothing:
+    """Recognise a moving average, and its kind, from the steps between neighbouring points.
 
-    Over w points each step is d[i] = (x[i + w] − x[i])/w, so steps w apart have correlation −½. The steps give the
-    variance of the raw points x, hence their number of averages M and the loss ln M − ψ(M) of a mean of logarithms.
-    E[d[i]·d[i + w]·(d[i + w] − d[i])] is twice the third moment of x/w, and tells the two kinds apart: the skewness
-    of a gamma variate is 2/√M, and that of its logarithm is negative.
+    Over w points each step is d[i] = (x[i + w] − x[i])/w. The steps give the variance of the raw points x, hence their
+    number of averages M and the loss ln M − ψ(M) of a mean of logarithms. E[d[i]·d[i + w]·(d[i + w] − d[i])] is twice
+    the third moment of x/w, and tells the two kinds apart: the skewness of a gamma variate is 2/√M, and that of its
+    logarithm is negative.
     """
-    count = len(residual_db)
-    if count < 2 * FEWEST_POINTS:
+    points, is_moving_average = smoothing_width(residual_db)
+    if not is_moving_average:
         return Smoothing()
-    steps = np.diff(residual_db) * (usable[1:] & usable[:-1])
-    spread = np.sqrt(_local_variance(steps, _LOCAL_SAMPLES))
-    steps = np.where(np.abs(steps) < 5 * spread, steps / spread, 0)
-    if not steps.any():
+    steps, spread = standard_steps(residual_db)
+    usable = measured[1:] & measured[:-1]
+    pairs = usable[:-points] & usable[points:]
+    if pairs.sum() < FEWEST_POINTS or not steps[usable].any():
         return Smoothing()
-    size = fft.next_fast_len(2 * count)
-    correlation = fft.irfft(np.abs(fft.rfft(steps, size)) ** 2, size)[: count // 5 + 2] / (steps @ steps)
-    points = int(np.argmin(correlation))
-    if points == 1 or correlation[points] > -0.3 or _is_rounded(correlation, points):
-        return Smoothing()
+    averages = _averages(points**2 * float(np.mean((steps * spread)[usable] ** 2)) / 2)
 
-    early, late = steps[:-points], steps[points:]
-    triples = early * late * (late - early) * math.sqrt(2) / np.mean(steps**2) ** 1.5
-    averages = _averages(points**2 * float(np.mean(spread**2) * np.mean(steps**2)) / 2)
-    skew_in_db = float(special.polygamma(2, averages) / special.polygamma(1, averages) ** 1.5)
-    skew_in_power, skew = 2 / math.sqrt(averages), float(np.mean(triples))
-    log_odds = ((skew - skew_in_power) ** 2 - (skew - skew_in_db) ** 2) * len(triples) / (2 * np.var(triples) + 1e-9)
-    return Smoothing(points, float(special.expit(log_odds)), _log_loss_db(averages))
+    early, late = steps[:-points][pairs], steps[points:][pairs]
+    triples = early * late * (late - early) * math.sqrt(2) / np.mean(steps[usable] ** 2) ** 1.5
+    # The factors, found by simulation, allow for the outliers left out and for taking steps in dB of a short average.
+    in_db = 0.9 * float(special.polygamma(2, averages) / special.polygamma(1, averages) ** 1.5)
+    in_power = (0.97 - 1.6 / points) * 2 / math.sqrt(averages)
+    skew = float(np.mean(triples))
+    log_odds = ((skew - in_power) ** 2 - (skew - in_db) ** 2) * len(triples) / (1.5 * np.var(triples) + 1e-9)
+    return Smoothing(points, float(special.expit(log_odds)), _log_loss_db(averages) * (1 - 1 / points))
 
 
 def measure_scatter(residual_db: FloatArray, smoothing: Smoothing) -> Scatter:
@@ -95,7 +92,9 @@ def measure_scatter(residual_db: FloatArray, smoothing: Smoothing) -> Scatter:
     lag, correlated = (smoothing.points,) * 2 if smoothing.points > 1 else _correlation_length(residual_db)
     lag = min(lag, len(residual_db) // 2)
     differences = (residual_db[lag:] - residual_db[:-lag]) / math.sqrt(2)
-    variance = _local_variance(differences, round(_LOCAL_SAMPLES * correlated))
+    variance = local_spread(differences, round(LOCAL_POINTS * correlated)) ** 2
+    # One sweep scatters by 5.57 dB, and a filter spans only a few points: what is both larger and slower is shape.
+    variance = np.minimum(variance, 5.57**2 * min(1, _FILTER_POINTS / correlated))
     return Scatter(np.pad(variance, (lag // 2, lag - lag // 2), "edge"), correlated)
 
 
@@ -108,7 +107,7 @@ def possible_loss_db(scatter: Scatter) -> float:
 def _correlation_length(residual_db: FloatArray) -> tuple[int, float]:
     """The lag at which the variogram levels off, and the sum of the autocorrelation up to there."""
     lags, variogram = [0], [0.0]
-    while (lag := max(1, 2 * lags[-1])) <= len(residual_db) / 4:
+    while (lag := max(1, 2 * lags[-1])) <= len(residual_db) / 8:
         differences = np.abs(residual_db[lag:] - residual_db[:-lag])
         lags.append(lag)
         variogram.append(float(np.mean(np.minimum(differences, 5 * np.median(differences)) ** 2)))
@@ -116,21 +115,6 @@ def _correlation_length(residual_db: FloatArray) -> tuple[int, float]:
             correlation = 1 - np.array(variogram[:-1]) / variogram[-2]
             return lags[-2], max(1.0, 2 * float(np.trapezoid(correlation, lags[:-1])))
     return 1, 1.0  # it never levels off, so this is the trace's shape and not its scatter
-
-
-def _is_rounded(correlation: FloatArray, lag: int) -> bool:
-    """Whether the dip at `lag` belongs to a smooth filter. A moving average leaves nothing halfway to its dip."""
-    return bool(correlation[1] > 0.4 and correlation[math.ceil(0.75 * lag) - (lag < 4)] < correlation[lag] / 3) or bool(
-        lag < 8 and correlation[1] > 0.3
-    )
-
-
-def _local_variance(values: FloatArray, window: int) -> FloatArray:
-    """The running mean square, little moved by a few outliers."""
-    window = min(window, 2 * len(values))
-    typical = ndimage.uniform_filter1d(np.abs(values), window)
-    clipped = np.minimum(np.abs(values), 5 * typical)
-    return np.asarray(np.maximum(ndimage.uniform_filter1d(clipped**2, window), _LEAST_DB**2))
 
 
 def _averages(variance_db2: float) -> float:

@@ -13,6 +13,8 @@ from oscfit.spectrum import FloatArray
 _CORNERS = 14
 _EXPONENTS = (1.1, 2.0, 3.0, 3.8)
 _ROUNDS = 20
+_STOPPING = {"ftol": 1e-4, "xtol": 1e-8, "factor": 0.02, "max_nfev": 60}
+_DB_PER_RADIAN = {CORNER: 60.0, EXPONENT: 15.0}  # lmfit moves a parameter with limits as an angle
 _OUTLIER = 3.0  # the residual, in errors, at which a bin has lost half its weight
 
 
@@ -50,9 +52,12 @@ def refined(start: Curve, bins: Bins) -> Curve:
         slope = weights(errors) / _shrinkage(errors)
         return -curve.gradients(bins.offset_hz) * (slope / bins.error_db)[:, None]
 
+    # Steps are measured in dB. Measured by their effect, which is the default, they would fling a weak term away.
+    scales = [_DB_PER_RADIAN.get(name, 1.0) for name in start.values]
     with np.errstate(all="ignore"):  # lmfit's own standard errors, which are not used, may be undefined
-        result = lmfit.minimize(residuals, parameters, Dfun=jacobian, ftol=1e-4, xtol=1e-9, factor=0.1, max_nfev=60)
-    return start.having({name: float(value) for name, value in result.params.valuesdict().items()})
+        result = lmfit.minimize(residuals, parameters, Dfun=jacobian, diag=scales, nan_policy="propagate", **_STOPPING)
+    values = {name: float(value) for name, value in result.params.valuesdict().items()}
+    return start.having(values) if all(map(math.isfinite, values.values())) else start
 
 
 def robust_residuals(curve: Curve, bins: Bins) -> FloatArray:
@@ -72,13 +77,12 @@ def _shrinkage(errors: FloatArray) -> FloatArray:
 
 
 def _limits(curve: Curve, bins: Bins) -> dict[str, tuple[float, float]]:
-    # Beside a bare 1/f² slope, only a steeper term is close-in noise. Beside close-in noise, a plateau must be seen
-    # to end: otherwise every floor that droops at the last offsets would pass for a loop.
-    highest_corner_hz = bins.offset_hz[-1] * (0.4 if CLOSE_IN in curve else 2)
-    return {
-        CORNER: (corner_db(bins.offset_hz[0] / 100), corner_db(highest_corner_hz)),
-        EXPONENT: (2.5 if L100 in curve and CORNER not in curve else 0.8, 4.5),
-    }
+    # Without a plateau to set it apart, a term that falls about as 1/f² is the Lorentzian itself.
+    if CORNER in curve:
+        exponents = 0.8, 4.5
+    else:
+        exponents = (2.5, 4.5) if L100 in curve or curve[EXPONENT] >= 2 else (0.8, 1.3)
+    return {CORNER: (corner_db(bins.offset_hz[0] / 100), corner_db(bins.offset_hz[-1] * 2)), EXPONENT: exponents}
 
 
 def _grid(bins: Bins) -> list[Curve]:

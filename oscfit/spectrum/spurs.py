@@ -1,10 +1,162 @@
-"""Tell the spurs in a curve from its noise."""
+"""Tell the spurs in a curve from its noise.
+
+A spur stands out of the local scatter, and is no wider than an analyzer's filter or the trace's smoothing makes it.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
 
 from oscfit.spectrum.base import FloatArray, Spur
+from oscfit.spectrum.roughness import (
+    FEWEST_POINTS,
+    LOCAL_POINTS,
+    local_quantiles,
+    local_spread,
+    smoothing_width,
+)
+
+_LEAST_HEIGHT_DB = 3.0
+_WIDEST = 0.17  # (∫e)²/∫e² of the excess e, as a part of the offset: a Gaussian filter with 12% noise bandwidth
+_COARSEST_STEP = 0.4  # in ln f. Where points lie further apart, a high one is the shape of a table.
+_FLANK_POINTS = 7
+_ROOT_DB = 60 / math.log(10)  # scatter is judged on the sixth root of power, where its upper tail is near normal
 
 
 def separate_spurs(
     offset_hz: FloatArray, level_dbc_hz: FloatArray, listed: tuple[Spur, ...]
 ) -> tuple[FloatArray, tuple[Spur, ...]]:
-    """The levels with every spur lifted out, and each spur once: those `listed` and those found."""
-    return level_dbc_hz, listed
+    """The levels with every spur lifted out, and each spur once: those `listed` and those found.
+
+    A found spur's power is the integral of its excess over the noise beside it, so noise plus spurs keep the power of
+    the curve. Where a listed spur shows in the curve, the curve is lifted and the listed level stands.
+    """
+    if len(offset_hz) < FEWEST_POINTS:
+        return level_dbc_hz, listed
+    search = _Search(offset_hz, level_dbc_hz, np.sort([spur.offset_hz for spur in listed]))
+    noise_dbc_hz, spurs = level_dbc_hz.copy(), list(listed)
+    for peak, beneath_db in search.spurs():
+        noise_dbc_hz[peak] = beneath_db
+        power = (10 ** (level_dbc_hz[peak] / 10) - 10 ** (beneath_db / 10)) * search.step_hz[peak]
+        if power.sum() > 0 and not search.listed[peak].any():
+            centre_hz = np.average(offset_hz[peak], weights=np.maximum(power, 0))
+            spurs.append(Spur(float(centre_hz), float(np.clip(10 * np.log10(power.sum()), -400, 300))))
+    noise_dbc_hz.setflags(write=False)
+    return noise_dbc_hz, tuple(sorted(spurs))
+
+
+@dataclass(frozen=True)
+class _Noise:
+    """At each point: the median of the noise, the curve's excess over it, and the scatter, all in dB."""
+
+    median_db: FloatArray
+    excess_db: FloatArray
+    scatter_db: FloatArray
+
+
+class _Search:
+    def __init__(self, offset_hz: FloatArray, level_db: FloatArray, listed_hz: FloatArray) -> None:
+        self._offset_hz, self._level_db, self._decades = offset_hz, level_db, np.log10(offset_hz)
+        self.step_hz = np.gradient(offset_hz)
+        self.step_hz[[0, -1]] /= 2
+        near_hz = 1.01 * self.step_hz
+        self.listed = np.searchsorted(listed_hz, offset_hz + near_hz) > np.searchsorted(listed_hz, offset_hz - near_hz)
+        # Deviations that scatter alone reaches in about one trace of a hundred; fewer where a spur is known to be.
+        self._deviations = np.where(
+            self.listed, 3.0, math.sqrt(2 * math.log(40 * len(offset_hz))) + 25 / len(offset_hz)
+        )
+        self._smoothed, _ = smoothing_width(level_db)
+        self._reach = max(_FLANK_POINTS, 2 * self._smoothed)
+
+    def spurs(self) -> Iterator[tuple[slice, FloatArray]]:
+        """The points of each spur, and the noise beneath them."""
+        noise = self._noise_from_below()
+        for _ in range(2):
+            noise = self._noise_without(self._covered(self._peaks(noise)), noise.excess_db > self._height_db(noise))
+        peaks = self._peaks(noise)
+        free = np.flatnonzero(~self._covered(peaks))
+        height_db = self._height_db(noise)
+        for peak in peaks:
+            flanks_db = _flanks_db(noise.excess_db, free, peak)
+            if np.max(noise.excess_db[peak] - 0.8 * height_db[peak]) > max(flanks_db):
+                yield peak, noise.median_db[peak] + np.linspace(*flanks_db, peak.stop - peak.start + 2)[1:-1]
+
+    def _noise_from_below(self) -> _Noise:
+        """A first guess from the lowest third of the levels, which is noise even in a forest of spurs."""
+        knots, (low_db, high_db) = local_quantiles(self._decades, self._level_db, (0.1, 0.33), self._reach)
+        gap_db = (high_db - low_db) / 0.84  # those quantiles of a normal variate are −1.28 and −0.44
+        scatter_db = np.minimum(ndimage.median_filter(gap_db, 9), 2 * np.median(gap_db))
+        median_db = np.interp(self._decades, knots, np.minimum(high_db + 0.44 * scatter_db, low_db + 2 * scatter_db))
+        return _Noise(median_db, self._level_db - median_db, 0.8 * np.interp(self._decades, knots, scatter_db))
+
+    def _noise_without(self, covered: np.ndarray, tall: np.ndarray) -> _Noise:
+        """The median leaves out the `covered` points. The scatter leaves out the `tall` too, as a bump is not scatter."""
+        kept, quiet = (~out if np.mean(out) < 0.7 else np.ones_like(out) for out in (covered, covered | tall))
+        knots, (at_knots_db,) = local_quantiles(self._decades[kept], self._level_db[kept], (0.5,), self._reach)
+        median_db = np.interp(self._decades, knots, at_knots_db)
+        excess_db = self._level_db - median_db
+        window = max(LOCAL_POINTS // 2, 6 * self._smoothed, len(kept) // 16)
+        spread = local_spread(_ROOT_DB * np.expm1(excess_db[quiet] / _ROOT_DB), window)
+        roughest = ndimage.maximum_filter1d(spread, window)  # where segments meet, the rougher one sets the scatter
+        return _Noise(median_db, excess_db, np.interp(self._decades, self._decades[quiet], roughest))
+
+    def _height_db(self, noise: _Noise) -> FloatArray:
+        """How far a spur must rise."""
+        return np.maximum(_ROOT_DB * np.log1p(self._deviations * noise.scatter_db / _ROOT_DB), _LEAST_HEIGHT_DB)
+
+    def _peaks(self, noise: _Noise) -> list[slice]:
+        """The stretches that are high enough and narrow enough."""
+        tall = noise.excess_db > self._height_db(noise)
+        raised = tall | (noise.excess_db > np.clip(noise.scatter_db, 0.1, _LEAST_HEIGHT_DB))
+        runs = np.flatnonzero(np.diff(raised, prepend=False, append=False)).reshape(-1, 2)
+        tall_before = np.concatenate([[0], np.cumsum(tall)])
+        peaks = []
+        for start, stop in runs[tall_before[runs[:, 1]] > tall_before[runs[:, 0]]].tolist():
+            depth_db = max(_LEAST_HEIGHT_DB, 8 * float(noise.scatter_db[start]))
+            cuts = [start, *(start + cut for cut in _valleys(noise.excess_db[start:stop], depth_db)), stop]
+            parts = (slice(*ends) for ends in itertools.pairwise(cuts))
+            peaks += [self._narrow_core(part, noise.excess_db[part]) for part in parts if tall[part].any()]
+        return [peak for peak in peaks if peak]
+
+    def _narrow_core(self, part: slice, excess_db: FloatArray) -> slice | None:
+        """The points of `part` that belong to its peak, or None if that is a bump in the noise."""
+        top = int(np.argmax(excess_db))
+        excess, step = np.maximum(10 ** (excess_db / 10) - 1, 0), self.step_hz[part] / self._offset_hz[part]
+        width = float((excess @ step) ** 2 / (excess**2 @ step))
+        unresolved = np.sum(excess_db > excess_db[top] / 2) <= 2 * self._smoothed + (step[top] < 0.12)
+        at_end = part.start + top in (0, len(self.step_hz) - 1)  # only half of the peak, and of its step, is there
+        if step[top] * (1 + at_end) > _COARSEST_STEP or not (unresolved or width * (1 + at_end) <= _WIDEST):
+            return None
+        reach = round(2.5 * width / step[top])
+        return slice(max(part.start, part.start + top - reach), min(part.stop, part.start + top + reach + 1))
+
+    def _covered(self, peaks: list[slice]) -> np.ndarray:
+        covered = np.zeros(len(self.step_hz), bool)
+        for peak in peaks:
+            covered[peak] = True
+        return covered
+
+
+def _valleys(excess_db: FloatArray, depth_db: float) -> Iterator[int]:
+    """Where the curve falls by `depth_db` and rises by as much again: between two spurs that touch."""
+    high, low, lowest_at = -math.inf, math.inf, 0
+    for index, level in enumerate(excess_db.tolist()):
+        if high - low > depth_db and level - low > depth_db:
+            yield lowest_at
+            high = -math.inf
+        if level > high:
+            high = low = level
+        elif level < low:
+            low, lowest_at = level, index
+
+
+def _flanks_db(excess_db: FloatArray, free: np.ndarray, peak: slice) -> tuple[float, float]:
+    """The mean power of the `free` points on each side of a peak. At an end of the trace, one side speaks for both."""
+    at, count = int(np.searchsorted(free, peak.start)), max(_FLANK_POINTS, (peak.stop - peak.start) // 2)
+    sides = (free[max(0, at - count) : at], free[at : at + count])
+    means = [10 * math.log10(np.mean(10 ** (excess_db[side] / 10))) for side in sides if len(side)] or [0.0]
+    return means[0], means[-1]

@@ -1,0 +1,82 @@
+"""The trend of a measured curve, and the grain of its scatter, both unmoved by spurs."""
+
+import math
+
+import numpy as np
+from scipy import ndimage
+
+from oscfit.spectrum.base import FloatArray
+
+FEWEST_POINTS = 20  # in a shorter table, scatter cannot be told from shape
+LOCAL_POINTS = 150  # independent points behind each local measure of scatter
+_KNOT_DECADES = 0.05
+_REACH_DECADES = 0.25
+_SAMPLES = 96
+_LEAST_VARIANCE = 1e-12
+
+
+def local_quantiles(
+    decades: FloatArray, level_db: FloatArray, quantiles: tuple[float, ...], least_reach: int
+) -> tuple[FloatArray, FloatArray]:
+    """Knots along the curve, and at each the `quantiles` of the levels about a local straight line, a row each.
+
+    A knot looks a quarter of a decade, and at least `least_reach` points, to either side. It samples a fixed number of
+    them, so the cost does not grow with the trace.
+    """
+    count = len(decades)
+    wanted = np.append(np.arange(decades[0], decades[-1], _KNOT_DECADES), decades[-1])
+    knots = np.unique(np.searchsorted(decades, wanted))
+    centres = np.clip(decades[knots], decades[0] + _REACH_DECADES, decades[-1] - _REACH_DECADES)
+    first = np.minimum(np.searchsorted(decades, centres - _REACH_DECADES), knots - least_reach)
+    last = np.maximum(np.searchsorted(decades, centres + _REACH_DECADES), knots + least_reach + 1)
+    first, last = (
+        np.clip(first, 0, max(0, count - 2 * least_reach - 1)),
+        np.minimum(np.maximum(last, 2 * least_reach + 1), count),
+    )
+    picks = first[:, None] + (np.outer(last - first, np.arange(_SAMPLES) + 0.5) / _SAMPLES).astype(int)
+
+    x, y, half = decades[picks] - decades[knots, None], level_db[picks], _SAMPLES // 2
+    slopes = np.sort((y[:, half:] - y[:, :half]) / np.maximum(x[:, half:] - x[:, :half], 1e-12))[:, half // 2]
+    ranked = np.sort(y - slopes[:, None] * x)
+    return decades[knots], ranked[:, [round(quantile * (_SAMPLES - 1)) for quantile in quantiles]].T
+
+
+def local_spread(values: FloatArray, window: int) -> FloatArray:
+    """The running RMS of values that scatter about zero, leaving out those beyond five times it."""
+    window, squares = min(window, 2 * len(values)), values**2
+    variance = np.full(len(values), np.median(squares) / 0.455 + _LEAST_VARIANCE)  # the median of χ² is 0.455
+    for _ in range(3):
+        inside = squares < 25 * variance
+        share = ndimage.uniform_filter1d(inside.astype(float), window)
+        mean = ndimage.uniform_filter1d(squares * inside, window) / np.maximum(share, 0.3)
+        variance = np.where(share > 0.3, np.maximum(mean, _LEAST_VARIANCE), 25 * variance)
+    return np.sqrt(variance)
+
+
+def standard_steps(level_db: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The steps between points, less the slope, in units of their local spread; and that spread. Outliers are zeroed."""
+    steps = np.diff(level_db)
+    steps -= ndimage.median_filter(steps, min(31, len(steps)), mode="mirror")
+    spread = local_spread(steps, LOCAL_POINTS)
+    return np.where(np.abs(steps) < 5 * spread, steps / spread, 0), spread
+
+
+def smoothing_width(level_db: FloatArray) -> tuple[int, bool]:
+    """Over how many points the scatter was smoothed (1 if it shows no sign of it), and whether by a moving average.
+
+    Averaged over w points, each step is (x[i + w] − x[i])/w: steps w apart have correlation −½, and others none.
+    Any other filter leaves a rounded dip at about its width.
+    """
+    count = len(level_db)
+    if count < 2 * FEWEST_POINTS:
+        return 1, False
+    steps, spread = standard_steps(level_db)
+    if np.median(spread) < 1e-4 or not steps.any():
+        return 1, False
+    size = 1 << math.ceil(math.log2(1.2 * count + 2))
+    correlation = np.fft.irfft(np.abs(np.fft.rfft(steps, size)) ** 2)[: count // 5] / (steps @ steps)
+    points = int(np.argmin(correlation))
+    if points == 1 or correlation[1] < -0.3 or correlation[points] > -0.25:
+        return 1, False
+    between = correlation[math.ceil(points / 4) : 3 * points // 4 + 1]
+    return points, bool(correlation[1] < 0.4 and np.sqrt(np.mean(between**2)) < -0.5 * correlation[points])
