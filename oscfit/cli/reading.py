@@ -1,5 +1,6 @@
 """The options of every command that reads a file."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from oscfit.cli.options import number
+from oscfit.errors import InputError
 
 if TYPE_CHECKING:
     from oscfit.spectrum import Trace
@@ -21,10 +23,44 @@ class ReadingOptions:
     trace: Annotated[int | None, _option("N", "Which of several traces. Default: the least processed.")] = None
     carrier: Annotated[str | None, _option("HZ", "The carrier in Hz, where the file has none.")] = None
     scale_to: Annotated[str | None, _option("HZ", "Move the result to another carrier, in Hz.")] = None
+    rbw: Annotated[str | None, _option("HZ", "A spectrum sweep's resolution bandwidth in Hz, where it has none.")] = (
+        None
+    )
+    columns: Annotated[str | None, _option("X,Y", "A table's offset and level columns, counted from 1.")] = None
+    offset_unit: Annotated[str | None, _option("UNIT", "A table's frequency unit: Hz, kHz, MHz or GHz.")] = None
+    level_unit: Annotated[
+        str | None, _option("UNIT", "A table's level unit, such as dBc/Hz, dBrad2/Hz, rad2/Hz, dBm or below-carrier.")
+    ] = None
+    decimal: Annotated[str | None, _option("MARK", "The decimal mark, point or comma, where 1.000 is ambiguous.")] = (
+        None
+    )
+    encoding: Annotated[str | None, _option("NAME", "The text's code page, such as cp932. Default: detected.")] = None
+    sheet: Annotated[str | None, _option("NAME", "A workbook's sheet. Default: the first with a trace.")] = None
 
     def read(self, path: Path) -> "Trace":
         from oscfit.formats import read_trace
 
         scale_to_hz = number("--scale-to", self.scale_to, "Hz")
-        trace = read_trace(path, trace=self.trace, carrier_hz=number("--carrier", self.carrier, "Hz"))
+        trace = read_trace(path, **self.keywords())
         return trace if scale_to_hz is None else trace.scaled_to(scale_to_hz)
+
+    def keywords(self) -> dict[str, Any]:
+        """The options as `read_trace` takes them."""
+        return {
+            "trace": self.trace,
+            "carrier_hz": number("--carrier", self.carrier, "Hz"),
+            "rbw_hz": number("--rbw", self.rbw, "Hz"),
+            "columns": None if self.columns is None else _column_pair(self.columns),
+            "offset_unit": self.offset_unit,
+            "level_unit": self.level_unit,
+            "decimal": self.decimal,
+            "encoding": self.encoding,
+            "sheet": self.sheet,
+        }
+
+
+def _column_pair(text: str) -> tuple[int, int]:
+    pair = re.fullmatch(r"\s*(\d{1,6})\s*[,:;]\s*(\d{1,6})\s*", text)
+    if not pair:
+        raise InputError(f"--columns: {text!r} is not two column numbers, such as 1,3: the offset's, then the level's.")
+    return int(pair[1]), int(pair[2])

@@ -1,0 +1,102 @@
+"""`oscfit show`: what was read from a file."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from oscfit.cli import output
+from oscfit.cli.options import JsonFlag
+from oscfit.cli.reading import ReadingOptions
+from oscfit.errors import Caveat, InputError
+from oscfit.units import format_band, format_si
+
+if TYPE_CHECKING:
+    from oscfit.spectrum import Trace
+
+_MOST_SPURS = 10
+
+
+def show(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Trace files, folders or wildcards.")],
+    reading: ReadingOptions,
+    destination: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the trace in oscfit's own CSV format.")
+    ] = None,
+    json: JsonFlag = False,
+) -> None:
+    """Show what is read from a trace file: its format, columns, units and trace, and any rows left out.
+
+    Example: `oscfit show my-trace.csv --carrier 10GHz -o clean.csv`
+    """
+    from oscfit.formats import expand_paths
+
+    paths = expand_paths(files)
+    if len(paths) == 1:
+        _show_one(paths[0], reading, destination, json)
+    elif destination is not None:
+        raise InputError(f"-o saves one trace, and {len(paths)} files were given.")
+    else:
+        _show_several(paths, reading, json)
+
+
+def _show_one(path: Path, reading: ReadingOptions, destination: Path | None, json: bool) -> None:
+    from oscfit.formats import write_trace
+
+    trace = reading.read(path)
+    if destination is not None:
+        if destination.exists() and destination.samefile(path):
+            raise InputError(f"-o would overwrite {path}, the file being read. Give another name.")
+        write_trace(trace, destination)
+    if json:
+        output.print_json({"trace": trace.to_dict()}, trace.warnings)
+        return
+    _print(path, trace)
+    if destination is not None:
+        output.print_line(f"Saved {destination}")
+
+
+def _show_several(paths: list[Path], reading: ReadingOptions, json: bool) -> None:
+    reading.keywords()  # a bad option is one error, not one for each file
+    units: list[dict[str, Any]] = []
+    failures = []
+    for path in paths:
+        try:
+            trace = reading.read(path)
+        except InputError as error:
+            output.print_error(str(error))
+            failures.append(Caveat("unreadable", str(error)))
+            units.append({"name": path.stem, "trace": None, "warnings": [failures[-1].to_dict()]})
+            continue
+        if json:
+            units.append(
+                {"name": trace.name, "trace": trace.to_dict(), "warnings": [w.to_dict() for w in trace.warnings]}
+            )
+        else:
+            _print(path, trace)
+    if json:
+        output.print_json({"units": units}, failures)
+    if failures:
+        raise typer.Exit(output.Status.BAD_INPUT)
+
+
+def _print(path: Path, trace: "Trace") -> None:
+    assert trace.source is not None
+    first_db, last_db = trace.level_dbc_hz[[0, -1]]
+    power = "" if trace.carrier_dbm is None else f", {trace.carrier_dbm:.1f} dBm"
+    spurs = [f"{spur.level_dbc:.1f} dBc at {format_si(spur.offset_hz, 'Hz', 4)}" for spur in trace.spurs]
+    rows = {
+        "name": trace.name,
+        "format": trace.source.format,
+        "origin": "" if trace.origin == "measured" else trace.origin,
+        "instrument": trace.instrument,
+        "measured at": trace.measured_at,
+        "carrier": format_si(trace.carrier_hz, "Hz", 10) + power if trace.carrier_hz else "unknown (give --carrier)",
+        "points": f"{len(trace.offset_hz):,} from {format_band(trace.span_hz)}, {first_db:.1f} to {last_db:.1f} dBc/Hz",
+        "listed spurs": ", ".join(spurs[:_MOST_SPURS])
+        + f" and {len(spurs) - _MOST_SPURS} more" * (len(spurs) > _MOST_SPURS),
+        "settings": ", ".join(f"{key} {value}" for key, value in trace.settings.items()),
+        **trace.source.choices,
+    }
+    output.print_table([(key, value) for key, value in rows.items() if value], title=str(path))
+    output.print_warnings(trace.warnings)

@@ -1,0 +1,163 @@
+"""Which column of a table holds the offsets, and which hold levels."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from oscfit.errors import InputError
+from oscfit.formats.choice import am_noise
+from oscfit.formats.headings import names_am_noise, names_offset, names_phase_noise, spelled_out
+from oscfit.formats.levels import DBM, foreign_unit_in, unit_in
+from oscfit.formats.points import SENTINEL
+from oscfit.formats.sections import Section
+from oscfit.spectrum import FloatArray
+
+_INDEX = re.compile(r"\W*(?:no|nr|n|i|idx|index|id|point|pt|bin|row|sample|marker|unnamed.*|)\W*", re.IGNORECASE)
+_OTHER_QUANTITY = re.compile(
+    r"\b(?:jitter|temp\w*|time|tau|allan|adev|gain|xcorr|correl\w*|[rv]bw|bandwidth|count|averages|uncertainty|error"
+    r"|margin|delta|std|integrated|voltage|vtune|current|^carrier)\b",
+    re.IGNORECASE,
+)
+_SIDE_LEVEL = re.compile(r"\b(?:floor|limit|mask|spec|ref|reference|sensitivity|fit|model|memory|^spurs?)\b", re.I)
+_SAMPLED_ROWS = 400
+_ASK = "Name the offset's and the level's column with --columns, such as --columns 1,2."
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    heading: str  # with the units written in its cells
+    numbers: FloatArray  # a sample of its rows
+    in_hertz: bool
+
+    @property
+    def is_count(self) -> bool:
+        """Whether it numbers the rows."""
+        if self.heading and _INDEX.fullmatch(self.heading):
+            return True
+        return bool(
+            not self.in_hertz and min(self.numbers[[0, -1]]) in (0, 1) and np.all(abs(np.diff(self.numbers)) == 1)
+        )
+
+    @property
+    def is_constant(self) -> bool:
+        return len(self.numbers) > 1 and np.ptp(self.numbers) == 0
+
+    @property
+    def is_negative(self) -> bool:
+        return bool(np.mean(self.numbers < 0) > 0.5)
+
+    @property
+    def is_ordered(self) -> bool:
+        steps = np.diff(self.numbers)
+        return bool(max(np.sum(steps >= 0), np.sum(steps <= 0)) >= 0.7 * len(steps))
+
+    @property
+    def is_stated_level(self) -> bool:
+        return unit_in(self.heading) is not None or names_phase_noise(self.heading)
+
+    @property
+    def is_other_quantity(self) -> bool:
+        return _OTHER_QUANTITY.search(spelled_out(self.heading)) is not None and unit_in(self.heading) in (None, DBM)
+
+    @property
+    def is_side_level(self) -> bool:
+        return _SIDE_LEVEL.search(spelled_out(self.heading)) is not None
+
+    def __str__(self) -> str:
+        return f"column {self.index + 1}" + f" ({self.heading[:60]})" * bool(self.heading)
+
+
+def column_pairs(section: Section, asked: tuple[int, int] | None) -> list[tuple[Column, Column]]:
+    """Each column of levels that may be the phase noise, after the column of its offsets."""
+    columns = _columns(section)
+    if asked is not None:
+        by_number = {column.index + 1: column for column in columns}
+        if missing := [number for number in asked if number not in by_number]:
+            raise InputError(
+                f"--columns: column {missing[0]} holds no numbers. The table has {', '.join(map(str, columns))}."
+            )
+        return [(by_number[asked[0]], by_number[asked[1]])]
+    if len(columns) < 2:
+        raise InputError(
+            f"Only one column holds numbers, from line {section.block.lines[0]} on. A trace needs offsets and levels."
+        )
+    offsets = _offset_columns(columns)
+    levels = _level_columns([column for column in columns if all(column is not offset for offset in offsets)])
+    _require_unsplit_numbers(section, columns, offsets[0], levels[0])
+    return [(_offsets_of(level, offsets, levels), level) for level in levels]
+
+
+def _columns(section: Section) -> list[Column]:
+    block, headings = section.block, section.headings
+    head = block.values[:_SAMPLED_ROWS]
+    if len(headings) == block.width - 1 and np.all(np.diff(head[:, 0]) == 1):
+        headings = ["", *headings]  # R leaves the row numbers without a heading
+    columns = []
+    for index in range(block.width):
+        numbers = block.values[:: 1 + len(block) // _SAMPLED_ROWS, index]
+        if np.all(np.diff(head[:, index]) == 1):
+            numbers = head[:, index]  # so that row numbers show as such
+        numbers = numbers[np.abs(numbers) < SENTINEL]
+        heading = " ".join([*headings[index : index + 1], *sorted(block.units.get(index, ()))]).strip()
+        if len(numbers) and (index not in block.words or len(numbers) > min(len(block), _SAMPLED_ROWS / 2) / 3):
+            columns.append(Column(index, heading, numbers, bool(block.in_hertz[:, index].any())))
+    return columns
+
+
+def _offset_columns(columns: list[Column]) -> list[Column]:
+    varying = [column for column in columns if not column.is_constant]
+    named = [column for column in varying if names_offset(column.heading) or column.in_hertz]
+    if named:
+        return [column for column in named if "offset" in column.heading.lower()] or named
+    likely = [
+        column
+        for column in varying
+        if not (column.is_negative or column.is_stated_level or column.is_other_quantity)
+        and (column.is_ordered or np.ptp(column.numbers) > 400)
+    ]
+    likely = [column for column in likely if not column.is_count] or [c for c in likely if not c.heading]
+    if not likely:
+        raise InputError(f"No column holds offset frequencies. {_ASK}")
+    return likely[:1] if len(likely) == len(columns) == 2 else likely
+
+
+def _level_columns(columns: list[Column]) -> list[Column]:
+    possible = [
+        column
+        for column in columns
+        if not (column.in_hertz or names_offset(column.heading) or column.is_count or column.is_other_quantity)
+    ]
+    phase = [column for column in possible if not names_am_noise(column.heading)]
+    main = [column for column in phase if not column.is_side_level]
+    if len(phase) < len(possible) and not any(column.is_stated_level or column.is_negative for column in main):
+        raise am_noise()
+    relative = [column for column in main or phase if not foreign_unit_in(column.heading)] or main or phase
+    if any(unit_in(column.heading) not in (None, DBM) for column in relative):
+        relative = [column for column in relative if unit_in(column.heading) is not DBM]
+    likely = [c for c in relative if c.is_stated_level or (c.is_negative and not (c.is_constant and len(relative) > 1))]
+    if not likely and len(relative) != 1:
+        raise InputError(f"No column holds phase-noise levels. {_ASK}")
+    return likely or relative
+
+
+def _offsets_of(level: Column, offsets: list[Column], levels: list[Column]) -> Column:
+    """The nearest offsets on the left, as in a table of several X, Y pairs. Two side by side are ambiguous."""
+    left = [offset for offset in offsets if offset.index < level.index] or offsets[:1]
+    if len(left) > 1 and not any(left[-2].index < other.index < left[-1].index for other in levels):
+        if names_offset(left[-1].heading):
+            return left[-1]
+        raise InputError(f"Both {left[-2]} and {left[-1]} could hold the offsets. {_ASK}")
+    return left[-1]
+
+
+def _require_unsplit_numbers(section: Section, columns: list[Column], offset: Column, level: Column) -> None:
+    """In `1000,5,-120,25` the commas may be decimal marks too. Then there are more whole numbers than headings."""
+    surplus = [c for c in columns if c.index >= len(section.headings) and c is not offset and not c.is_count]
+    fractions = [c for c in surplus if c is not level and np.any(c.numbers >= 0)]
+    if section.dialect.separator == "," and fractions and all(np.all(c.numbers % 1 == 0) for c in columns):
+        raise InputError(
+            f"From line {section.block.lines[0]} on, commas seem to stand both inside the numbers and between them. "
+            "Save the table with semicolons or decimal points. If each comma does end a cell, give --columns."
+        )

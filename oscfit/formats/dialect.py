@@ -1,0 +1,123 @@
+"""How a file separates its cells and writes its decimals, worked out from a sample of its lines."""
+
+import csv
+import itertools
+import re
+from dataclasses import dataclass, replace
+
+from oscfit.errors import InputError
+from oscfit.formats.cells import NO_DATA, decimal_mark_shown_by, is_number, is_unit, parse_cell, plain
+
+SEPARATORS = {";": "semicolon", "\t": "tab", "|": "bar", ",": "comma", " ": "blank"}
+DECIMAL_MARKS = {".": "point", ",": "comma"}
+
+_COMMENT = re.compile(r"""["' \t]*(?:#(?![A-Z/0]+[!?]|N/?[AV]\b|##+[,;\t])|%|!|//|;(?![;\d+-]))""")
+_QUOTED_ROW = re.compile(r'"((?:[^"]|"")*+)"')
+_SAMPLED_PLACES = 24
+_SAMPLED_WHOLE = 6000
+_SAMPLED_WIDTH = 400
+
+
+@dataclass(frozen=True)
+class Dialect:
+    separator: str
+    decimal: str = "."
+    split_thousands: bool = False  # the separator also stands inside offsets: 10,000,-90
+    labelled: bool = False  # rows of data start with text
+
+    def split(self, line: str) -> list[str]:
+        """The cells of `line`, without quotes or empty cells at the end. A unit joins the number before it."""
+        line = _unwrapped(plain(line))
+        if self.split_thousands and (offset := re.match(rf"\d{{1,3}}(?:{self.separator}\d{{3}})+\b", line)):
+            line = offset[0].replace(self.separator, "") + line[offset.end() :]
+        if self.separator == " ":
+            cells = [cell.strip('"') for cell in re.findall(r'"[^"]*"|(?:(?<!\S)- )?\S+', line)]
+        elif '"' in line and len(line) < csv.field_size_limit():
+            cells = [cell.strip() for cell in next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))]
+        else:
+            cells = [cell.strip() for cell in line.split(self.separator)]
+        if self.separator == "|" and not cells[0]:
+            del cells[0]
+        for index in range(1, len(cells)):
+            if cells[index][:1].isalpha() and is_unit(cells[index]) and is_number(cells[index - 1]):
+                cells[index - 1 : index + 1] = f"{cells[index - 1]} {cells[index]}", ""
+        return [cell for cell in cells if cell] if self.separator == " " else cells
+
+    def __str__(self) -> str:
+        return f"{SEPARATORS[self.separator]}-separated, decimal {DECIMAL_MARKS[self.decimal]}"
+
+
+def is_comment(line: str) -> bool:
+    return _COMMENT.match(line) is not None
+
+
+def _unwrapped(line: str) -> str:
+    """`line` without trailing separators, or the quotes that a spreadsheet puts round a row it cannot split."""
+    line = line.rstrip(",;|\t ").lstrip(" ")
+    quoted = _QUOTED_ROW.fullmatch(line) if line.startswith('"') else None
+    return quoted[1].replace('""', '"').rstrip(",;\t ") if quoted and not is_number(quoted[1]) else line
+
+
+def detect_dialect(text: str, decimal: str | None) -> Dialect:
+    """The dialect in which most lines hold two numbers or more. `decimal` is the user's word on the mark."""
+    lines = [line for line in _sample(text) if not is_comment(line) and re.search(r"\d", line)]
+    rows = {separator: _numeric_rows(Dialect(separator), lines) for separator in SEPARATORS}
+    most = max(map(len, rows.values()))
+    # Semicolons, tabs and bars never stand inside a number. Commas and blanks do, so they must fit better.
+    sure = [separator for separator in ";\t|" if rows[separator] and len(rows[separator]) >= 0.6 * most]
+    separator = sure[0] if sure else max(", ", key=lambda candidate: _fit(rows[candidate]))
+    numeric = rows[separator]
+    unlabelled = [row for row in numeric if is_number(row[0])]
+    dialect = Dialect(separator, labelled=len(unlabelled) < 2 <= len(numeric))
+    if separator in ", " and _splits_thousands(unlabelled):
+        return replace(dialect, split_thousands=True)
+    return replace(dialect, decimal=decimal or _decimal_mark(numeric if dialect.labelled else unlabelled, separator))
+
+
+def _sample(text: str) -> list[str]:
+    """All lines of a short text; of a long one, the last few and some from all over."""
+    if len(text) <= _SAMPLED_WHOLE:
+        return text.split("\n")
+    starts = {text.rfind("\n", 0, len(text) * place // _SAMPLED_PLACES) + 1 for place in range(_SAMPLED_PLACES)}
+    lines = [text[start : start + _SAMPLED_WIDTH].partition("\n")[0] for start in sorted(starts)]
+    return lines + text[max(len(text) - _SAMPLED_WIDTH, *starts) :].split("\n")[1:]
+
+
+def _numeric_rows(dialect: Dialect, lines: list[str]) -> list[list[str]]:
+    rows = (dialect.split(line) for line in lines if dialect.separator in plain(line) or dialect.separator == " ")
+    return [row for row in rows if sum(map(is_number, row)) >= 2]
+
+
+def _fit(rows: list[list[str]]) -> float:
+    """Each row counts, the more the fewer of its cells are text that holds digits."""
+    return sum(1 / (1 + sum(parse_cell(c) is None and bool(re.search(r"\d", c)) for c in row)) for row in rows)
+
+
+def _splits_thousands(rows: list[list[str]]) -> bool:
+    """Whether offsets were typed as 10,000 or 10 000 with the same sign between the cells: nobody writes 0 as 000."""
+    groups = [list(itertools.takewhile(lambda cell: cell[:1].isdigit(), row)) for row in rows]
+    return any(group[1:2] == ["000"] for group in groups) and all(
+        re.fullmatch(r"\d{1,3}( \d{3})*(\.\d*)?( \D+)?", " ".join(group)) for group in groups
+    )
+
+
+def _decimal_mark(rows: list[list[str]], separator: str) -> str:
+    shown = {decimal_mark_shown_by(cell): cell for row in rows for cell in row if is_number(cell)}
+    proved = shown.keys() & DECIMAL_MARKS.keys()
+    if len(proved) == 1:
+        return proved.pop()
+    if "?" not in shown or (separator == "," and not proved):
+        return "."
+    column = next(row.index(shown["?"]) for row in rows if shown["?"] in row)
+    in_order = [mark for mark in DECIMAL_MARKS if _in_order([row[column] for row in rows if row[column:]], mark)]
+    if len(in_order) == 1:
+        return in_order[0]
+    raise InputError(
+        f"The number {shown['?']!r} is ambiguous: its mark may set off decimals or thousands. "
+        "Name the decimal mark with --decimal point or --decimal comma."
+    )
+
+
+def _in_order(cells: list[str], decimal: str) -> bool:
+    values = [number.value for cell in cells if (number := parse_cell(cell, decimal)) not in (None, NO_DATA) and number]
+    return values in (sorted(values), sorted(values, reverse=True))

@@ -1,0 +1,68 @@
+"""A file on its way to becoming a trace: its text, the user's request, and a record of what was decided."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from oscfit.errors import Caveat, InputError
+from oscfit.formats.cells import is_number
+from oscfit.formats.dialect import Dialect, detect_dialect, is_comment
+from oscfit.formats.request import Request
+from oscfit.formats.scan import Block, Line, scan
+from oscfit.formats.settings import LONGEST_HEADING, Settings
+
+_HEAD_CHARACTERS = 4000
+
+
+@dataclass
+class Document:
+    text: str
+    request: Request
+    choices: dict[str, str] = field(default_factory=dict)
+    warnings: list[Caveat] = field(default_factory=list)
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, by which a format is recognised."""
+        return self.text[:_HEAD_CHARACTERS]
+
+    @cached_property
+    def dialect(self) -> Dialect:
+        return detect_dialect(self.text, self.request.decimal_mark)
+
+    @cached_property
+    def parts(self) -> list[Line | Block]:
+        self.choices.setdefault("cells", str(self.dialect))
+        return scan(self.text, self.dialect)
+
+    def settings(self, parts: Iterable[Line | Block]) -> Settings:
+        return Settings.of((part for part in parts if isinstance(part, Line)), self.dialect.decimal)
+
+    def is_damaged_row(self, line: Line) -> bool:
+        """Whether a line of text looks like a row of data gone wrong: it starts with a number or holds a level."""
+        cells = [] if is_comment(line.text) else self.dialect.split(line.text[:LONGEST_HEADING])
+        if self.dialect.separator == " " and len(cells) > 3:
+            return False  # a sentence
+        return any(is_number(cell) and (place == 0 or cell.startswith("-")) for place, cell in enumerate(cells))
+
+    def rewritten(self, text: str, dialect: Dialect) -> "Document":
+        """Another text in this one's place, with the same request and record."""
+        document = Document(text, self.request, self.choices, self.warnings)
+        document.dialect = dialect
+        return document
+
+    def warn(self, code: str, message: str) -> None:
+        self.warnings.append(Caveat(code, message))
+
+    def leave_out(self, what: str, *, warn: bool = True) -> None:
+        self.choices["left out"] = "; ".join(filter(None, [self.choices.get("left out"), what]))
+        if warn:
+            self.warn("rows-left-out", f"Left out of the trace: {what}.")
+
+
+def cut_off(evidence: str) -> InputError:
+    return InputError(f"The file is cut off: {evidence}. Copy or save it again.")
+
+
+def damaged(line: Line) -> InputError:
+    return InputError(f"Line {line.number} is cut off or damaged: {line.text.strip()[:60]!r}. Correct or delete it.")

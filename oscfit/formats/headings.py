@@ -1,0 +1,108 @@
+"""The words above a table's numbers: which heading belongs to which column, and what a heading says."""
+
+import itertools
+import re
+from collections.abc import Sequence
+
+from oscfit.formats.cells import hertz_per, is_number, plain
+from oscfit.formats.dialect import SEPARATORS, Dialect
+from oscfit.formats.levels import unit_in
+from oscfit.formats.scan import Line
+from oscfit.formats.settings import LONGEST_HEADING
+
+_OFFSET = re.compile(
+    r"offset|freq|fr[ée][cq]u|frekv|fourier|ablage|abstand|versatz|d[ée]calage|^\W*(?:[fx]|fm|[δd] ?f)\b"
+    r"|частот|отстройк|周波数|オフセット|离调|離調|[频頻]率|偏移|频偏|주파수|오프셋",
+    re.IGNORECASE,
+)
+_NOT_OFFSET = re.compile(
+    r"^\W*(?:carrier|cent(?:er|re)|signal|start|stop|span|input|ref\w*|[rv]bw|tr[äa]ger)\b(?!.*offs)", re.I
+)
+_PHASE_NOISE = re.compile(r"phase\w* ?(?:noise|rausch)|\bp[nm]\b|\bssb|\bl ?\(f|bruit de phase|фазов|位相|相位", re.I)
+_AM = re.compile(r"(?<![\d:] )(?<!\d)\bAM\b|(?i:\b(?:am|amplitude)\w{0,1} ?(?:noise|rausch)|^\W*am\b|\brin\b|振幅雑音)")
+_FREQUENCY_UNIT = re.compile(
+    r"(?<![\d.] )(?<![\d.])(?:((?<![a-z])[kmg] |kilo|mega|[kmg])|(?<![kmg]))(?:hz|hertz)", re.I
+)
+_UNIT_ALONE = re.compile(r"\W*(?:units?|[kmg]?hz|db\w{0,3}(?: ?/ ?hz)?|rad\S* ?/ ?\S*hz\S*|)\W*", re.IGNORECASE)
+# Columns may be named for a temperature or a carrier: "Offset (kHz), 25, 85".
+_OFFSET_BEFORE_NUMBERS = re.compile(r"offset(?: freq\w*)?(?:\W+[kmg]?hz\W*)?$|freq\w*\W+[kmg]?hz", re.IGNORECASE)
+_MOST_LINES = 12
+
+
+def spelled_out(heading: str) -> str:
+    return plain(heading).replace("_", " ")
+
+
+def names_offset(heading: str) -> bool:
+    heading = spelled_out(heading)
+    if unit_in(heading) or _NOT_OFFSET.search(heading) or re.search(r"\bdb", heading, re.IGNORECASE):
+        return False
+    return bool(frequency_unit_in(heading) or (_OFFSET.search(heading) and not names_phase_noise(heading)))
+
+
+def names_phase_noise(heading: str) -> bool:
+    return _PHASE_NOISE.search(spelled_out(heading)) is not None
+
+
+def names_am_noise(heading: str) -> bool:
+    heading = re.sub(r"\bAM[ -]?(?:rej|suppr|remov)\w*", "", spelled_out(heading), flags=re.IGNORECASE)
+    return _AM.search(heading) is not None and not re.search(r"\bP[MN] ?\+ ?AM|\bAM ?\+ ?P[MN]", heading)
+
+
+def frequency_unit_in(heading: str) -> str | None:
+    """The unit of `Offset (kHz)` or `f_mhz`, but not that of `10 MHz OCXO` or of `dBc/Hz`."""
+    heading = re.sub(r"(?i)(?:db\w*|rad\S*|hz\S{0,2}?) ?(?:/|per|) ?\S{0,5}?hz", "", spelled_out(heading))
+    unit = _FREQUENCY_UNIT.search(heading)
+    if unit is None:
+        return None
+    prefix = (unit[1] or "").strip()
+    written = prefix[:1].upper() + "Hz" if len(prefix) > 1 else unit[0].replace(" ", "")
+    return {1e-3: "mHz", 1: "Hz", 1e3: "kHz", 1e6: "MHz", 1e9: "GHz"}[hertz_per(written)]
+
+
+def column_headings(lines: Sequence[Line], dialect: Dialect, width: int) -> list[str]:
+    """The headings over `width` columns of numbers, or none. A row of units or of group names joins the names."""
+    rows = [cells for text in _unbroken(lines[-_MOST_LINES:]) if (cells := _heading_cells(text, dialect, width))]
+    if not rows:
+        return []
+    nearest = rows[-1]
+    named = [row for row in rows if any(map(names_offset, row))]
+    stacked = [nearest]
+    if all(map(_UNIT_ALONE.fullmatch, nearest)) or (len(nearest) > 2 and len(rows[-2:][0]) > 2):
+        stacked = rows[-2:]
+    elif named and named[-1] is not nearest:
+        stacked = [named[-1]]
+    return [" ".join(filter(None, cells)) for cells in itertools.zip_longest(*stacked, fillvalue="")]
+
+
+def _unbroken(lines: Sequence[Line]) -> list[str]:
+    """The lines, with a quoted cell that spans several of them put together again."""
+    texts: list[str] = []
+    for line in lines:
+        text = line.text[:LONGEST_HEADING]
+        if texts and texts[-1].count('"') % 2 and '"' in text:
+            texts[-1] += f" {text}"
+        else:
+            texts.append(text)
+    return texts
+
+
+def _heading_cells(text: str, dialect: Dialect, width: int) -> list[str]:
+    """The cells of a row of headings; nothing for a title or a setting. A heading row may have its own separator."""
+    text = re.sub(r"^ *(?:[#%!]+|//) *(?:columns?:)?", "", text, flags=re.IGNORECASE)
+    text = text if dialect.separator == ";" else text.lstrip(";")
+    separators = [s for s in (dialect.separator, *SEPARATORS) if s != " " and s in plain(text).rstrip(",;\t ")]
+    cells = Dialect(separators[0]).split(text) if separators else _split_at_blanks(plain(text), width)
+    is_setting = any(map(is_number, cells)) and not _OFFSET_BEFORE_NUMBERS.match(cells[0])
+    is_rule = re.fullmatch(r"[\s:|=+_-]*", "".join(cells))
+    return [] if is_setting or is_rule or len(cells) < 2 or cells[0].endswith(":") else cells
+
+
+def _split_at_blanks(text: str, width: int) -> list[str]:
+    """Headings hold blanks themselves, so take the first way of splitting that gives one for each column."""
+    if '"' in text:
+        return Dialect(" ").split(text)
+    for gap in (r" {2,}", r"(?<=[)\]]) +(?![(\[])", r" +(?![(\[ ]|in |(?i:[kmg]?hz|db\S*)(?: |$))(?<! in )", r" +"):
+        if len(cells := re.split(gap, text.strip())) == width:
+            return cells
+    return []

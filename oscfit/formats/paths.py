@@ -1,0 +1,62 @@
+"""From what was typed to a list of files."""
+
+import glob
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from oscfit.errors import InputError
+from oscfit.files import PathLike
+
+_NO_TRACE = re.compile(
+    r"[.~].*|readme.*|.*\.(?:bak|bat|bmp|db|docx?|exe|gif|gz|html?|ini|ipynb|jpe?g|json|lnk|md|pdf|png|pptx?|py|rst|sh"
+    r"|svg|tiff?|tmp|toml|typ|wmf|ya?ml|zip)",
+    re.IGNORECASE,
+)
+
+
+def expand_paths(arguments: Iterable[PathLike]) -> list[Path]:
+    """The files that names, folders and wildcards stand for, each once, and each argument's in natural order.
+
+    A name that does not exist and is no wildcard stays in the list, so that reading it reports the fault.
+    """
+    paths = (path for argument in arguments for path in _expanded(Path(argument)))
+    unique: dict[str, Path] = {}
+    for path in paths:
+        unique.setdefault(os.path.normcase(os.path.realpath(path)), path)
+    return list(unique.values())
+
+
+def _expanded(path: Path) -> list[Path]:
+    if os.path.isdir(path):  # noqa: PTH112 (never raises, whatever the name)
+        try:
+            found = [entry for entry in path.iterdir() if entry.is_file() and _may_be_trace(entry)]
+        except OSError as error:
+            raise InputError(f"{path}: The folder cannot be read: {error.strerror}.") from error
+        if not found:
+            raise InputError(f"{path}: The folder holds no trace files.")
+    elif not os.path.lexists(path) and re.search(r"[*?\[]", str(path)):
+        found = _matches(str(path).replace("[", "[[]")) or _matches(str(path))
+        found = [entry for entry in found if _may_be_trace(entry) or entry.suffix.lower() == path.suffix.lower() != ""]
+        if not found and re.search(r"[*?]", str(path)):
+            raise InputError(f"{path}: No file matches. Check the folder and the pattern.")
+    else:
+        found = []
+    return sorted(found, key=_natural_order) or [path]
+
+
+def _matches(pattern: str) -> list[Path]:
+    paths = map(Path, glob.glob(pattern, recursive=True))  # noqa: PTH207 (Path.glob takes no absolute pattern)
+    return [path for path in paths if path.is_file() and not path.name.startswith("~$")]
+
+
+def _may_be_trace(path: Path) -> bool:
+    """Not hidden, not the lock file of an open workbook, and not plainly something else."""
+    return not _NO_TRACE.fullmatch(path.name)
+
+
+def _natural_order(path: Path) -> tuple[list[str | int], str]:
+    """`sn2` comes before `sn10`."""
+    pieces = re.split(r"([0-9]+)", str(path).casefold())
+    return [int(piece) if place % 2 else piece for place, piece in enumerate(pieces)], str(path)

@@ -1,0 +1,73 @@
+"""The .pnp files of KE5FX's PN.EXE, which sweeps a spectrum analyzer one decade at a time."""
+
+import re
+
+import numpy as np
+
+from oscfit.errors import InputError
+from oscfit.formats.cells import plain
+from oscfit.formats.choice import Candidate, choose
+from oscfit.formats.document import Document, cut_off, damaged
+from oscfit.formats.points import tidy
+from oscfit.formats.scan import Line
+from oscfit.spectrum import Trace
+
+_NUMBER = re.compile(r"[+-]?\d++(?:\.\d*)?(?:e[+-]?\d+)?", re.IGNORECASE)
+_NUMBERS_NEEDED = {"TRA": 3, "CAR": 2, "NCF": 1, "EIF": 1, "MUL": 1}
+
+
+def recognises(document: Document) -> bool:
+    return all(re.search(rf"(?im)^[ \t]*{tag}[ \t]+-?\d", document.head) for tag in ("DRG", "DCC"))
+
+
+def read(document: Document) -> Trace:
+    """A row's offset is its frequency less the carrier (CAR) or the IF (EIF); its level needs the block's NCF added."""
+    texts: dict[str, str] = {}
+    numbers: dict[str, list[float]] = {"EIF": [-1], "MUL": [1]}
+    rows, overlapping = [], False
+    for number, text in enumerate(plain(document.text).split("\n"), 1):
+        tag, rest = text.strip()[:3].upper(), text.strip()[3:].strip()
+        texts.setdefault(tag, rest)
+        if tag in ("DEC", "OVL"):
+            overlapping = tag == "OVL"
+            numbers.pop("NCF", None)
+        if tag in _NUMBERS_NEEDED:
+            numbers[tag] = [float(digits) for digits in _NUMBER.findall(rest)]
+            if len(numbers[tag]) != _NUMBERS_NEEDED[tag] or (tag == "TRA" and not numbers.keys() >= {"CAR", "NCF"}):
+                raise damaged(Line(number, text))
+        if tag == "TRA" and not overlapping:
+            centre_hz = numbers["EIF"][0] if numbers["EIF"][0] >= 0 else numbers["CAR"][0]
+            rows.append((round(numbers[tag][1] - centre_hz, 6), numbers[tag][2] + numbers["NCF"][0], number))
+    if "EOF" not in texts:
+        raise cut_off("its last line, EOF, is missing")
+    if not rows:
+        raise InputError("The file holds no trace: it has no TRA rows.")
+    if "OVL" in texts:
+        document.leave_out("the overlap blocks (OVL), which sweep each next decade a second time", warn=False)
+    offset_hz, level_dbc_hz, lines = choose(document, [Candidate(1, np.array(rows).T)]).data
+    # A decade's first point can fall just short of the last one's end, which is no disorder worth a warning.
+    order = np.argsort(offset_hz, kind="stable")
+    carrier_hz, carrier_dbm = numbers["CAR"]
+    _warn(document, carrier_hz, numbers["MUL"][0])
+    return Trace(
+        *tidy(document, offset_hz[order], level_dbc_hz[order], lines[order].astype(int)),
+        carrier_hz=carrier_hz if carrier_hz > 0 else None,
+        carrier_dbm=carrier_dbm if carrier_hz > 0 and abs(carrier_dbm) < 400 else None,
+        name=texts.get("CAP", ""),
+        instrument=texts.get("IMO", ""),
+        measured_at=texts.get("TIM", ""),
+        settings={name: texts[tag] for name, tag in (("Attenuation", "ATT"), ("VBW/RBW", "VBF")) if tag in texts},
+    )
+
+
+def _warn(document: Document, carrier_hz: float, multiplier: float) -> None:
+    if carrier_hz == 0:
+        document.warn(
+            "limit-mask", "The file has no carrier, which is how PN.EXE writes a limit mask, not a measurement."
+        )
+    if multiplier != 1:
+        document.warn(
+            "external-multiplier",
+            f"PN.EXE corrected the levels for a frequency multiplier of {multiplier:g}, so they may refer to another "
+            "carrier than the file's. Check it, and give the right one with --carrier.",
+        )

@@ -1,0 +1,113 @@
+"""From two columns as they were saved to the points of a trace."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from oscfit.errors import InputError
+from oscfit.formats.cells import is_number
+from oscfit.formats.document import Document, cut_off
+from oscfit.formats.levels import DBC_HZ, LevelUnit
+from oscfit.formats.scan import Block
+from oscfit.spectrum import FloatArray
+
+LineNumbers = NDArray[np.int64]
+
+SENTINEL = 9e37  # SCPI writes 9.91E+37 for not a number and ±9.9E+37 for infinity
+_LEVELS_DB = (-400, 300)
+_ROWS_COMPARED = 12
+
+
+def tidy(
+    document: Document,
+    offset_hz: FloatArray,
+    values: FloatArray,
+    lines: LineNumbers,
+    unit: LevelUnit = DBC_HZ,
+    carrier_hz: float | None = None,
+) -> tuple[FloatArray, FloatArray]:
+    """Rising offsets and their levels in dB. `carrier_hz` is needed for fractional frequency alone."""
+    document.choices["levels"] = f"{unit.name}: {unit.meaning}"
+    values = np.where(np.abs(values) < SENTINEL, values, np.nan)
+    level_db = unit.to_dbc_hz(offset_hz, values, document.request.carrier_hz or carrier_hz)
+    placed = np.abs(offset_hz) < SENTINEL
+    positive = offset_hz > 0
+    possible = (level_db > _LEVELS_DB[0]) & (level_db < _LEVELS_DB[1])
+    keep = placed & positive & possible
+    if not keep.all():
+        impossible = positive & ~possible & np.isfinite(level_db)
+        if len(np.unique(values[impossible])) > 2:  # one or two such values are a program's mark for no data
+            raise InputError(
+                f"Line {lines[impossible][0]} has the level {values[impossible][0]:g}, which is impossible in "
+                f"{unit.name}. Check the decimal mark (--decimal), the columns (--columns) and the unit (--level-unit)."
+            )
+        _leave_out(document, lines[~placed | (positive & ~possible)], "without data")
+        _leave_out(document, lines[placed & ~positive], "at or below 0 Hz")
+        offset_hz, level_db, lines = offset_hz[keep], level_db[keep], lines[keep]
+    if len(offset_hz) < 2:
+        raise InputError(
+            f"Too few points: a trace needs at least 2 rows with an offset and a level, and this has {len(offset_hz)}."
+        )
+    return _rising(document, offset_hz, level_db, lines)
+
+
+def _leave_out(document: Document, lines: LineNumbers, reason: str) -> None:
+    if len(lines):
+        listed = ", ".join(map(str, lines[:5])) + " and more" * (len(lines) > 5)
+        document.leave_out(
+            f"1 row {reason} (line {listed})" if len(lines) == 1 else f"{len(lines)} rows {reason} (lines {listed})"
+        )
+
+
+def _rising(
+    document: Document, offset_hz: FloatArray, level_db: FloatArray, lines: LineNumbers
+) -> tuple[FloatArray, FloatArray]:
+    if offset_hz[0] > offset_hz[-1]:
+        offset_hz, level_db, lines = offset_hz[::-1], level_db[::-1], lines[::-1]
+    if np.all(offset_hz[1:] > offset_hz[:-1]):
+        return offset_hz, level_db
+    steps_back = np.flatnonzero(offset_hz[1:] < offset_hz[:-1]) + 1
+    if len(steps_back):
+        document.warn(
+            "out-of-order",
+            f"The offsets are out of order at line {lines[steps_back[0]]}, so the rows were sorted. "
+            "That is right where segments overlap; otherwise check the line.",
+        )
+    order = np.argsort(offset_hz, kind="stable")
+    offset_hz, level_db = offset_hz[order], level_db[order]
+    distinct_hz, starts, counts = np.unique(offset_hz, return_index=True, return_counts=True)
+    if repeats := len(offset_hz) - len(distinct_hz):
+        document.choices["repeated offsets"] = f"{repeats}, averaged in power"
+    above_first = 10 ** ((level_db - np.repeat(level_db[starts], counts)) / 10)
+    return distinct_hz, level_db[starts] + 10 * np.log10(np.add.reduceat(above_first, starts) / counts)
+
+
+def require_whole_last_row(document: Document, block: Block, level_column: int) -> None:
+    """Refuse a file that stops inside its last row. A missing line end alone proves nothing: editors leave it out."""
+    text = document.text
+    if text.endswith("\n") or len(block) < 2 or block.lines[-1] != text.count("\n") + 1:
+        return
+    *earlier, last = (document.dialect.split(line) for line in text[-8000:].split("\n")[1:][-_ROWS_COMPARED:] or [""])
+    levels = [row[level_column] for row in earlier if row[level_column:] and is_number(row[level_column])]
+    before, final = block.values[-2:, level_column] if level_column < block.width else (np.nan, np.nan)
+    if not levels or np.isnan(before) or last[level_column + 1 :]:
+        return
+    cell = "".join(last[level_column:])
+    shapes = {_shape(level) for level in levels}
+    shortened = len(shapes) == 1 and len(levels) == _ROWS_COMPARED - 1 and len(_shape(cell)) < len(shapes.pop())
+    lost_digit = before < -20 and before / 4 < final <= 0
+    lost_exponent = "e" in levels[-1].lower() and 0 < before < 1e-3 and final > 1e5 * before
+    if (
+        cell in ("", "-", "+")
+        or (np.isnan(final) and re.search(r"\d", cell))
+        or shortened
+        or lost_digit
+        or lost_exponent
+    ):
+        raise cut_off(f"line {block.lines[-1]} stops in the middle of its row")
+
+
+def _shape(cell: str) -> str:
+    """What a fixed number format keeps the same from row to row: all that follows the whole part."""
+    return re.sub(r"\d", "0", re.sub(r"^[+-]?\d*", "", cell)).replace("+", "-")

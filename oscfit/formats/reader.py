@@ -1,0 +1,119 @@
+"""From a path to a `Trace`."""
+
+import hashlib
+import math
+from dataclasses import replace
+from pathlib import Path
+
+from oscfit.errors import InputError
+from oscfit.files import PathLike
+from oscfit.formats import native, workbook
+from oscfit.formats.document import Document
+from oscfit.formats.registry import FORMATS
+from oscfit.formats.request import Request
+from oscfit.formats.text import decode, read_bytes
+from oscfit.spectrum import Trace
+from oscfit.spectrum.trace import SourceFile
+from oscfit.units import format_si
+
+_SAME_CARRIER = 1e-3
+
+_Reading = tuple[Trace, str, Document]
+
+
+def read_trace(
+    path: PathLike,
+    *,
+    trace: int | None = None,
+    carrier_hz: float | None = None,
+    rbw_hz: float | None = None,
+    columns: tuple[int, int] | None = None,
+    offset_unit: str | None = None,
+    level_unit: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Trace:
+    """The phase noise L(f) in a file of any known format. `.source.choices` says what was taken from it.
+
+    `trace` is the instrument's number of one of several traces; without it, the least processed is taken.
+    `carrier_hz` and a spectrum sweep's `rbw_hz` supply or overrule the file's. The others settle what a table leaves
+    open: its `columns` (offset and level, counted from 1), its units (`"kHz"`, `"rad2/Hz"`), its `decimal` mark
+    (`"point"`, `"comma"`), its `encoding`, and the `sheet` of a workbook.
+    """
+    request = Request(
+        trace=trace,
+        carrier_hz=carrier_hz,
+        rbw_hz=rbw_hz,
+        columns=columns,
+        offset_unit=offset_unit,
+        level_unit=level_unit,
+        decimal=decimal,
+    )
+    try:
+        content = read_bytes(path)
+        sha256 = hashlib.sha256(content).hexdigest()
+        if workbook.is_workbook(content):
+            found, format_name, document = _read_workbook(content, request, sheet)
+        else:
+            text, encoding = decode(content, encoding)
+            del content
+            found, format_name, document = _read(Document(text, request, {"encoding": encoding}))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    _check_carrier(document, found, stored=format_name == native.NAME)
+    return replace(
+        found,
+        name=found.name or Path(path).stem,
+        carrier_hz=carrier_hz or found.carrier_hz,
+        source=SourceFile(name=Path(path).name, sha256=sha256, format=format_name, choices=document.choices),
+        warnings=(*found.warnings, *document.warnings),
+    )
+
+
+def _read(document: Document) -> _Reading:
+    known = next(known for known in FORMATS if known.recognises(document))
+    return known.read(document), known.name, document
+
+
+def _read_workbook(content: bytes, request: Request, wanted: str | None) -> _Reading:
+    """The sheet asked for, or the first that holds a trace. A larger sheet that cannot be read is not passed over."""
+    texts = workbook.sheet_texts(content)
+    names = [name for name in texts if wanted is None or name.casefold() == wanted.casefold()]
+    if not names:
+        raise InputError(f"There is no sheet {wanted!r}: --sheet can be {' or '.join(map(repr, texts))}.")
+    readings: dict[str, _Reading] = {}
+    errors: dict[str, InputError] = {}
+    for name in names:
+        try:
+            readings[name] = _read(Document(texts[name], request, {"sheet": name}))
+        except InputError as error:
+            errors[name] = error
+    largest = max(names, key=lambda name: len(texts[name]))
+    if not readings:
+        raise InputError(f"Sheet {largest!r}: {errors[largest]}")
+    taken, *others = readings
+    document = readings[taken][2]
+    if others:
+        document.warn("several-traces", f"Sheet {taken!r} was taken; --sheet picks {' or '.join(map(repr, others))}.")
+    if largest in errors:
+        document.warn("sheet-left-out", f"Sheet {taken!r} was taken, but not the larger {largest!r}. {errors[largest]}")
+    return readings[taken]
+
+
+def _check_carrier(document: Document, trace: Trace, *, stored: bool) -> None:
+    """A trace `stored` in our own format already carries the doubts about itself."""
+    given_hz, own_hz = document.request.carrier_hz, trace.carrier_hz
+    if given_hz and own_hz and not math.isclose(given_hz, own_hz, rel_tol=_SAME_CARRIER):
+        document.warn(
+            "carrier-overridden",
+            f"The carrier was given as {format_si(given_hz, 'Hz', 6)}, although the file says "
+            f"{format_si(own_hz, 'Hz', 6)}. The levels are unchanged; --scale-to moves them to another carrier.",
+        )
+    carrier_hz = given_hz or (None if stored else own_hz)
+    if carrier_hz and trace.span_hz[1] >= carrier_hz * (1 - _SAME_CARRIER):
+        document.warn(
+            "offset-reaches-carrier",
+            f"The offsets reach the carrier frequency, {format_si(carrier_hz, 'Hz', 6)}. There an analyzer sees 0 Hz "
+            "or a harmonic rather than phase noise, unless the carrier or the offsets' unit is wrong.",
+        )

@@ -1,0 +1,153 @@
+"""The ASCII export of R&S analyzers: FSWP, FSPN, option K40, and spectrum mode."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from oscfit.errors import InputError
+from oscfit.formats import levels
+from oscfit.formats.cells import hertz_per
+from oscfit.formats.choice import SMOOTHED, SPUR_FREE, Candidate, am_noise, choose, processing_in
+from oscfit.formats.document import Document, cut_off
+from oscfit.formats.points import require_whole_last_row, tidy
+from oscfit.formats.scan import Block, Line
+from oscfit.formats.settings import Setting, Settings, parse_setting
+from oscfit.formats.sweep import from_sweep
+from oscfit.spectrum import Trace
+
+_SIGNATURE = re.compile(r'^[%#" ]*Type[ ";,\t]+(?:R&S ?)?(?:FS|FP|ES|ZN)\w', re.MULTILINE | re.IGNORECASE)
+_WORD_SETTING = re.compile(
+    r"(type|mode|[xy]-unit|trace mode|trace result|smoothing|spur\w* removal|detector) (\D.*)", re.I
+)
+_SPUR_REMOVAL = r"spur\w* removal"
+
+
+@dataclass(frozen=True)
+class _Export:
+    """One trace of one window. Keys repeat all over the file, so its settings list the nearest first."""
+
+    number: int
+    settings: Settings
+    block: Block
+
+    @property
+    def unit(self) -> levels.LevelUnit | None:
+        written = self.settings.text("y-unit")
+        return levels.SPHI_DB if written.lower() == "db/hz" else levels.unit_in(written)
+
+    @property
+    def result(self) -> str:
+        return self.settings.text("trace result").upper()
+
+    @property
+    def is_phase_noise(self) -> bool:
+        in_hertz = self.settings.text("x-unit").lower().endswith("hz")
+        return in_hertz and self.unit is not None and not self.result.startswith("AM")
+
+
+def recognises(document: Document) -> bool:
+    return _SIGNATURE.search(document.head) is not None and re.search(r"(?im)^\W*Version\b", document.head) is not None
+
+
+def read(document: Document) -> Trace:
+    header = Settings()
+    exports = list(_exports(document, header))
+    export = choose(document, _candidates(exports)).data
+    settings, block, unit = export.settings, export.block, export.unit
+    assert unit is not None
+    require_whole_last_row(document, block, 1)
+    offset_hz = block.column(0) * hertz_per(settings.text("x-unit"))
+    carrier_hz = header.number("signal frequency")
+    points = tidy(document, offset_hz, block.column(1), block.lines, unit, carrier_hz)
+    if unit is levels.DBM:
+        trace = from_sweep(document, *points, Settings(settings + header))
+    else:
+        _warn_of_additions(document, export)
+        kept = header.picked("xcorr factor", "sweep count", "rf att") | settings.picked(
+            "trace mode", "smoothing", _SPUR_REMOVAL
+        )
+        trace = Trace(*points, carrier_hz=carrier_hz or None, carrier_dbm=header.number("signal level"), settings=kept)
+    instrument = f"Rohde & Schwarz {header.text('type')}, firmware {header.text('version')}"
+    return replace(trace, instrument=instrument, measured_at=header.text("date"))
+
+
+def _exports(document: Document, header: Settings) -> Iterator[_Export]:
+    """Every trace that has values. What stands above the first window or trace goes into `header`."""
+    window, trace, number = Settings(), Settings(), 1
+    current, announced = header, None
+    for part in document.parts:
+        if isinstance(part, Block):
+            if announced:
+                _require_announced_rows(announced, len(part))
+                yield _Export(number, Settings(trace + window + header), part)
+            announced, current = None, Settings()
+            continue
+        setting = _setting(part, document.dialect.decimal)
+        if announced:
+            _require_announced_rows(announced, 0)
+        announced = setting if setting.key == "values" else None
+        if setting.key == "window":
+            window = current = Settings()
+        elif setting.key == "trace" and (digits := re.match(r"\d{1,3}", setting.text)):
+            trace, number = Settings(), int(digits[0])
+            current = trace
+        current.append(setting)
+    if announced:
+        _require_announced_rows(announced, 0)
+    if current is trace and trace.text("trace mode").upper() != "BLANK":
+        raise cut_off(f"trace {number} has no values")
+
+
+def _setting(line: Line, decimal: str) -> Setting:
+    setting = parse_setting(line, decimal)
+    by_blanks = _WORD_SETTING.fullmatch(f"{setting.label} {setting.text}".strip()) if ";" not in line.text else None
+    if by_blanks and not re.search("[,\t]", line.text):
+        return replace(setting, label=by_blanks[1], values=(by_blanks[2],))
+    return setting
+
+
+def _require_announced_rows(values: Setting, rows: int) -> None:
+    if values.number != rows:
+        raise InputError(
+            f"The file is cut off or damaged: line {values.line} announces {values.text or 'some'} values, "
+            f"and {rows} rows of numbers follow. Copy or export it again."
+        )
+
+
+def _candidates(exports: list[_Export]) -> list[Candidate[_Export]]:
+    """Each trace once: windows show the same trace as L, Sφ, Sν or Sy, and the first of these is the most exact."""
+    if not exports:
+        raise cut_off("it holds settings but no trace")
+    usable = [export for export in exports if export.is_phase_noise]
+    if not usable and any(export.result.startswith("AM") for export in exports):
+        raise am_noise()
+    if not usable:
+        axes = exports[0].settings.picked("y-unit", "x-unit").values()
+        raise InputError(
+            f"The file holds no phase noise: its trace is in {' against '.join(axes) or 'no stated unit'}."
+        )
+    noise = [export for export in usable if export.unit is not levels.DBM] or usable
+    best: dict[int, Candidate[_Export]] = {}
+    for candidate in sorted(map(_candidate, noise), key=lambda c: (len(c.processing), c.rank)):
+        best.setdefault(candidate.number, candidate)
+    return [best[number] for number in sorted(best)]
+
+
+def _candidate(export: _Export) -> Candidate[_Export]:
+    switches = {SMOOTHED: "smoothing", SPUR_FREE: _SPUR_REMOVAL}
+    processing = tuple(name for name, key in switches.items() if export.settings.text(key).upper() == "ON")
+    processing += processing_in(export.settings.text("trace mode"))
+    assert export.unit is not None
+    rank = levels.UNITS.index(export.unit) + len(levels.UNITS) * ("AM" in export.result)
+    return Candidate(export.number, export, processing, export.result if "AM" in export.result else "", rank)
+
+
+def _warn_of_additions(document: Document, export: _Export) -> None:
+    if "AM" in export.result:
+        document.warn("includes-am", "The trace is the sum of phase noise and AM noise, so it is an upper bound.")
+    state_and_value = [setting for setting in export.settings if setting.key == "trace offset"]
+    if len(state_and_value) > 1 and state_and_value[0].text.upper() == "ON" and state_and_value[1].number:
+        document.warn(
+            "trace-offset",
+            f"The analyzer's trace offset of {state_and_value[1].number:g} dB was on. The levels are taken as saved.",
+        )

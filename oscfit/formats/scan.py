@@ -1,0 +1,175 @@
+"""Cut a text into lines of words and blocks of numbers."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from oscfit.errors import InputError
+from oscfit.formats.cells import NO_DATA, Number, parse_cell
+from oscfit.formats.dialect import Dialect, is_comment
+from oscfit.formats.text import require_size
+from oscfit.spectrum import FloatArray
+
+MAX_TEXT_LINES = 100_000
+_CHUNK_CHARACTERS = 200_000
+_SHORTEST_BULK = 8
+
+
+@dataclass(frozen=True)
+class Line:
+    """A line that is not a row of data: a title, a setting, a heading or a comment."""
+
+    number: int
+    text: str
+
+
+@dataclass(frozen=True)
+class Block:
+    """Consecutive rows of data. `values` is NaN where a cell has no number, and `lines` numbers the rows."""
+
+    values: FloatArray
+    lines: NDArray[np.int64]
+    in_hertz: NDArray[np.bool_]  # the cell brought its own frequency unit
+    units: dict[int, set[str]] = field(default_factory=dict)  # by column, the other units written in cells
+    words: dict[int, Line] = field(default_factory=dict)  # by column, the first cell that holds text
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def width(self) -> int:
+        return int(self.values.shape[1])
+
+    def column(self, index: int) -> FloatArray:
+        """The numbers of a column that must not hold text."""
+        if index in self.words:
+            word = self.words[index]
+            raise InputError(f"Line {word.number} has {word.text[:40]!r} where a number belongs. Correct or delete it.")
+        return self.values[:, index] if index < self.width else np.full(len(self), np.nan)
+
+
+def joined(blocks: Sequence[Block]) -> Block:
+    if len(blocks) == 1:
+        return blocks[0]
+    shape = sum(map(len, blocks)), max(block.width for block in blocks)
+    require_size(cells=shape[0] * shape[1])
+    whole = Block(np.full(shape, np.nan), np.concatenate([block.lines for block in blocks]), np.zeros(shape, bool))
+    for block, stop in zip(blocks, itertools.accumulate(map(len, blocks)), strict=True):
+        place = np.s_[stop - len(block) : stop, : block.width]
+        whole.values[place], whole.in_hertz[place] = block.values, block.in_hertz
+        for column, units in block.units.items():
+            whole.units.setdefault(column, set()).update(units)
+        for column, word in block.words.items():
+            whole.words.setdefault(column, word)
+    return whole
+
+
+def scan(text: str, dialect: Dialect) -> list[Line | Block]:
+    """The parts of `text` in order. Empty rows are passed over, so they do not end a block."""
+    parts: list[Line | Block] = []
+    cells = 0
+    for is_data, group in itertools.groupby(_pieces(text, dialect), key=lambda piece: isinstance(piece, Block)):
+        blocks = []
+        for piece in group:
+            if isinstance(piece, Block):
+                blocks.append(piece)
+                cells += piece.values.size
+                require_size(cells=cells)
+            elif len(parts) < MAX_TEXT_LINES:
+                parts.append(piece)
+            else:
+                raise InputError(f"This is no trace: over {MAX_TEXT_LINES:,} of its lines are not rows of numbers.")
+        if is_data:
+            parts.append(joined(blocks))
+    return parts
+
+
+def _pieces(text: str, dialect: Dialect) -> Iterator[Line | Block]:
+    start, number = 0, 1
+    while start < len(text):
+        stop = text.find("\n", start + _CHUNK_CHARACTERS) + 1 or len(text)
+        chunk = text[start:stop].removesuffix("\n")
+        lines = chunk.split("\n")
+        if block := _in_bulk(lines, number, dialect, chunk):
+            yield block
+        else:
+            yield from _mixed(lines, number, dialect)
+        start, number = stop, number + len(lines)
+
+
+def _mixed(lines: list[str], number: int, dialect: Dialect) -> Iterator[Line | Block]:
+    for like_data, group in itertools.groupby(lines, key=lambda line: line.lstrip()[:1] in "0123456789+-."):
+        run = list(group)
+        if like_data and (block := _in_bulk(run, number, dialect, "\n".join(run))):
+            yield block
+        else:
+            yield from _row_by_row(run, number, dialect)
+        number += len(run)
+
+
+def _in_bulk(lines: list[str], number: int, dialect: Dialect, text: str) -> Block | None:
+    """The block of `lines`, which together are `text`, if NumPy's fast reader finds nothing but bare numbers."""
+    separator = None if dialect.separator == " " else dialect.separator
+    if len(lines) < _SHORTEST_BULK or dialect.split_thousands or not text.strip(f"\n\t {dialect.separator}"):
+        return None
+    if dialect.decimal == ",":
+        if "." in text or separator == ",":
+            return None
+        lines = text.replace(",", ".").split("\n")
+    if separator and lines[0].endswith(separator):
+        lines = [line.rstrip(separator) for line in lines]
+    try:
+        values = np.loadtxt(lines, delimiter=separator, comments=None, ndmin=2, quotechar='"') if any(lines) else None
+    except ValueError:
+        return None
+    if values is None:
+        return None
+    numbers = np.arange(number, number + len(lines))
+    if len(values) < len(lines):
+        numbers = numbers[[bool(line.strip()) for line in lines]]
+    return Block(values, numbers, np.zeros(values.shape, bool)) if len(numbers) == len(values) else None
+
+
+def _row_by_row(lines: list[str], first_number: int, dialect: Dialect) -> Iterator[Line | Block]:
+    rows: list[tuple[int, list[str], list[Number | None]]] = []
+    for number, line in enumerate(lines, first_number):
+        cells = [line] if is_comment(line) else dialect.split(line)
+        if not any(cells):
+            continue
+        parsed = [None] if is_comment(line) else [parse_cell(cell, dialect.decimal) for cell in cells]
+        if _is_data(parsed, dialect.labelled):
+            rows.append((number, cells, parsed))
+            continue
+        if rows:
+            yield _block(rows)
+            rows = []
+        yield Line(number, line)
+    if rows:
+        yield _block(rows)
+
+
+def _is_data(row: list[Number | None], labelled: bool) -> bool:
+    numbers = sum(cell is not None and cell is not NO_DATA for cell in row)
+    if None not in row:
+        return numbers > 0
+    return numbers >= 2 and (labelled or row[0] is not None)
+
+
+def _block(rows: list[tuple[int, list[str], list[Number | None]]]) -> Block:
+    shape = len(rows), max(len(cells) for _, cells, _ in rows)
+    require_size(cells=shape[0] * shape[1])
+    block = Block(np.full(shape, np.nan), np.array([number for number, _, _ in rows]), np.zeros(shape, bool))
+    for row, (number, cells, parsed) in enumerate(rows):
+        for column, cell in enumerate(parsed):
+            if cell is None:
+                block.words.setdefault(column, Line(number, cells[column]))
+                continue
+            block.values[row, column] = cell.value
+            if cell.unit == "Hz":
+                block.in_hertz[row, column] = True
+            elif cell.unit:
+                block.units.setdefault(column, set()).add(cell.unit)
+    return block

@@ -1,0 +1,98 @@
+"""Tell a file's tables apart: a trace in several segments is one, and a spur list below it is another."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from oscfit.formats.dialect import Dialect, is_comment
+from oscfit.formats.document import Document, damaged
+from oscfit.formats.headings import column_headings, names_am_noise, names_offset, names_phase_noise, spelled_out
+from oscfit.formats.points import SENTINEL
+from oscfit.formats.scan import Block, Line, joined
+from oscfit.formats.settings import LONGEST_HEADING
+
+_SPUR_LIST = re.compile(
+    r"^\W*(?:\w+ )?spur(?:s|ious)?\b(?![ -]?(?:free|remov|omi|incl|thresh|suppr|\W*o(?:n|ff)))", re.I
+)
+_OTHER_TABLE = re.compile(
+    r"^\W*(?:\w+ )?(?:markers?|spot noise|floor|limits?|mask|allan|tau|integrated|jitter)\b", re.I
+)
+
+
+@dataclass(frozen=True)
+class Section:
+    """One table: the lines of text above it, and its rows."""
+
+    above: list[Line]
+    block: Block
+    dialect: Dialect
+
+    @cached_property
+    def headings(self) -> list[str]:
+        return column_headings(self.above, self.dialect, self.block.width)
+
+    @cached_property
+    def title(self) -> list[str]:
+        """The two nearest lines."""
+        return [spelled_out(line.text[:LONGEST_HEADING]) for line in self.above[-2:]]
+
+    @property
+    def lists_spurs(self) -> bool:
+        return any(_SPUR_LIST.match(text) and not re.match(r"\W*(?:with|no\b)", text, re.I) for text in self.title)
+
+    @property
+    def is_side_table(self) -> bool:
+        only_am = any(map(names_am_noise, self.title)) and not any(map(names_phase_noise, self.title))
+        return self.lists_spurs or only_am or any(map(_OTHER_TABLE.match, self.title))
+
+    def __str__(self) -> str:
+        first, last = self.block.lines[[0, -1]]
+        return f"the numbers of line {first}" if first == last else f"the table of lines {first} to {last}"
+
+
+def split_sections(document: Document) -> tuple[list[Section], list[Line]]:
+    """The tables, and the lines of text below the last one."""
+    tables: list[tuple[list[Line], list[Block]]] = []
+    between: list[Line] = []
+    for part in document.parts:
+        if isinstance(part, Line):
+            between.append(part)
+            continue
+        if tables and not _opens_table(document, between, tables[-1][0]) and _continues(tables[-1][1], part):
+            _require_no_damage(document, between)
+            tables[-1][1].append(part)
+        else:
+            tables.append((between, [part]))
+        between = []
+    return [Section(above, joined(blocks), document.dialect) for above, blocks in tables], between
+
+
+def _require_no_damage(document: Document, between: list[Line]) -> None:
+    for line in between:
+        if document.is_damaged_row(line):
+            raise damaged(line)
+
+
+def _opens_table(document: Document, between: list[Line], above: list[Line]) -> bool:
+    """Whether these lines bring a new title or new column headings; a page's repeated headings do not."""
+    known = {line.text for line in above[-20:]}
+    new = [line for line in between if line.text not in known and not is_comment(line.text)]
+    if any(pattern.match(spelled_out(line.text)) for line in new for pattern in (_SPUR_LIST, _OTHER_TABLE)):
+        return True
+    return any(map(names_offset, column_headings(new, document.dialect, 2)))
+
+
+def _continues(earlier: list[Block], block: Block) -> bool:
+    """Whether `block` carries on where the rows before it ended, rising or falling, perhaps with an overlap."""
+    before = earlier[-1]
+    sizes = np.where(np.abs(before.values[-1]) < SENTINEL, before.values[-1], -np.inf)
+    column = int(np.argmax(sizes))
+    if column >= block.width or column >= earlier[0].width:
+        return False
+    start, end = earlier[0].values[0, column], before.values[-1, column]
+    first, last = block.values[[0, -1], column]
+    rising = end >= start and first > start and first >= end / 3 and last >= end
+    falling = end <= start and first < start and first <= end * 3 and last <= end
+    return bool(rising or falling or np.isnan(first + last + start + end))

@@ -1,0 +1,72 @@
+"""The `key, value, unit` lines that analyzers and people put above their data."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from oscfit.formats.cells import NO_DATA, hertz_per, parse_cell, plain
+from oscfit.formats.dialect import Dialect
+from oscfit.formats.scan import Line
+
+LONGEST_HEADING = 2000
+_KEY = re.compile(r"""[\s#%!;/"*]*+(.*?)[\s":=]*?(?:([;\t,])|[:=]|$|\s(?=[+-]?\d))""")
+
+
+@dataclass(frozen=True)
+class Setting:
+    line: int
+    label: str  # as written
+    values: tuple[str, ...]
+    decimal: str
+
+    @property
+    def key(self) -> str:
+        """The label in lower case and without its unit."""
+        return " ".join(re.sub(r"[(\[].*|_[kmg]?hz$|_dbm$", "", self.label.lower()).replace("_", " ").split())
+
+    @property
+    def text(self) -> str:
+        return " ".join(value for value in self.values if value)
+
+    @property
+    def number(self) -> float | None:
+        """The value; a frequency in Hz, whether its unit stands in the label, in the value or after it."""
+        number = parse_cell(self.values[0], self.decimal) if self.values else None
+        if number is None or number is NO_DATA or not abs(number.value) < 9e37:
+            return None
+        unit = re.search(r"[(\[_]([kmg]?hz)\b", self.label, re.IGNORECASE)
+        return number.value * hertz_per(unit[1]) if unit and not number.unit else number.value
+
+
+def parse_setting(line: Line, decimal: str) -> Setting:
+    """A line's own separator counts, since edited copies mix them."""
+    text = " ".join(re.split(" +", plain(line.text[:LONGEST_HEADING]))).rstrip(",;\t ")
+    match = _KEY.match(text)
+    assert match is not None
+    label, separator, rest = match[1], match[2], text[match.end() :].lstrip(":= ")
+    if not separator:
+        separator = rest[0] if rest[:1] in (";", "\t", ",") else ";"
+        rest = rest.removeprefix(separator)
+    values = tuple(value.strip('"') for value in Dialect(separator).split(rest))
+    return Setting(line.number, label, values, decimal)
+
+
+class Settings(list[Setting]):
+    """Looked up by a regular expression for the whole key. The first line that has a value wins."""
+
+    @classmethod
+    def of(cls, lines: Iterable[Line], decimal: str) -> "Settings":
+        return cls(parse_setting(line, decimal) for line in lines)
+
+    def find(self, key: str) -> Setting | None:
+        return next((setting for setting in self if re.fullmatch(key, setting.key) and setting.text), None)
+
+    def text(self, key: str) -> str:
+        return setting.text if (setting := self.find(key)) else ""
+
+    def number(self, key: str) -> float | None:
+        return setting.number if (setting := self.find(key)) else None
+
+    def picked(self, *keys: str) -> dict[str, str]:
+        """Those of `keys` that are present, as written."""
+        return {setting.label: setting.text for key in keys if (setting := self.find(key))}

@@ -1,0 +1,102 @@
+"""Tables that run along a line: a data sheet's row of offsets over a row of levels, or all pairs on one line.
+
+Both are turned upright and read as plain tables.
+"""
+
+import itertools
+import re
+
+from oscfit.errors import InputError
+from oscfit.formats import table
+from oscfit.formats.cells import NO_DATA, is_number, parse_cell
+from oscfit.formats.dialect import Dialect, is_comment
+from oscfit.formats.document import Document, cut_off
+from oscfit.formats.headings import names_offset
+from oscfit.spectrum import Trace
+
+_MOST_LINES = 40
+_STARTS_AS_DATA = re.compile(r"""[ \t"(\[]*+[+.\d].*?[\s,;"][-−][\d.]""")
+
+_Row = tuple[int, list[str]]
+
+
+def _few_lines(document: Document) -> list[str]:
+    """The lines of the text, or none if it has too many to be sideways."""
+    beyond = next(itertools.islice(re.finditer(r"\n[^\n]", document.text), _MOST_LINES, None), None)
+    return [] if beyond else document.text.split("\n")
+
+
+def _rows(document: Document) -> list[_Row]:
+    """The lines that hold two numbers or more, by their place in the text."""
+    rows = (
+        (place, document.dialect.split(line)) for place, line in enumerate(_few_lines(document)) if not is_comment(line)
+    )
+    return [(place, cells) for place, cells in rows if sum(map(is_number, cells)) >= 2]
+
+
+def _values(cells: list[str], decimal: str) -> list[float]:
+    return [number.value for cell in cells if (number := parse_cell(cell, decimal)) and number is not NO_DATA]
+
+
+def _upright(document: Document, first_place: int, rows: list[list[str]], ending: str = "\n") -> Trace:
+    document.choices["cells"] = str(document.dialect)
+    above = document.text.split("\n", first_place)[:first_place]
+    text = "\n".join([*above, *("\t".join(cell.replace("\t", " ") for cell in row) for row in rows)]) + ending
+    return table.read(document.rewritten(text, Dialect("\t", document.dialect.decimal)))
+
+
+def is_transposed(document: Document) -> bool:
+    """A row of offsets, and under it a row of nothing but levels."""
+    rows = [cells for _, cells in _rows(document)]
+    if len(rows) < 2:
+        return False
+    offsets, levels = (_values(cells, document.dialect.decimal) for cells in rows[:2])
+    ordered = offsets in (sorted(offsets), sorted(offsets, reverse=True))
+    named = names_offset(rows[0][0]) and not is_number(rows[0][0]) and not is_number(rows[1][0])
+    return ordered and min(offsets) >= 0 and (max(levels) < 0 or (named and len(offsets) > 2))
+
+
+def read_transposed(document: Document) -> Trace:
+    rows = _rows(document)
+    columns = [_labelled(cells) for _, cells in rows]
+    for (place, _), column in zip(rows, columns, strict=True):
+        if len(column) != len(columns[0]):
+            raise InputError(
+                f"Line {place + 1} has {len(column) - 1} levels for {len(columns[0]) - 1} offsets: the file is cut "
+                "off, or a level is missing. Write n/a where there is none."
+            )
+    upright = [list(row) for row in zip(*columns, strict=True)]
+    return _upright(document, rows[0][0], upright, "\n" * document.text.endswith("\n"))
+
+
+def _labelled(cells: list[str]) -> list[str]:
+    """A row's words as one heading, then its values."""
+    valued = [place for place, cell in enumerate(cells) if cell and parse_cell(cell) is not None]
+    first, stop = valued[0], valued[-1] + 1
+    return [" ".join(filter(None, cells[:first] + cells[stop:])), *cells[first:stop]]
+
+
+def _line_of_pairs(document: Document) -> _Row | None:
+    """The place and cells of the only line of data, if offsets and levels alternate in it."""
+    lines = _few_lines(document)
+    places = [place for place, line in enumerate(lines) if _STARTS_AS_DATA.match(line)]
+    if len(places) != 1:
+        return None
+    cells = [cell for cell in document.dialect.split(lines[places[0]]) if cell]
+    if any(parse_cell(cell) is None for cell in cells):  # two kinds of separator: 100,-80; 1000,-90
+        cells = re.findall(r"[^\s,;()\[\]]+", " ".join(cells))
+    return (places[0], cells) if len(cells) >= 4 and not any(cell.startswith("-") for cell in cells[::2]) else None
+
+
+def is_pairs(document: Document) -> bool:
+    return _line_of_pairs(document) is not None
+
+
+def read_pairs(document: Document) -> Trace:
+    line = _line_of_pairs(document)
+    assert line is not None
+    place, cells = line
+    if len(cells) % 2:
+        raise cut_off(f"line {place + 1} ends with an offset that has no level")
+    pairs = [list(pair) for pair in zip(cells[::2], cells[1::2], strict=True)]
+    return _upright(document, place, pairs, "\n" * document.text.endswith("\n"))

@@ -1,0 +1,77 @@
+"""A spectrum sweep that was saved around a carrier, turned into L(f) by the direct-spectrum method."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from oscfit.errors import InputError
+from oscfit.formats.document import Document, cut_off
+from oscfit.formats.settings import Settings
+from oscfit.spectrum import FloatArray, Trace
+from oscfit.spectrum.sweep import GAUSSIAN_FACTOR, Sweep, keysight_factor
+from oscfit.units import format_si
+
+RBW = r"rbw|res(?:olution|\.)? ?(?:bandwidth|bw)"
+_DETECTOR = r"(?:trace )?detect(?:or|ion)(?: type| mode)?"
+_AVERAGING = r"(?:average|avg|averaging) (?:type|mode)"
+_TRACE_MODE = r"trace (?:mode|type)"
+_POINTS = r"(?:number of|num|sweep) points"
+_FEWEST_POINTS = 20
+
+
+def evenly_spaced(frequency: FloatArray) -> bool:
+    steps = np.diff(frequency[np.isfinite(frequency)])
+    return len(steps) >= _FEWEST_POINTS and bool(np.all(np.abs(steps - steps.mean()) < 0.5 * abs(steps.mean())))
+
+
+def shows_carrier(frequency: FloatArray, level_db: FloatArray) -> bool:
+    """Whether levels without a unit peak in mid-sweep as a carrier does; phase noise is highest at its start."""
+    known = level_db[np.abs(level_db) < 400]
+    if not evenly_spaced(frequency) or len(known) < _FEWEST_POINTS:
+        return False
+    top, edge = int(np.argmax(known)), len(known) // 10
+    flanks_db = np.median(known[:edge]), np.median(known[-edge:])
+    return bool(known[top] > max(*flanks_db) + 20 and abs(flanks_db[0] - flanks_db[1]) < 10 and top > 1)
+
+
+def require_all_points(settings: Settings, rows: int) -> None:
+    if (stated := settings.find(_POINTS)) and (stated.number or 0) > rows:
+        raise cut_off(f"line {stated.line} announces {stated.text} points, and {rows} follow")
+
+
+def from_sweep(
+    document: Document, frequency_hz: FloatArray, level_dbm: FloatArray, settings: Settings, trace_mode: str = ""
+) -> Trace:
+    """`settings` are the lines above the data, in any analyzer's words."""
+    stated_hz, rbw_hz = settings.number(RBW), document.request.rbw_hz or settings.number(RBW)
+    if rbw_hz is None:
+        raise InputError("This is a spectrum sweep with no RBW, which its conversion to phase noise needs: give --rbw.")
+    if stated_hz and not np.isclose(rbw_hz, stated_hz, rtol=1e-3):
+        given, stated = format_si(rbw_hz, "Hz"), format_si(stated_hz, "Hz")
+        document.warn("rbw-overridden", f"The RBW was given as {given}, although the file says {stated}.")
+    if not evenly_spaced(frequency_hz) and not evenly_spaced(frequency_hz[: len(frequency_hz) // 2]):
+        raise InputError(
+            "The levels are in dBm, but the rows are not a spectrum sweep, which has at least "
+            f"{_FEWEST_POINTS} evenly spaced frequencies. If they are phase noise, give --level-unit dBc/Hz."
+        )
+    width = settings.text("rbw filter bw")
+    trace = Sweep(
+        frequency_hz,
+        level_dbm,
+        rbw_hz=rbw_hz,
+        noise_bandwidth_factor=keysight_factor(width) if width else GAUSSIAN_FACTOR,
+        detector=settings.text(_DETECTOR),
+        averaging=settings.text(_AVERAGING),
+        trace_mode=trace_mode or settings.text(_TRACE_MODE),
+    ).to_trace()
+    document.choices["levels"] = f"dBm in an RBW of {format_si(rbw_hz, 'Hz')}, converted by the direct-spectrum method"
+    return replace(trace, settings=settings.picked(RBW, "vbw|video bandwidth", _DETECTOR, _AVERAGING, _TRACE_MODE))
+
+
+def no_unit(*, nor_rbw: bool) -> InputError:
+    if nor_rbw:
+        return InputError(
+            "This is a spectrum sweep with no RBW and no frequency unit, not a phase-noise trace. "
+            "Give both, such as --rbw 1k --offset-unit MHz."
+        )
+    return InputError("This is a spectrum sweep with no frequency unit. Give it, such as --offset-unit MHz.")

@@ -1,0 +1,117 @@
+"""The units of a table's two columns: as the user says, as its words say, or as far as its numbers prove them."""
+
+import re
+
+import numpy as np
+
+from oscfit.errors import InputError
+from oscfit.formats import levels
+from oscfit.formats.cells import hertz_per, plain
+from oscfit.formats.choice import am_noise
+from oscfit.formats.columns import Column
+from oscfit.formats.document import Document
+from oscfit.formats.headings import frequency_unit_in, names_am_noise, names_offset, names_phase_noise
+from oscfit.formats.points import LineNumbers
+from oscfit.formats.settings import Settings
+from oscfit.spectrum import FloatArray
+from oscfit.units import format_si
+
+_NOT_A_FREQUENCY = re.compile(r"rad ?/ ?s|\blog ?(?:10)?\b|[(\[] ?(?:[mnuμ]?s|[^\x00-\x7f]{1,3}) ?[)\]]|\bx ?10", re.I)
+
+
+def _remarks(settings: Settings) -> list[str]:
+    """The lines above a table that may speak of its columns, nearest first: those that are no `key, number`."""
+    return [f"{setting.label} {setting.text}" for setting in reversed(settings) if setting.number is None][:100]
+
+
+def offset_unit(document: Document, column: Column, settings: Settings) -> tuple[str, float] | None:
+    """The name and size of the offsets' unit, if anything states it."""
+    if (scale := document.request.offset_scale) is not None:
+        return format_si(scale, "Hz").removeprefix("1 "), scale
+    if foreign := _NOT_A_FREQUENCY.search(plain(column.heading)):
+        raise InputError(
+            f"The offsets' heading says {foreign[0]!r}, which is no frequency unit. If it is, give --offset-unit."
+        )
+    about_offsets = (text for text in _remarks(settings) if re.search(r"(?i)offset|freq|unit|^\W*[fx]\b", text))
+    candidates = (frequency_unit_in(text) for text in about_offsets if not re.match(r"(?i)carrier|cent|rbw|span", text))
+    unit = (
+        frequency_unit_in(column.heading) or next(filter(None, candidates), None) or ("Hz" if column.in_hertz else None)
+    )
+    return None if unit is None else (unit, hertz_per(unit))
+
+
+def assume_hertz(document: Document, column: Column) -> None:
+    """Offsets without a unit are in Hz, unless they are so small that kHz or MHz is as likely."""
+    low, high = column.numbers[column.numbers > 0].min(initial=np.inf), column.numbers.max()
+    if column.is_count and not names_offset(column.heading):
+        raise InputError(f"The offsets in {column} look like row numbers. If they are offsets, give --offset-unit Hz.")
+    if low <= high < 1e3:
+        raise InputError(
+            f"The offsets have no unit and end at {high:g}, so they may be in kHz or MHz. "
+            "Name the unit with --offset-unit, such as --offset-unit kHz."
+        )
+    if low <= 10 and high < 1e5:
+        document.warn(
+            "unit-assumed",
+            f"The offsets, {low:g} to {high:g}, have no unit and were taken as Hz. If not, give --offset-unit.",
+        )
+
+
+def level_unit(document: Document, column: Column, settings: Settings) -> levels.LevelUnit | None:
+    """The levels' unit, if anything states it. AM noise and absolute levels are refused."""
+    remarks = _remarks(settings)
+    titles = [text for text in remarks if re.search(r"(?i)noise|rausch|type|meas|trace|^\W*AM\W*$", text)]
+    titled_am = any(names_am_noise(text) and not re.search(r"(?i)\b(?:off|false|no)\b", text) for text in titles)
+    settled = names_phase_noise(column.heading) or document.request.columns
+    if (names_am_noise(column.heading) and not document.request.unit) or (titled_am and not settled):
+        raise am_noise()
+    if document.request.unit is not None:
+        return document.request.unit
+    # A remark counts only where the heading leaves the unit open.
+    for text in (column.heading, *(text for text in remarks if len(text.split()) < 14)):
+        if unit := levels.unit_in(text):
+            if unit is not levels.DBM or text is column.heading or re.search("(?i)unit|ampl|level|power", text):
+                _warn_if_sphi_is_likely(document, column.heading, unit)
+                return unit
+        elif (foreign := levels.foreign_unit_in(text)) and (text is column.heading or re.match(r"(?i)y\W.*unit", text)):
+            raise InputError(
+                f"The levels are in {foreign}, which is not phase noise relative to the carrier. "
+                "If the heading is wrong, give --level-unit."
+            )
+    _warn_if_sphi_is_likely(document, column.heading, None)
+    return None
+
+
+def _warn_if_sphi_is_likely(document: Document, heading: str, unit: levels.LevelUnit | None) -> None:
+    open_unit = unit is None and re.search(r"(?i)db[ _]?/?[ _]?hz|psd", heading)
+    if open_unit or (unit is levels.DBC_HZ and levels.says_sphi(heading)):
+        document.warn(
+            "unit-assumed",
+            f"The levels under {heading[:60]!r} were taken as L(f) in dBc/Hz. If they are Sφ(f), L is 3.01 dB lower: "
+            f"give --level-unit {levels.SPHI_DB.name}.",
+        )
+
+
+def require_decibels(values: FloatArray, offset_hz: FloatArray, lines: LineNumbers, *, stated: bool) -> None:
+    """Refuse levels that are linear or have lost their minus. A noisy laser's do exceed 0 dBc/Hz, but fall smoothly."""
+    known = (np.abs(values) < 300) & (offset_hz > 0)
+    if not np.any(known & (values >= 0)):
+        return
+    values, offset_hz, lines = values[known], offset_hz[known], lines[known]
+    if values.min() >= 0 and np.median(values) < 1:
+        raise InputError(
+            "The levels are all positive and small, so they are not in dB. Name their unit with --level-unit: "
+            "rad2/Hz for Sφ(f), or 1/Hz for L(f) as a ratio."
+        )
+    falls = values[np.argmin(offset_hz)] > values[np.argmax(offset_hz)]
+    if values.min() >= 0 and not (stated and falls and values.min() < 60):
+        raise InputError(
+            f"The levels are all positive, such as {values[0]:g}. If their minus sign was left out, give --level-unit "
+            f"{levels.BELOW_CARRIER.name}; if they are right, give --level-unit dBc/Hz."
+        )
+    neighbour = np.minimum(np.r_[values[1:], np.inf], np.r_[np.inf, values[:-1]])
+    if np.any(stray := (values >= 0) & (values - neighbour > 75) & (neighbour < -35)):
+        raise InputError(
+            f"Line {lines[stray][0]} has the level {values[stray][0]:g} beside {neighbour[stray][0]:g}. "
+            "Correct its sign or delete it; if it is right, give --level-unit dBc/Hz."
+        )

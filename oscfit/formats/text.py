@@ -1,0 +1,146 @@
+"""From a path to text: the limits, the encoding and the line ends, settled once for every reader."""
+
+import codecs
+import re
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from oscfit.errors import InputError
+from oscfit.files import PathLike
+
+MAX_FILE_BYTES = 128_000_000
+MAX_LINE_BYTES = 1_000_000
+MAX_LINES = 2_000_000
+MAX_CELLS = 10_000_000
+
+# UTF-32 comes first, since its little-endian mark starts like UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+# A code page shows itself by spelling the words of a phase-noise table.
+_TELLTALES = {
+    "cp1251": "гц|дб|частот|отстройк|шум",
+    "cp932": "周波数|オフセット|位相|雑音|ノイズ|測定|[−－][0-9０-９]",
+    "gbk": "频率|偏移|频偏|相位|噪声|赫",
+    "cp950": "頻率|偏移|相位|雜訊",
+    "cp949": "주파수|오프셋|위상|잡음",
+}
+_SIGNATURES = {
+    b"%PDF": "a PDF document",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Office file (.xls)",
+    b"PK\x03\x04": "a zip archive",
+    b"\x1f\x8b": "a gzip archive",
+}
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x1a\x1c-\x1f]")
+_HEAD = 4096
+
+
+def read_text(path: PathLike, *, encoding: str | None = None) -> str:
+    """The text of a file in any common encoding, with LF line ends. A refusal names the file."""
+    try:
+        return decode(read_bytes(path), encoding)[0]
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """The content of a file, loaded only after it has proved to be within the limits."""
+    try:
+        file = Path(path)
+        size = file.stat().st_size
+        if not file.is_file():
+            raise InputError("This is a folder or a device, not a file.")
+        if size > MAX_FILE_BYTES:
+            raise InputError(
+                f"The file is too large: {size / 1e6:,.0f} MB, and the limit is {MAX_FILE_BYTES / 1e6:g} MB."
+            )
+        with file.open("rb") as stream:
+            if not stream.read(8).startswith(tuple(_SIGNATURES)):
+                _require_lines_within_limits(stream)
+            stream.seek(0)
+            return stream.read()
+    except FileNotFoundError as error:
+        raise InputError("The file does not exist. Check the name and the folder.") from error
+    except OSError as error:
+        raise InputError(f"The file cannot be read: {error.strerror}.") from error
+
+
+def _require_lines_within_limits(stream: BinaryIO) -> None:
+    stream.seek(0)
+    lines = open_line = 0
+    while chunk := stream.read(MAX_LINE_BYTES // 4):
+        line_end = b"\n" if b"\n" in chunk else b"\r"
+        before = chunk.find(line_end)
+        open_line += len(chunk) if before < 0 else before
+        if open_line > MAX_LINE_BYTES:
+            raise InputError(
+                f"Line {lines + 1} is too long: the limit is {MAX_LINE_BYTES:,} bytes. Is the file binary?"
+            )
+        if before >= 0:
+            open_line = len(chunk) - chunk.rfind(line_end) - 1
+        lines += int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord(line_end)))
+        require_size(lines=lines)
+
+
+def require_size(*, lines: int = 0, cells: int = 0) -> None:
+    if lines > MAX_LINES:
+        raise InputError(f"The file has too many points: the limit is {MAX_LINES:,} lines. Export fewer.")
+    if cells > MAX_CELLS:
+        raise InputError(f"The table is too large: the limit is {MAX_CELLS:,} cells. Export fewer columns.")
+
+
+def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text of `content` with LF line ends, and the name of its encoding."""
+    for signature, kind in _SIGNATURES.items():
+        if content.startswith(signature):
+            raise InputError(f"The file is binary: {kind}. Save the data as text, such as CSV.")
+    encoding = _marked_encoding(content) or encoding or _unmarked_encoding(content)
+    try:
+        text = content.decode(encoding)
+    except LookupError as error:
+        raise InputError(f"Unknown --encoding {encoding!r}: give a name such as utf-8, cp1252 or cp932.") from error
+    except ValueError as error:
+        raise InputError(
+            f"The file is not valid {encoding} text: it is binary, cut off or in another encoding."
+        ) from error
+    if "\0" in text or len(_CONTROL.findall(text[:_HEAD])) > 1 + len(text[:_HEAD]) // 25:
+        raise InputError("The file is binary, not text. Save the data as text, such as CSV.")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\ufeff", "").removesuffix("\x1a")  # marks of joined files, and the end-of-file of DOS
+    if not text or text.isspace():
+        raise InputError("The file is empty.")
+    return text, encoding
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    return next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+
+
+def _unmarked_encoding(content: bytes) -> str:
+    head = content[:_HEAD]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 10 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if content.isascii() or _decodes(content, "utf-8"):
+        return "utf-8"
+    for name, words in _TELLTALES.items():
+        if re.search(words, head.decode(name, "ignore").lower()) and _decodes(content, name):
+            return name
+    return "cp1252" if _decodes(content, "cp1252") else "latin-1"
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
