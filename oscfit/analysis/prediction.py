@@ -10,7 +10,9 @@ from oscfit.analysis.loop import CarrierLoop, carrier_loop
 from oscfit.analysis.rates import RateScan
 from oscfit.analysis.receiver import Receiver
 from oscfit.analysis.sidebands import Sidebands
+from oscfit.display import Displayable
 from oscfit.errors import Caveat, InputError, merged
+from oscfit.estimate import Estimate
 from oscfit.link import Link
 from oscfit.spectrum import Oscillator, Spectrum
 from oscfit.units import from_db, to_db
@@ -20,7 +22,7 @@ QUANTITIES = ("sir_db", "residual_variance_rad2", "residual_deg", "evm_percent",
 
 
 @dataclass(frozen=True, kw_only=True)
-class Prediction:
+class Prediction(Displayable):
     """The cost of `spectrum` to `link`. A value is None where the data or the formulas cannot give it.
 
     `best_symbol_rate_range_hz` holds the rates that cost within 0.5 dB of the best. Where the data only bound the
@@ -57,6 +59,11 @@ class Prediction:
         if self.evm_percent is None:
             return None
         return 10 / math.log(10) * math.log1p((self.evm_percent / 100) ** 2 / self.link.noise_variance)
+
+    def estimate(self, quantity: str) -> Estimate:
+        """One of `QUANTITIES` as a value or a bound, with no interval."""
+        low = self.best_symbol_rate_min_hz if quantity == "best_symbol_rate_hz" else None
+        return Estimate(getattr(self, quantity), low, None)
 
     def to_dict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in QUANTITIES} | {

@@ -22,26 +22,20 @@ class Optimum:
     range_hz: tuple[float | None, float | None]
 
 
-@dataclass(frozen=True)
-class RateScan:
-    """SIR and residual variance at rising symbol rates. They are NaN where the formulas do not hold."""
-
-    symbol_rate_hz: FloatArray
-    sir: FloatArray
-    residual_variance_rad2: FloatArray
+class RateScan(Receiver):
+    """A link at every symbol rate, ten to a decade."""
 
     @classmethod
     def of(cls, spectrum: Spectrum, link: Link) -> "RateScan":
-        receiver = Receiver(Sidebands.of(spectrum, 1.0, _SCANNED_DECADES * RATES_PER_DECADE + 1), link)
-        return cls(receiver.sidebands.symbol_rate_hz, receiver.sir, receiver.residual_variance)
+        return cls(Sidebands.of(spectrum, 1.0, _SCANNED_DECADES * RATES_PER_DECADE + 1), link)
 
     def optimum(self) -> Optimum | None:
         """The local minimum of EVM² = 1/SIR + σe² at the highest rate.
 
         The lowest value would not do: a locked oscillator's error also vanishes as the rate goes to 0.
         """
-        decades = np.log10(self.symbol_rate_hz)
-        cost_db = 10 * np.log10(1 / self.sir + self.residual_variance_rad2)
+        decades = np.log10(self.sidebands.symbol_rate_hz)
+        cost_db = 10 * np.log10(1 / self.sir + self.residual_variance)
         dips = np.flatnonzero((cost_db[1:-1] < cost_db[:-2]) & (cost_db[1:-1] <= cost_db[2:])) + 1
         for dip in dips[::-1]:
             sides = [(decades[dip::step], cost_db[dip::step]) for step in (-1, 1)]

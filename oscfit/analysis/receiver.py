@@ -78,7 +78,9 @@ class Receiver:
     @property
     def isi_share_beyond(self) -> FloatArray:
         """The share of the interference that comes from past the last point of a trace."""
-        return self.sidebands.integral(self.sidebands.beyond, self._weights[2]) / self.isi
+        return self.sidebands.integral(self.sidebands.beyond, self._weights[2]) / np.where(
+            self.isi > 0, self.isi, np.nan
+        )
 
     @property
     def residual_share_outside(self) -> FloatArray:

@@ -69,6 +69,6 @@ def _sparse_error_db(decades: FloatArray, level: FloatArray) -> float:
 def spot_noise(trace: Trace) -> dict[float, float]:
     """L(f) in dBc/Hz at each decade of offset, in Hz, that the trace covers, without spurs and scatter."""
     first_hz, last_hz = covered_hz(trace)
-    offset_hz = 10.0 ** np.arange(math.ceil(math.log10(first_hz)), math.floor(math.log10(last_hz)) + 1)
+    offset_hz = np.array([10.0**n for n in range(math.ceil(math.log10(first_hz)), math.floor(math.log10(last_hz)) + 1)])
     level_dbc_hz, _ = SmoothedNoise.of(trace).at(offset_hz)
     return dict(zip(offset_hz.tolist(), level_dbc_hz.tolist(), strict=True))

@@ -8,10 +8,35 @@ import typer
 
 from oscfit import __version__
 from oscfit.cli import output
+from oscfit.cli.demo import demo
+from oscfit.cli.emulate import emulate
+from oscfit.cli.fit import fit
 from oscfit.cli.groups import expand_groups
+from oscfit.cli.instruments import instruments
+from oscfit.cli.jitter import jitter
+from oscfit.cli.measure import measure
+from oscfit.cli.predict import predict
+from oscfit.cli.report import report
+from oscfit.cli.reproduce import reproduce
+from oscfit.cli.show import show
+from oscfit.cli.simulate import simulate
+from oscfit.cli.validate import validate
 from oscfit.errors import InstrumentError, OscfitError
 
-COMMANDS: tuple[Callable[..., None], ...] = ()
+COMMANDS: tuple[Callable[..., None], ...] = (
+    demo,
+    measure,
+    instruments,
+    emulate,
+    show,
+    fit,
+    jitter,
+    predict,
+    validate,
+    simulate,
+    report,
+    reproduce,
+)
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown"

@@ -12,6 +12,7 @@ from oscfit.link import MODULATIONS, Link
 from oscfit.units import parse_band, parse_quantity
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the tables.")]
+FitBand = Annotated[str | None, typer.Option(metavar="LO:HI", help="Fit only these offsets, in Hz, such as 1k:10M.")]
 Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same numbers.")]
 
 
@@ -36,6 +37,10 @@ def number(flag: str, text: str | None, unit: str) -> float | None:
 def band(flag: str, text: str) -> tuple[float, float]:
     with naming(flag):
         return parse_band(text)
+
+
+def optional_band(text: str | None) -> tuple[float, float] | None:
+    return None if text is None else band("--band", text)
 
 
 def _link_option(metavar: str, text: str) -> Any:

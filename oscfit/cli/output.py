@@ -2,7 +2,6 @@
 
 import codecs
 import io
-import json
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -16,11 +15,13 @@ from rich.text import Text
 
 from oscfit.errors import Caveat
 from oscfit.progress import Progress, no_progress
-from oscfit.text import printable
+from oscfit.text import Table as TextTable
+from oscfit.text import json_document, printable
 
-JSON_SCHEMA = 1
-_PLAIN_SPELLINGS = {"ℓ": "l", "∞": "inf", "σ": "sigma", "β": "beta", "τ": "tau", "φ": "phi", "ρ": "rho", "η": "eta",
-                    "−": "-", "≤": "<=", "≥": ">=", "µ": "u", "°": " deg", "²": "^2", "±": "+/-", "·": "*"}  # fmt: skip
+_PLAIN_SPELLINGS = {
+    "ℓ": "l", "∞": "inf", "σ": "sigma", "β": "beta", "τ": "tau", "φ": "phi", "ρ": "rho", "η": "eta", "µ": "u",
+    "−": "-", "–": "-", "≤": "<=", "≥": ">=", "→": "->", "°": " deg", "²": "^2", "±": "+/-", "·": "*",
+}  # fmt: skip
 
 
 class Status(IntEnum):
@@ -70,9 +71,13 @@ def print_table(rows: Iterable[Sequence[str]], header: Sequence[str] = (), title
     print_line()
 
 
+def print_tables(*tables: TextTable) -> None:
+    for table in (table for table in tables if table.rows):
+        print_table(table.rows, table.header, table.title)
+
+
 def print_json(body: Mapping[str, Any], warnings: Iterable[Caveat]) -> None:
-    document = {"schema": JSON_SCHEMA, **body, "warnings": [warning.to_dict() for warning in warnings]}
-    print(json.dumps(document, allow_nan=False))
+    print(json_document(body, warnings))
 
 
 def print_warnings(warnings: Iterable[Caveat]) -> None:

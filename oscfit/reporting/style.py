@@ -11,10 +11,13 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullFormatter, NullLocator
+from numpy.typing import ArrayLike
 
 from oscfit.errors import InputError
 from oscfit.files import PathLike, write_whole
+from oscfit.reporting.fonts import FONT_FAMILY, fallback_families
+from oscfit.text import printable
 from oscfit.units import format_si
 
 # Okabe and Ito's palette. Lines that share a figure also differ in dash or marker.
@@ -23,7 +26,7 @@ COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 INK, GREY, SHADE = "#1B1F24", "#8A9199", "#E9EBEE"
 
 _STYLE: dict[Any, Any] = {
-    "font.family": "DejaVu Sans",
+    "font.family": FONT_FAMILY,
     "font.size": 8,
     "text.parse_math": False,
     "text.usetex": False,
@@ -61,23 +64,72 @@ def styled() -> Iterator[None]:
         yield
 
 
+class _NotebookFigure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a figure that pyplot did not make only if it can draw itself."""
+        return figure_bytes(self, "png")
+
+
 def new_figure(width_in: float = 7.0, height_in: float = 4.0) -> Figure:
     """A figure that needs no screen and leaves pyplot's state alone."""
-    return Figure(figsize=(width_in, height_in), layout="constrained")
+    return _NotebookFigure(figsize=(width_in, height_in), layout="constrained")
 
 
-def si_log_x(axes: Axes, label: str, unit: str) -> None:
+def set_user_title(axes: Axes, title: str) -> None:
+    """A title as it was typed, in whatever installed font has its letters."""
+    title = printable(title)
+    axes.set_title(title, parse_math=False, family=[FONT_FAMILY, *fallback_families(title)])
+
+
+def si_log_x(axes: Axes, label: str, unit: str, span: tuple[float, float] | None = None, most_ticks: int = 9) -> None:
     """Make x logarithmic, with ticks such as `10 kHz`."""
     axes.set_xscale("log")
     axes.set_xlabel(label)
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: format_si(value, unit)))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: format_si(value, unit, 5)))
     axes.xaxis.set_minor_formatter(NullFormatter())
+    if span:
+        axes.set_xlim(span)
+        axes.xaxis.set_major_locator(_log_locator(span[1] / span[0], 30, most_ticks))
+        axes.xaxis.set_minor_locator(NullLocator())  # they would double the time to draw
+
+
+def offset_axis(axes: Axes, span_hz: tuple[float, float]) -> None:
+    # The slack keeps the label of a decade that a trace just misses.
+    si_log_x(axes, "Offset from the carrier", "Hz", (span_hz[0] / 1.01, span_hz[1] * 1.01), most_ticks=11)
+
+
+def _log_locator(ratio: float, decades_suffice_from: float, most_ticks: int) -> Locator:
+    if ratio < 5:
+        return MaxNLocator(5)
+    return LogLocator(subs=(1, 2, 5), numticks=99) if ratio < decades_suffice_from else LogLocator(numticks=most_ticks)
+
+
+def shade_outside(axes: Axes, span: tuple[float, float], label: str) -> None:
+    low, high = axes.get_xlim()
+    for start, stop in ((low, span[0]), (span[1], high)):
+        if stop > 1.03 * start:
+            axes.axvspan(start, stop, color=SHADE, linewidth=0, zorder=0, label=label)
+
+
+def shade_where(axes: Axes, x: ArrayLike, where: Any, label: str) -> None:
+    if any(where):
+        full_height = axes.get_xaxis_transform()
+        axes.fill_between(x, 0, 1, where=where, color=SHADE, linewidth=0, zorder=0, label=label, transform=full_height)
+
+
+def legend_above(*all_axes: Axes) -> None:
+    """One legend for all, with each label once, where it hides no data."""
+    handles = {
+        label: handle for axes in all_axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    columns = len(handles) if len(handles) <= 6 else (len(handles) + 1) // 2
+    all_axes[0].figure.legend(handles.values(), handles.keys(), loc="outside upper right", ncols=columns)
 
 
 def plain_log_ticks(axis: Axis) -> None:
     """Label a logarithmic axis 0.1, 1, 10, since this style sets no mathematics."""
     low, high = sorted(axis.get_view_interval())
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axis.set_major_locator(_log_locator(high / low, 300, 9))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
 

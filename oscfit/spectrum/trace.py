@@ -8,6 +8,7 @@ from typing import Any, Literal, Self, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
+from oscfit.display import Displayable
 from oscfit.errors import Caveat, InputError
 from oscfit.spectrum.base import FloatArray, Spectrum, Spur, require_carrier, scaling_db
 from oscfit.spectrum.spurs import separate_spurs
@@ -28,7 +29,7 @@ class SourceFile:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Trace(Spectrum):
+class Trace(Spectrum, Displayable):
     """L(f) in dBc/Hz at rising offsets, as the analyzer gave it. `spurs` is the instrument's own list.
 
     Between points L is a straight line in dB against log f. Past either end it keeps the level of that end.
@@ -66,6 +67,11 @@ class Trace(Spectrum):
         if self.origin not in get_args(Origin):
             raise InputError(f"Unknown origin {self.origin!r}: choose from {', '.join(get_args(Origin))}.")
         require_carrier(self.carrier_hz)
+
+    @property
+    def title(self) -> str:
+        """The name, marked if the data is not of a real device."""
+        return self.name if self.origin == "measured" else f"{self.name} ({self.origin})".strip()
 
     @property
     def span_hz(self) -> tuple[float, float]:

@@ -1,0 +1,28 @@
+"""`oscfit demo`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from oscfit.cli import output
+from oscfit.cli.options import JsonFlag
+from oscfit.cli.verdict import conclude
+
+
+def demo(
+    folder: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for demo.csv and demo.pdf.")
+    ] = Path("oscfit-demo"),
+    json: JsonFlag = False,
+) -> None:
+    """Try it all without hardware: measure an emulated analyzer over VISA, fit, simulate and write the report.
+
+    Example: `oscfit demo -o first-try`
+    """
+    from oscfit.demo import run_demo
+    from oscfit.qualification.lot import lot_of
+
+    with output.progress_bar("Measuring the emulator, fitting and simulating") as progress:
+        unit, trace_path, report_path = run_demo(folder, progress)
+    conclude(lot_of(unit), {"trace": trace_path, "report": report_path}, json=json)

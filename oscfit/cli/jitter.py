@@ -1,0 +1,46 @@
+"""`oscfit jitter`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from oscfit.cli import output
+from oscfit.cli.options import JsonFlag, number, optional_band
+from oscfit.cli.reading import ReadingOptions
+
+
+def jitter(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A trace.")],
+    reading: ReadingOptions,
+    band: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LO:HI", help="Offsets in Hz, such as 12k:20M. Repeat it for more. Default: all."),
+    ] = None,
+    high_pass: Annotated[str | None, typer.Option(metavar="HZ", help="First-order high-pass corner in Hz.")] = None,
+    low_pass: Annotated[str | None, typer.Option(metavar="HZ", help="First-order low-pass corner in Hz.")] = None,
+    json: JsonFlag = False,
+) -> None:
+    """Show jitter, RMS phase, residual FM, spot noise, spurs and Allan deviation.
+
+    Example: `oscfit jitter clock.csv --band 12k:20M`
+    """
+    from oscfit.analysis import wording
+    from oscfit.analysis.jitter import jitter as integrate
+    from oscfit.analysis.readout import readout
+
+    bands_hz = [optional_band(text) for text in band or ()] or [None]
+    high_pass_hz, low_pass_hz = number("--high-pass", high_pass, "Hz"), number("--low-pass", low_pass, "Hz")
+    trace = reading.read(file)
+    jitters = [integrate(trace, band_hz=b, high_pass_hz=high_pass_hz, low_pass_hz=low_pass_hz) for b in bands_hz]
+    screen = readout(trace, jitters)
+    if json:
+        output.print_json({"name": trace.name, "carrier_hz": trace.carrier_hz, **screen.to_dict()}, screen.warnings)
+        return
+    output.print_tables(
+        wording.jitter_table(screen.jitter),
+        wording.spot_table(screen),
+        wording.spur_table(screen),
+        wording.allan_table(screen),
+    )
+    output.print_warnings(screen.warnings)

@@ -1,0 +1,35 @@
+"""`oscfit predict`."""
+
+from oscfit.cli import output
+from oscfit.cli.options import FitBand, JsonFlag, LinkOptions, optional_band
+from oscfit.cli.reading import ReadingOptions
+from oscfit.cli.source import SourceOptions
+
+
+def predict(
+    source: SourceOptions, link: LinkOptions, reading: ReadingOptions, band: FitBand = None, json: JsonFlag = False
+) -> None:
+    """Predict what an oscillator costs a link: SIR, residual phase error, EVM, SNR loss and best symbol rate.
+
+    The paper's closed form, the exact three-parameter model and the measured trace stand side by side.
+
+    Example: `oscfit predict vco.csv --symbol-rate 10M --snr 10`
+    """
+    from oscfit.analysis.wording import prediction_table
+    from oscfit.assessment import assess
+    from oscfit.fitting.wording import parameter_rows
+
+    chosen = link.link()
+    assessment = assess(source.spectrum(reading), chosen, fit_band_hz=optional_band(band))
+    if json:
+        fits = [fit.to_dict() for fit in assessment.fits]
+        output.print_json(
+            {"link": chosen.to_dict(), "fits": fits, "prediction": assessment.to_dict()}, assessment.warnings
+        )
+        return
+    for fit in assessment.fits:
+        output.print_table(parameter_rows(fit), title=fit.trace.title)
+    output.print_tables(prediction_table(assessment.predictions, assessment.intervals))
+    if assessment.trace:
+        output.print_line("Rely on the trace column. A range is the 95% interval from the fit.")
+    output.print_warnings(assessment.warnings)

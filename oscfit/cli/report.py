@@ -1,0 +1,132 @@
+"""`oscfit report`."""
+
+import datetime
+import shlex
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from oscfit.cli import output
+from oscfit.cli.options import FitBand, JsonFlag, LinkOptions, Seed, optional_band
+from oscfit.cli.reading import ReadingOptions
+from oscfit.cli.verdict import conclude
+from oscfit.errors import InputError
+from oscfit.files import require_writable, write_whole
+from oscfit.link import DEFAULT_LINK
+
+_LONGEST_COMMAND = 600
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="On the report", show_default=False)
+
+
+@dataclass(frozen=True)
+class DetailOptions:
+    device: Annotated[str, _option("TEXT", "The device's name. Default: the trace's.")] = ""
+    serial: Annotated[str, _option("TEXT", "The serial or lot number.")] = ""
+    operator: Annotated[str, _option("TEXT", "Who measured.")] = ""
+    notes: Annotated[str, _option("TEXT", "Anything else that the reader should know.")] = ""
+    logo: Annotated[Path | None, _option("FILE", "A PNG, JPEG or SVG picture for page one.")] = None
+    date: Annotated[str | None, _option("YYYY-MM-DD", "The report's date. Default: today.")] = None
+
+    def checked(self) -> dict[str, Any]:
+        """The arguments of `write_report`, refused now rather than after a long lot."""
+        from oscfit.reporting.report import require_short_labels
+        from oscfit.reporting.typeset import read_logo
+
+        require_short_labels(device=self.device, serial=self.serial, operator=self.operator)
+        if self.logo:
+            read_logo(self.logo)
+        try:
+            return vars(self) | {"date": self.date and datetime.date.fromisoformat(self.date)}
+        except ValueError:
+            raise InputError(f"--date: {self.date!r} is not a date such as 2027-03-31.") from None
+
+
+def report(
+    files: Annotated[
+        list[str], typer.Argument(metavar="FILE...", help="A trace, or a lot: files, folders, wildcards.")
+    ],
+    link: LinkOptions,
+    details: DetailOptions,
+    reading: ReadingOptions,
+    spec: Annotated[Path | None, typer.Option(metavar="FILE", help="The limits to judge by, in TOML.")] = None,
+    pdf: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="The PDF. Default: NAME.pdf or lot.pdf, here.")
+    ] = None,
+    summary: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write a row for each unit, as CSV.")
+    ] = None,
+    band: FitBand = None,
+    validate: Annotated[bool, typer.Option("--validate", help="Also simulate the link: about 10 s a unit.")] = False,
+    seed: Seed = 0,
+    workers: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Processes for a lot. Default: all cores.")
+    ] = None,
+    json: JsonFlag = False,
+) -> None:
+    """Write the PDF report of one oscillator or a lot, with a verdict if there is a spec.
+
+    Without link options or a spec's link, it assumes 10 MBd, an Es/N0 of 10 dB and a roll-off of 0.2.
+
+    Example: `oscfit report lot/*.csv --spec lo.toml -o lot.pdf`
+    """
+    from oscfit.formats import expand_paths
+    from oscfit.qualification.lot import lot_of, qualify_lot
+    from oscfit.qualification.spec_file import read_spec
+    from oscfit.qualification.unit import qualify, spec_link
+    from oscfit.reporting.report import write_report
+
+    limits = read_spec(spec) if spec else None
+    chosen_link = link.link(spec_link(limits) or DEFAULT_LINK) if link.given() else None
+    how: dict[str, Any] = {"spec": limits, "link": chosen_link, "fit_band_hz": optional_band(band), "seed": seed}
+    paths, labels = expand_paths(files), details.checked()
+    pdf = pdf or Path("lot.pdf" if paths[1:] else f"{paths[0].stem}.pdf")
+    _require_safe_outputs(pdf, summary, [*paths, *filter(None, (spec, details.logo))])
+
+    with output.progress_bar("Qualifying") as progress:
+        if paths[1:]:
+            lot = qualify_lot(paths, **how, validate=validate, read=reading.read, workers=workers, progress=progress)
+        else:
+            lot = lot_of(qualify(reading.read(paths[0]), **how, validate=validate, progress=progress))
+    if not lot.measured:
+        raise InputError(f"None of the {len(paths)} files can be used. {lot.units[0].warnings[0].message}")
+    with output.progress_bar("Writing the report"):
+        write_report(lot if paths[1:] else lot.measured[0], pdf, **labels, command=_command(sys.argv[1:]))
+    if summary:
+        from oscfit.qualification.summary import summary_csv
+
+        write_whole(summary, summary_csv(lot.to_dataframe()))
+    conclude(lot, {"report": pdf, "summary": summary}, json=json)
+
+
+def _require_safe_outputs(pdf: Path, summary: Path | None, inputs: list[Path]) -> None:
+    if pdf.suffix.lower() != ".pdf":
+        raise InputError(f"The report {pdf} must be named .pdf.")
+    require_writable(pdf)
+    if summary:
+        require_writable(summary)
+    taken = {path.resolve() for path in inputs}
+    for path in filter(None, (pdf, summary)):
+        if path.resolve() in taken:
+            raise InputError(
+                f"Cannot write {path}: this command also reads or writes it. Choose another name or folder."
+            )
+        taken.add(path.resolve())
+
+
+def _command(arguments: list[str]) -> str:
+    """The command without the options that leave the report as it is, so that they leave its bytes as they are."""
+    with_value, kept, words = ("-o", "--output", "--summary", "--workers"), ["oscfit"], iter(arguments)
+    for word in words:
+        if word in with_value:
+            next(words, None)
+        elif word != "--json" and not word.startswith(("-o", *(f"{flag}=" for flag in with_value))):
+            kept.append(word)
+    command = shlex.join(kept)
+    half = _LONGEST_COMMAND // 2
+    return command if len(command) <= _LONGEST_COMMAND else f"{command[:half]} … {command[-half:]}"

@@ -1,0 +1,43 @@
+"""How `report` and `demo` end: the results on the terminal, and the verdict as the exit status."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from oscfit.cli import output
+from oscfit.text import Table
+
+if TYPE_CHECKING:
+    from oscfit.qualification.lot import Lot
+
+
+def conclude(lot: "Lot", written: dict[str, Path | None], *, json: bool) -> None:
+    """Print the results and the files written, and end with the verdict's exit status."""
+    if json:
+        output.print_json(lot.to_dict() | {"files": {k: v and str(v) for k, v in written.items()}}, lot.warnings)
+    else:
+        _print(lot)
+        output.print_warnings(lot.warnings)
+        output.print_line("Wrote " + " and ".join(str(path) for path in written.values() if path))
+    if lot.verdict == "fail" or any(unit.validation and unit.validation.agrees is False for unit in lot.measured):
+        raise typer.Exit(output.Status.FAILED)
+    if any(unit.verdict == "inconclusive" for unit in lot.units):
+        raise typer.Exit(output.Status.INCONCLUSIVE)
+
+
+def _print(lot: "Lot") -> None:
+    from oscfit.analysis.wording import prediction_table
+    from oscfit.fitting.wording import parameter_rows
+    from oscfit.qualification.wording import check_table, verdict_reason, yield_words
+
+    if lot.units[1:]:
+        lost = [(u.name, u.verdict, verdict_reason(u)) for u in lot.units if u.verdict and u.verdict != "pass"]
+        output.print_tables(Table("Units that did not pass", ("Unit", "Verdict", "Why"), lost))
+        reason = yield_words(lot)
+    else:
+        unit = lot.measured[0]
+        output.print_table(parameter_rows(unit.fit), title=unit.trace.title)
+        output.print_tables(prediction_table(unit.assessment.predictions), check_table(unit.checks))
+        reason = verdict_reason(unit)
+    output.print_line(f"{lot.verdict.upper()}. {reason}" if lot.verdict else reason, "bold")

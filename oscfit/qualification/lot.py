@@ -1,0 +1,159 @@
+"""Many units against one spec."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from oscfit.errors import Caveat, InputError, merged
+from oscfit.files import PathLike
+from oscfit.formats import expand_paths, read_trace
+from oscfit.link import Link
+from oscfit.progress import Progress, no_progress
+from oscfit.qualification.spec import Spec
+from oscfit.qualification.unit import Unit, chosen_link, qualify
+from oscfit.qualification.verdicts import Check, Verdict, combined
+from oscfit.spectrum import Trace
+from oscfit.units import require_within
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Starting a worker costs as much as a dozen units.
+_FEWEST_FOR_WORKERS = 24
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnreadUnit:
+    """A file of a lot that gave no result, and why."""
+
+    name: str
+    file: str
+    error: str
+    verdict: Verdict = "inconclusive"
+    checks: tuple[Check, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[Caveat, ...]:
+        return (Caveat("unreadable", self.error),)
+
+    def to_dict(self) -> dict[str, Any]:
+        known = {"name": self.name, "file": self.file, "verdict": self.verdict, "error": self.error, "checks": []}
+        lists: dict[str, Any] = {"jitter": [], "warnings": [warning.to_dict() for warning in self.warnings]}
+        return known | {"fit": None, "prediction": None} | lists
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lot:
+    """The units of a lot, in the order of their files."""
+
+    units: tuple[Unit | UnreadUnit, ...]
+    spec: Spec | None
+    link: Link
+
+    @property
+    def measured(self) -> list[Unit]:
+        """The units whose files could be read."""
+        return [unit for unit in self.units if isinstance(unit, Unit)]
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """None without a spec."""
+        return combined(unit.verdict for unit in self.units) if self.spec else None
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many units have each verdict."""
+        found = Counter(str(unit.verdict) for unit in self.units)
+        return {verdict: found[verdict] for verdict in ("pass", "fail", "inconclusive")}
+
+    @property
+    def yield_percent(self) -> float | None:
+        """The share of all units, unreadable ones included, that pass. None without a spec."""
+        return 100 * self.counts["pass"] / len(self.units) if self.spec else None
+
+    @property
+    def warnings(self) -> tuple[Caveat, ...]:
+        """The warnings that all units share, and a count of the units that have each other kind."""
+        if len(self.units) == 1:
+            return self.units[0].warnings
+        each = [unit.warnings for unit in self.measured] or [()]
+        shared = [warning for warning in each[0] if all(warning in others for others in each)]
+        affected: dict[str, dict[str, Caveat]] = {}
+        for unit in self.units:
+            for warning in (warning for warning in unit.warnings if warning not in shared):
+                affected.setdefault(warning.code, {}).setdefault(unit.name, warning)
+        return merged(shared, (self._summed_up(by_name) for by_name in affected.values()))
+
+    def _summed_up(self, by_name: dict[str, Caveat]) -> Caveat:
+        name, first = next(iter(by_name.items()))
+        who = f"{len(by_name)} of {len(self.units)} units, such as {name}" if len(by_name) > 1 else name
+        return Caveat(first.code, f"{who}: {first.message}")
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "verdict": self.verdict,
+            "yield_percent": self.yield_percent,
+            "spec": self.spec and self.spec.model_dump(mode="json", exclude_none=True),
+            "link": self.link.to_dict(),
+            "units": [unit.to_dict() for unit in self.units],
+        }
+
+    def to_dataframe(self) -> "pd.DataFrame":
+        """A row for each unit: its verdict, parameters, predictions and the margin of each check."""
+        from oscfit.qualification.summary import summary_frame
+
+        return summary_frame(self.units)
+
+
+def qualify_lot(
+    paths: PathLike | Iterable[PathLike],
+    *,
+    spec: Spec | None = None,
+    link: Link | None = None,
+    fit_band_hz: tuple[float, float] | None = None,
+    validate: bool = False,
+    seed: int = 0,
+    read: Callable[[Path], Trace] = read_trace,
+    workers: int | None = None,
+    progress: Progress = no_progress,
+) -> Lot:
+    """`qualify` each of some files, folders or wildcards, on all cores. A file that gives no result stops nothing."""
+    files = expand_paths([paths] if isinstance(paths, str) or not isinstance(paths, Iterable) else list(paths))
+    if workers is not None:
+        require_within("The number of workers", workers, 1, 1024)
+    judge = partial(qualify, spec=spec, link=link, fit_band_hz=fit_band_hz, validate=validate, seed=seed)
+    jobs = [(file, read, judge) for file in files]
+    if workers == 1 or (workers is None and len(files) < _FEWEST_FOR_WORKERS and not validate):
+        results = (_qualify_file(*job) for job in jobs)
+    else:
+        from joblib import Parallel, delayed
+
+        results = Parallel(n_jobs=workers or -1, return_as="generator")(delayed(_qualify_file)(*job) for job in jobs)
+    units = []
+    for unit in results:
+        units.append(unit)
+        progress(len(units), len(files))
+    return Lot(units=_named_apart(units, files), spec=spec, link=chosen_link(spec, link)[0])
+
+
+def lot_of(unit: Unit) -> Lot:
+    return Lot(units=(unit,), spec=unit.spec, link=unit.link)
+
+
+def _qualify_file(file: Path, read: Callable[[Path], Trace], judge: Callable[[Trace], Unit]) -> Unit | UnreadUnit:
+    try:
+        return judge(read(file))
+    except InputError as error:
+        cause = str(error) if file.name in str(error) else f"{file}: {error}"
+        return UnreadUnit(name=file.stem, file=file.name, error=cause)
+
+
+def _named_apart(units: list[Unit | UnreadUnit], files: list[Path]) -> tuple[Unit | UnreadUnit, ...]:
+    """Units that share a name go by their file's name, or if they share that too, by its path."""
+    for labels in ([file.name for file in files], [str(file) for file in files]):
+        uses = Counter(unit.name for unit in units)
+        units = [replace(u, name=label) if uses[u.name] > 1 else u for u, label in zip(units, labels, strict=True)]
+    return tuple(units)

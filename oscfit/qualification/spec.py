@@ -1,0 +1,179 @@
+"""The tables and keys of a spec, format 1."""
+
+import difflib
+import math
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, model_validator
+
+from oscfit.errors import InputError
+from oscfit.link import Link
+from oscfit.qualification.masks import BUILTIN_MASKS, Mask
+from oscfit.units import checked_band, parse_band, parse_quantity, require_within
+
+SPEC_FORMAT = 1
+
+
+def _quantity(unit: str, low: float = -math.inf, high: float = math.inf, hint: str = "") -> BeforeValidator:
+    """A number, or text with its unit."""
+
+    def parse(given: object) -> float:
+        if isinstance(given, bool) or not isinstance(given, str | int | float):
+            raise InputError(f"expected a number{f' in {unit}' if unit else ''}, not {given!r}.")
+        value = parse_quantity(str(given), unit)
+        try:
+            require_within("it", value, low, high, unit)
+        except InputError as error:
+            raise InputError(f"{error} {hint}".strip()) from error
+        return value
+
+    return BeforeValidator(parse)
+
+
+def _pair(given: object) -> object:
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise InputError(f"expected a pair in square brackets, not {given!r}.")
+    return given
+
+
+def _suggestion(word: str, known: Iterable[str]) -> str:
+    return difflib.get_close_matches(word, list(known), n=1, cutoff=0)[0]
+
+
+_MINUS = "Is the minus sign missing?"
+_Hz = Annotated[float, _quantity("Hz", 1e-9, 1e15)]
+_Level = Annotated[float, _quantity("dBc/Hz", -400, 0, _MINUS)]
+_Degrees = Annotated[float, _quantity("deg", 1e-9, 180)]
+_Band = Annotated[
+    tuple[_Hz, _Hz],
+    BeforeValidator(lambda given: parse_band(given) if isinstance(given, str) else _pair(given)),
+    AfterValidator(checked_band),
+]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys_in_any_case(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            raise InputError(f"expected a table with keys such as {next(iter(cls.model_fields))}, not {given!r}.")
+        table = {}
+        for typed, value in given.items():
+            key = typed.strip().lower().replace("-", "_").replace(" ", "_")
+            if key not in cls.model_fields:
+                raise InputError(f"unknown key {typed!r}. {_nearest(key, cls)}")
+            if key in table:
+                raise InputError(f"the key {typed!r} is given twice.")
+            table[key] = value
+        return table
+
+
+class LinkTable(_Table):
+    symbol_rate: Annotated[float, _quantity("Bd", 1, 1e12)]
+    snr_db: Annotated[float, _quantity("dB", -30, 100)]
+    roll_off: Annotated[float, _quantity("", 0, 1)] = 0.2
+    modulation: str = "qpsk"
+    beta: Annotated[float, _quantity("", 1, 100)] = 1.0
+    loop_bandwidth: _Hz | None = None
+
+    @model_validator(mode="after")
+    def _is_a_link(self) -> Self:
+        self.to_link()
+        return self
+
+    def to_link(self) -> Link:
+        shared = self.model_dump(exclude={"symbol_rate", "loop_bandwidth"})
+        return Link(symbol_rate_hz=self.symbol_rate, loop_bandwidth_hz=self.loop_bandwidth, **shared)
+
+
+class MaskTable(_Table):
+    points: tuple[Annotated[tuple[_Hz, _Level], BeforeValidator(_pair)], ...] | None = None
+    builtin: Annotated[str, AfterValidator(str.lower)] | None = None
+
+    @model_validator(mode="after")
+    def _is_one_mask(self) -> Self:
+        if (self.points is None) == (self.builtin is None):
+            raise InputError("give either points or builtin.")
+        if self.builtin is not None and self.builtin not in BUILTIN_MASKS:
+            raise InputError(
+                f"unknown builtin {self.builtin!r}. Did you mean {_suggestion(self.builtin, BUILTIN_MASKS)!r}?"
+            )
+        if self.points is not None:
+            steps_hz = [after - before for (before, _), (after, _) in pairwise(self.points)]
+            if not steps_hz or not (min(steps_hz) > 0 or max(steps_hz) < 0):
+                raise InputError("points needs two or more offsets, in order and each once.")
+        return self
+
+    def to_mask(self) -> Mask:
+        return BUILTIN_MASKS[self.builtin] if self.builtin else Mask(tuple(sorted(self.points or ())))
+
+
+class LimitsTable(_Table):
+    l100_max_dbc_hz: _Level | None = None
+    f3db_min_hz: _Hz | None = None
+    f3db_max_hz: _Hz | None = None
+    linf_max_dbc_hz: _Level | None = None
+    spur_max_dbc: Annotated[float, _quantity("dBc", -400, 0, _MINUS)] | None = None
+    sir_min_db: Annotated[float, _quantity("dB", 0, 300)] | None = None
+    residual_max_deg: _Degrees | None = None
+    snr_loss_max_db: Annotated[float, _quantity("dB", 1e-9, 100)] | None = None
+
+    @model_validator(mode="after")
+    def _corners_in_order(self) -> Self:
+        if self.f3db_min_hz and self.f3db_max_hz and self.f3db_min_hz >= self.f3db_max_hz:
+            raise InputError("f3db_min_hz must lie below f3db_max_hz.")
+        return self
+
+
+class JitterTable(_Table):
+    band: _Band
+    max: Annotated[float, _quantity("s", 1e-21, 1e-3, 'Give its unit, as in "500 fs".')] | None = None
+    max_deg: _Degrees | None = None
+    high_pass: _Hz | None = None
+    low_pass: _Hz | None = None
+
+    @model_validator(mode="after")
+    def _has_one_limit(self) -> Self:
+        if (self.max is None) == (self.max_deg is None):
+            raise InputError("give either max (a time) or max_deg (an RMS phase).")
+        return self
+
+
+class Spec(_Table):
+    """The limits that a unit must meet, as `read_spec` gives them. `uncertainty_db` is the analyzer's."""
+
+    format: int = SPEC_FORMAT
+    name: str = ""
+    uncertainty_db: Annotated[float, _quantity("dB", 0, 20)] = 0.0
+    link: LinkTable | None = None
+    mask: MaskTable | None = None
+    limits: LimitsTable = LimitsTable.model_construct()
+    jitter: Annotated[
+        tuple[JitterTable, ...], BeforeValidator(lambda given: [given] if isinstance(given, dict) else given)
+    ] = ()
+
+    @model_validator(mode="after")
+    def _checks_something(self) -> Self:
+        if not (self.mask or self.jitter or self.limits.model_dump(exclude_none=True)):
+            raise InputError("there is nothing to check. Add a [mask], a key under [limits], or a [[jitter]] table.")
+        return self
+
+
+_TABLES: dict[str, type[_Table]] = {
+    "at the top, before any table": Spec,
+    "under [link]": LinkTable,
+    "under [mask]": MaskTable,
+    "under [limits]": LimitsTable,
+    "under [[jitter]]": JitterTable,
+}
+
+
+def _nearest(key: str, table: type[_Table]) -> str:
+    for place, other in _TABLES.items():
+        if key in other.model_fields:
+            return f"It belongs {place}."
+    return f"Did you mean {_suggestion(key, table.model_fields)!r}?"

@@ -1,0 +1,50 @@
+"""Read a spec as people save and type it."""
+
+import tomllib
+from contextlib import suppress
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from oscfit.errors import InputError
+from oscfit.files import PathLike
+from oscfit.formats.text import read_text
+from oscfit.qualification.spec import SPEC_FORMAT, Spec
+
+# What a word processor or a pasted data sheet puts in place of TOML's own characters.
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\u00a0": " "})
+
+
+def read_spec(path: PathLike) -> Spec:
+    """The spec in a TOML file. One that cannot be applied as written is an `InputError` that names the key."""
+    tables = _parse(read_text(path), path)
+    version = next((value for key, value in tables.items() if key.lower() == "format"), SPEC_FORMAT)
+    if str(version) not in (f"{SPEC_FORMAT}", f"{SPEC_FORMAT}.0"):
+        raise InputError(
+            f"{path}: format: this oscfit reads spec format {SPEC_FORMAT}, not {version!r}. Upgrade oscfit."
+        )
+    try:
+        return Spec.model_validate(tables)
+    except ValidationError as error:
+        raise InputError(f"{path}: {_explain(error.errors()[0])}") from None
+
+
+def _parse(text: str, path: PathLike) -> dict[str, Any]:
+    with suppress(ValueError, RecursionError):
+        return tomllib.loads(text)
+    try:
+        return tomllib.loads(text.translate(_TYPOGRAPHY))
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. "
+            'Text, and a number with a unit or a decimal comma, go in quotes: "10 MHz".'
+        ) from None
+
+
+def _explain(error: ErrorDetails) -> str:
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"]).lstrip(".")
+    if error["type"] == "missing":
+        return f"the key {key} is missing."
+    cause = str(error["ctx"]["error"]) if error["type"] == "value_error" else f"{error['msg']}, not {error['input']!r}."
+    return f"{key}: {cause}" if key else cause

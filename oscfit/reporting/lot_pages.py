@@ -1,0 +1,125 @@
+"""The pages of a lot's report."""
+
+from oscfit.analysis.wording import MISSING, quantity_words
+from oscfit.estimate import format_estimate
+from oscfit.qualification.lot import Lot, UnreadUnit
+from oscfit.qualification.unit import Unit
+from oscfit.qualification.wording import check_table, deciding_checks, margin_words, yield_words
+from oscfit.reporting import common_pages as common
+from oscfit.reporting import parts
+from oscfit.reporting.lot_figures import overlay_figure, spread_figure
+from oscfit.reporting.parts import Part
+from oscfit.reporting.spectrum_figures import trace_figure
+from oscfit.reporting.unit_pages import CHECK_LAYOUT
+from oscfit.text import Table
+from oscfit.units import format_si
+
+# Every unit that did not pass gets its table. Plots for hundreds would only slow and swell the report.
+_MOST_PLOTTED_UNITS = 40
+_PAGE_ONE_WARNING_CHARACTERS = 800
+_MOST_LIMITS_ON_PAGE_ONE = 8
+
+
+def lot_pages(lot: Lot, details: common.Details) -> list[Part]:
+    warnings, remarks = common.sorted_warnings(lot.warnings, _PAGE_ONE_WARNING_CHARACTERS)
+    header: tuple[str, ...] = ("Unit", "Verdict", "Margin", "ℓ100", "f3dB", "ℓ∞", "Fit", "SIR", "Residual")
+    rows = [_row(unit) for unit in lot.units]
+    if lot.spec is None:
+        header, rows = (header[0], *header[3:]), [(row[0], *row[3:]) for row in rows]
+    return [
+        *_summary(lot, details, warnings),
+        *parts.page("Units"),
+        parts.text(
+            "Levels are in dBc/Hz. SIR and residual error come from the trace."
+            + (" The margin is the smallest among the checks that decide the verdict." if lot.spec else "")
+        ),
+        parts.table(Table("", header, rows), "Llrrrrlrr" if lot.spec else "Lrrrlrr", 7),
+        *_not_passed(lot),
+        *_provenance(lot, details, remarks),
+    ]
+
+
+def _summary(lot: Lot, details: common.Details, warnings: list[str]) -> list[Part]:
+    units = lot.measured
+    carriers = dict.fromkeys(format_si(u.trace.carrier_hz, "Hz", 4) if u.trace.carrier_hz else "unknown" for u in units)
+    known = [("Carrier", ", ".join(carriers) if len(carriers) <= 3 else "various"), ("Link", str(lot.link))]
+    name = details.device or f"Lot of {len(lot.units)} units"
+    page = [
+        parts.masthead("Phase-noise qualification report for a lot", name, [*known, *details.facts(lot.spec)]),
+        parts.banner(lot.verdict.upper() if lot.verdict else "NO VERDICT", yield_words(lot), lot.verdict or "neutral"),
+        *common.origin_banners(unit.trace for unit in units),
+    ]
+    if units:
+        overlay = overlay_figure(units, common.mask_of(lot.spec))
+        page.append(parts.figure(overlay, "The noise of all units, without spurs and scatter", elastic=True))
+        caption = "The spread of each parameter, without bounds and poor fits." + " A dashed line is a limit." * bool(
+            lot.spec
+        )
+        page.append(parts.figure(spread_figure(units, lot.spec.limits if lot.spec else None), caption))
+    return [*page, parts.table(_losses(lot), "Lrr"), parts.bullets("Read before relying on these numbers", warnings)]
+
+
+def _losses(lot: Lot) -> Table:
+    """How many units each check costs, the costliest first."""
+    verdicts: dict[str, list[str]] = {}
+    for check in (check for unit in lot.units for check in unit.checks if check.verdict != "pass"):
+        verdicts.setdefault(check.title, []).append(check.verdict)
+    if unread := len(lot.units) - len(lot.measured):
+        verdicts["File not readable"] = ["inconclusive"] * unread
+    costliest = sorted(verdicts.items(), key=lambda item: -len(item[1]))[:_MOST_LIMITS_ON_PAGE_ONE]
+    rows = [(title, str(found.count("fail")), str(found.count("inconclusive"))) for title, found in costliest]
+    return Table("Where units are lost", ("Check", "Fail", "Inconclusive"), rows)
+
+
+def _row(unit: Unit | UnreadUnit) -> tuple[str, ...]:
+    if isinstance(unit, UnreadUnit):
+        return unit.name, unit.verdict, *[MISSING] * 4, "not read", MISSING, MISSING
+    fit, deciding = unit.fit, deciding_checks(unit)
+    l100, linf = (format_estimate(level, "dB")[0].removesuffix(" dB") for level in (fit.l100_dbc_hz, fit.linf_dbc_hz))
+    return (
+        unit.name,
+        unit.verdict or "",
+        margin_words(deciding[0]) if deciding else MISSING,
+        l100,
+        format_estimate(fit.f3db_hz, "Hz")[0],
+        linf,
+        fit.quality,
+        *(quantity_words(unit.assessment.predictions[-1], name)[0] for name in ("sir_db", "residual_deg")),
+    )
+
+
+def _not_passed(lot: Lot) -> list[Part]:
+    units = sorted((u for u in lot.measured if u.verdict not in ("pass", None)), key=lambda u: u.verdict != "fail")
+    unread = [(unit.name, unit.error) for unit in lot.units if isinstance(unit, UnreadUnit)]
+    if not units and not unread:
+        return []
+    shared = lot.warnings
+    pages = [
+        *parts.page("Units that did not pass"),
+        parts.table(Table("Not readable", ("Unit", "Cause"), unread), "lL"),
+    ]
+    if len(units) > _MOST_PLOTTED_UNITS:
+        pages.append(parts.text(f"The first {_MOST_PLOTTED_UNITS} are plotted. For another, make its own report."))
+    for position, unit in enumerate(units):
+        checks = check_table([check for check in unit.checks if check.verdict != "pass"])
+        plotted = position < _MOST_PLOTTED_UNITS
+        pages.append(
+            parts.together(
+                parts.table(checks._replace(title=f"{unit.name}: {unit.verdict}"), CHECK_LAYOUT, 7.2),
+                parts.figure(trace_figure(unit.trace, common.mask_of(lot.spec), (7.0, 2.0))) if plotted else None,
+                parts.bullets("", [warning.message for warning in unit.warnings if warning not in shared]),
+            )
+        )
+    return pages
+
+
+def _provenance(lot: Lot, details: common.Details, remarks: list[str]) -> list[Part]:
+    instruments = "; ".join(dict.fromkeys(unit.trace.instrument for unit in lot.measured if unit.trace.instrument))
+    files = [(unit.trace.source.name, unit.trace.source.sha256) for unit in lot.measured if unit.trace.source]
+    attached = "Each trace as CSV with its settings, and all results as JSON"
+    return [
+        *common.provenance(details, lot.spec, [("Instruments", instruments)], attached),
+        parts.bullets("Further remarks", remarks),
+        common.method(lot.spec),
+        parts.table(Table("Files", ("File", "SHA-256"), files), "Ll", 6.5),
+    ]

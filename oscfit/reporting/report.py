@@ -1,0 +1,82 @@
+"""The PDF report of a unit or a lot."""
+
+import datetime
+import os
+import re
+from collections.abc import Iterator
+
+from oscfit import __version__
+from oscfit.errors import InputError
+from oscfit.files import PathLike, write_whole
+from oscfit.formats import trace_to_csv
+from oscfit.qualification.lot import Lot, lot_of
+from oscfit.qualification.unit import Unit
+from oscfit.reporting import parts
+from oscfit.reporting.common_pages import Details
+from oscfit.reporting.lot_pages import lot_pages
+from oscfit.reporting.typeset import Attachment, typeset
+from oscfit.reporting.unit_pages import unit_pages
+from oscfit.text import json_document
+
+_LONGEST_LABEL = 200
+_NOTES_ON_PAGE_ONE = 400
+
+
+def write_report(
+    result: Unit | Lot,
+    path: PathLike,
+    *,
+    device: str = "",
+    serial: str = "",
+    operator: str = "",
+    notes: str = "",
+    logo: PathLike | None = None,
+    date: datetime.date | None = None,
+    command: str = "",
+) -> None:
+    """Write the report on what `qualify` or `qualify_lot` found, with its traces and JSON attached.
+
+    The same inputs and `date` give the same bytes. The date defaults to `SOURCE_DATE_EPOCH`, or else today.
+    """
+    if not isinstance(result, Unit | Lot):
+        raise InputError(f"write_report takes the result of qualify or qualify_lot, not a {type(result).__name__}.")
+    require_short_labels(device=device, serial=serial, operator=operator)
+    details = Details(device=device, serial=serial, operator=operator, date=date or _today(), command=command)
+    lot = lot_of(result) if isinstance(result, Unit) else result
+    pages = unit_pages(result, details) if isinstance(result, Unit) else lot_pages(result, details)
+    # Short notes close page one, and long ones the report.
+    brief = len(notes) + 100 * notes.count("\n") <= _NOTES_ON_PAGE_ONE
+    pages.insert(pages.index(parts.page()[0]) if brief else len(pages), parts.text(notes, title="Notes", quiet=False))
+
+    name = device or (result.name if isinstance(result, Unit) else f"Lot of {len(lot.units)} units")
+    origins = sorted({f"{unit.trace.origin} data" for unit in lot.measured} - {"measured data"})
+    footer = " · ".join(filter(None, [name[:60], serial[:30], *origins, f"{details.date}", f"oscfit {__version__}"]))
+    title = f"Phase-noise qualification report: {name}"
+    pdf = typeset(pages, _attachments(lot), title=title, author=operator, footer=footer, logo=logo, date=details.date)
+    write_whole(path, pdf)
+
+
+def require_short_labels(**labels: str) -> None:
+    for name, label in labels.items():
+        if len(label) > _LONGEST_LABEL or "\n" in label:
+            raise InputError(
+                f"The {name} must be one line of at most {_LONGEST_LABEL} characters. Put more in the notes."
+            )
+
+
+def _today() -> datetime.date:
+    epoch = os.environ.get("SOURCE_DATE_EPOCH", "")
+    fixed = re.fullmatch(r"[0-9]{1,10}", epoch)
+    return datetime.datetime.fromtimestamp(int(epoch), datetime.UTC).date() if fixed else datetime.date.today()
+
+
+def _attachments(lot: Lot) -> Iterator[Attachment]:
+    results = json_document(lot.to_dict(), lot.warnings).encode("ascii")
+    yield Attachment("results.json", results, "application/json", "All results, as oscfit report --json prints them")
+    taken: set[str] = set()
+    for unit in lot.measured:
+        stem = re.sub(r"[^\w.-]+", "_", unit.name, flags=re.ASCII).strip("._-")[-80:] or "trace"
+        while stem.lower() in taken:
+            stem += f"-{len(taken)}"
+        taken.add(stem.lower())
+        yield Attachment(f"{stem}.csv", trace_to_csv(unit.trace), "text/csv", f"The trace of {unit.name}")

@@ -1,0 +1,102 @@
+"""The four pages of one unit's report."""
+
+from oscfit.analysis import wording
+from oscfit.fitting.wording import parameter_rows
+from oscfit.qualification.unit import Unit
+from oscfit.qualification.wording import check_table, verdict_reason
+from oscfit.reporting import common_pages as common
+from oscfit.reporting import parts
+from oscfit.reporting.link_figures import rate_figure, tracking_figure
+from oscfit.reporting.parts import Part
+from oscfit.reporting.spectrum_figures import fitted_trace_figure, residual_figure
+from oscfit.text import Table
+from oscfit.units import format_band, format_si
+
+CHECK_LAYOUT = "lrrrlL"
+_MOST_SPURS = 12
+_PAGE_ONE_WARNING_CHARACTERS = 1700
+
+
+def unit_pages(unit: Unit, details: common.Details) -> list[Part]:
+    warnings, remarks = common.sorted_warnings(unit.warnings, _PAGE_ONE_WARNING_CHARACTERS)
+    return [*_summary(unit, details, warnings), *_measurement(unit), *_link(unit), *_provenance(unit, details, remarks)]
+
+
+def _summary(unit: Unit, details: common.Details, warnings: list[str]) -> list[Part]:
+    trace, verdict = unit.trace, unit.verdict
+    carrier = format_si(trace.carrier_hz, "Hz", 7) if trace.carrier_hz else "unknown"
+    if trace.carrier_dbm is not None:
+        carrier += f", {trace.carrier_dbm:.1f} dBm"
+    known = [("Carrier", carrier), ("Offsets", format_band(trace.span_hz)), *details.facts(unit.spec)]
+    parameters = Table("Oscillator", ("", "Fit", "95% interval"), parameter_rows(unit.fit))
+    return [
+        parts.masthead("Phase-noise qualification report", details.device or unit.name, known),
+        parts.banner(verdict.upper() if verdict else "NO VERDICT", verdict_reason(unit), verdict or "neutral"),
+        *common.origin_banners([trace]),
+        parts.figure(fitted_trace_figure(unit.fit, common.mask_of(unit.spec)), "Phase noise and its fit", elastic=True),
+        parts.columns([parts.table(parameters, "lLl")], _headline(unit), shares=(1.7, 1)),
+        parts.bullets("Read before relying on these numbers", warnings),
+    ]
+
+
+def _headline(unit: Unit) -> list[Part]:
+    measured = unit.assessment.predictions[-1]
+    names = ("sir_db", "residual_deg", "evm_percent", "snr_loss_db", "best_symbol_rate_hz")
+    rows = [(wording.QUANTITY_TITLES[name], wording.quantity_words(measured, name)[0]) for name in names]
+    return [parts.table(Table("Cost to the link", ("", "From the trace"), rows), "Lr"), parts.text(f"At {unit.link}.")]
+
+
+def _measurement(unit: Unit) -> list[Part]:
+    screen = unit.readout
+    spurs = parts.table(wording.spur_table(screen, _MOST_SPURS), "Lr")
+    allan = parts.table(wording.allan_table(screen), "Lr")
+    bandwidth = parts.text(f"In a bandwidth of {format_si(unit.trace.span_hz[1], 'Hz')}.")
+    return [
+        *parts.page("Limits and measurement" if unit.checks else "Measurement"),
+        parts.table(check_table(unit.checks), CHECK_LAYOUT, 7.4),
+        parts.table(wording.jitter_table(screen.jitter), "Lrrrrrr"),
+        parts.columns([parts.table(wording.spot_table(screen), "Lr")], [spurs], [allan, allan and bandwidth]),
+        parts.figure(
+            residual_figure(unit.fit), "Each point is one bin of the noise, without spurs.", title="What the fit leaves"
+        ),
+    ]
+
+
+def _link(unit: Unit) -> list[Part]:
+    predictions = unit.assessment.predictions
+    bases = wording.prediction_table(predictions, unit.assessment.intervals)._replace(title=str(unit.link))
+    poor = " The fit is poor, so the other two columns say little." if unit.fit.quality == "poor" else ""
+    pages = [
+        *parts.page("Link"),
+        parts.table(bases, "LRRR"),
+        parts.text(f"Rely on the trace column.{poor} A range under a value is its 95% interval from the fit."),
+        parts.figure(rate_figure(predictions, unit.validation), title="Against the symbol rate"),
+    ]
+    if predictions[-1].sir_db is not None:
+        pages.append(parts.figure(tracking_figure(predictions[-1]), title="Before and after ideal tracking"))
+    if unit.validation:
+        from oscfit.validation import words
+
+        checked = Table("Checked by simulation", words.HEADER, words.table_rows(unit.validation.comparisons))
+        pages.append(parts.together(parts.table(checked, "Llrrrrl", 7.4), parts.text(words.RULE)))
+    return pages
+
+
+def _provenance(unit: Unit, details: common.Details, remarks: list[str]) -> list[Part]:
+    trace, source = unit.trace, unit.trace.source
+    known = [("File", source.name), ("SHA-256", source.sha256), ("Format", source.format)] if source else []
+    known += [(name.capitalize(), choice) for name, choice in (source.choices.items() if source else ())]
+    known += [
+        ("Points", f"{len(trace.offset_hz):,}"),
+        ("Instrument", trace.instrument),
+        ("Measured", trace.measured_at),
+    ]
+    known.append(("Settings", "; ".join(f"{name}: {value}" for name, value in trace.settings.items())))
+    page_break, *rest = common.provenance(details, unit.spec, known, "The trace as CSV, and all results as JSON")
+    # The simulation's table has already begun the last page.
+    return [
+        None if unit.validation else page_break,
+        *rest,
+        parts.bullets("Further remarks", remarks),
+        common.method(unit.spec),
+    ]
