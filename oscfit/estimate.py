@@ -3,7 +3,7 @@
 import math
 from dataclasses import asdict, dataclass
 
-from oscfit.units import format_si
+from oscfit.units import PREFIXED_UNITS, format_si
 
 
 @dataclass(frozen=True)
@@ -37,10 +37,11 @@ def format_estimate(estimate: Estimate, unit: str, *, decimals: int = 1) -> tupl
     elif high is None:
         interval = f"> {words(low)}"
     else:
-        interval = f"{words(low).removesuffix(f' {unit}') if 'dB' in unit else words(low)} to {words(high)}"
+        unit_once = unit not in PREFIXED_UNITS
+        interval = f"{words(low).removesuffix(f' {unit}') if unit_once else words(low)} to {words(high)}"
     if value is None:
         return interval or "unknown", ""
-    return words(value), "" if low == high else interval
+    return words(value), "" if low is None or high is None or words(low) == words(high) else interval
 
 
 def _format_number(value: float, unit: str, step: float, decimals: int) -> str:
@@ -51,7 +52,9 @@ def _format_number(value: float, unit: str, step: float, decimals: int) -> str:
     digits = 3
     if last_digit is not None and value:
         digits = min(max(math.floor(math.log10(abs(value))) - last_digit + 1, 2), 4)
-    if unit in ("Hz", "Bd", "s"):
+    if unit in PREFIXED_UNITS:
         return format_si(value, unit, digits)
+    if unit == "rad²":
+        return f"{value:.{digits - 1}e} {unit}"
     text = f"{value:#.{digits}g}".rstrip(".") if abs(value) < 10**digits - 1 else f"{value:.0f}"
     return text + (unit if unit in ("°", "%", "") else f" {unit}")

@@ -21,7 +21,7 @@ _SPELLINGS = {
     "deg": ("degrees", "degree", "deg", "°"),
     "": (),
 }
-_PREFIXED_UNITS = ("Hz", "Bd", "s")
+PREFIXED_UNITS = ("Hz", "Bd", "s")
 _MINUS_SIGNS = str.maketrans(dict.fromkeys("−‐‑‒–—", "-"))
 _NUMBER = re.compile(r"([+-]?)\s*([.,]?\d[\d.,'’_ ]*)([eE][+-]?\d{1,3})?\s*(.*)", re.DOTALL | re.ASCII)
 
@@ -57,7 +57,7 @@ def _prefix_exponent(suffix: str, unit: str, text: str) -> int:
     prefix = suffix[: len(suffix) - len(spelling)]
     if not prefix:
         return 0
-    if unit not in _PREFIXED_UNITS or prefix.lower() not in _PREFIX_EXPONENTS:
+    if unit not in PREFIXED_UNITS or prefix.lower() not in _PREFIX_EXPONENTS:
         expected = f"a value in {unit}" if unit else "a plain number"
         raise InputError(f"{text!r} has the wrong unit: expected {expected}.")
     if prefix.lower() != "m" or unit == "s":

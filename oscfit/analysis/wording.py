@@ -30,6 +30,8 @@ def quantity_words(prediction: Prediction, name: str, estimate: Estimate | None 
         return ("none" if name == "best_symbol_rate_hz" else "unknown"), ""
     if name == "snr_loss_db" and (estimate.high or estimate.value or 0) < 0.001:
         return "< 0.001 dB", ""
+    if name == "best_symbol_rate_hz" and prediction.basis == "trace" and estimate.value:
+        return format_si(estimate.value, "Bd", 2), ""  # the minimum is flat, and scatter moves it by some percent
     return format_estimate(estimate, _QUANTITIES[name][1], decimals=3 if name == "snr_loss_db" else 1)
 
 
@@ -52,12 +54,14 @@ def prediction_table(
 def _extra_cells(prediction: Prediction) -> dict[str, str]:
     cells = {}
     if near := prediction.best_symbol_rate_range_hz:
-        cells["Within 0.5 dB of it"] = " to ".join("any" if end is None else format_si(end, "Bd", 2) for end in near)
+        cells["Rates within 0.5 dB of it"] = " to ".join(
+            "any" if end is None else format_si(end, "Bd", 2) for end in near
+        )
     if loop := prediction.loop:
-        width = "B_L → 0" if loop.best_bandwidth_hz is None else f"B_L {format_si(loop.best_bandwidth_hz, 'Hz', 2)}"
-        cells["Best carrier loop"] = f"{_degrees(loop.best_variance_rad2)} at {width}"
+        width = "the narrowest" if loop.best_bandwidth_hz is None else format_si(loop.best_bandwidth_hz, "Hz", 2)
+        cells["Best carrier loop, bandwidth"] = f"{_degrees(loop.best_variance_rad2)}, {width}"
         if loop.bandwidth_hz and loop.variance_rad2:
-            cells["Your carrier loop"] = f"{_degrees(loop.variance_rad2)} at B_L {format_si(loop.bandwidth_hz, 'Hz')}"
+            cells["Your carrier loop"] = f"{_degrees(loop.variance_rad2)}, {format_si(loop.bandwidth_hz, 'Hz')}"
     return cells
 
 

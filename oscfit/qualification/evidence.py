@@ -29,12 +29,12 @@ class Evidence:
     def of(cls, trace: Trace, warnings: Iterable[Caveat], uncertainty_db: float) -> "Evidence":
         codes = {warning.code for warning in warnings}
         sparse = np.median(np.diff(np.log10(trace.offset_hz))) > 1.001 / _FEWEST_POINTS_PER_DECADE
-        hidden = "spurs-removed" in codes and not trace.spurs
+        hidden = "processed-trace" in codes and not trace.spurs
         return cls(
             below_db=uncertainty_db,
             above_db=uncertainty_db + (_LOG_AVERAGING_LOSS_DB if codes & _MAY_READ_LOW else 0),
             no_fail="The trace is only an upper bound." if codes & _UPPER_BOUNDS else "",
-            spurs_hidden="The analyzer removed the spurs from this trace." if hidden else "",
+            spurs_hidden="Smoothing or spur removal in the analyzer may hide spurs." if hidden else "",
             too_sparse_for_spurs="The trace has too few points to show spurs." if sparse and not trace.spurs else "",
         )
 

@@ -21,11 +21,13 @@ def _row(check: Check) -> tuple[str, ...]:
     unit = "°" if check.unit == "deg" else check.unit
     value = MISSING
     if check.value is not None or check.bound:
-        value = format_estimate(check.bound or Estimate(check.value, None, None), unit, decimals=2)[0]
+        value = format_estimate(
+            check.bound or Estimate(check.value, None, None), unit, decimals=3 if check.name == "snr_loss_max_db" else 1
+        )[0]
     limit = (
         format_si(check.limit, unit, 4)
         if unit in ("Hz", "s")
-        else f"{check.limit:.5g}{'' if unit == '°' else ' '}{unit}"
+        else f"{round(check.limit, 1 if check.name == 'mask' else 9):g}{'' if unit == '°' else ' '}{unit}"
     )
     where = f"Worst at {format_si(check.offset_hz, 'Hz')}. " if check.offset_hz else ""
     remark = f"{where}{check.reason}".strip()

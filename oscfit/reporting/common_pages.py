@@ -13,7 +13,8 @@ from oscfit.reporting.parts import Facts, Part
 from oscfit.spectrum import Trace
 
 # These explain a result without changing what page one's numbers mean.
-_REMARKS = {"trace-chosen", "loop-too-wide", "no-carrier", "not-simulated", "no-optimum", "best-rate-bound"}
+_REMARKS = {"several-traces", "loop-too-wide", "no-carrier", "not-simulated", "no-optimum", "best-rate-bound"}
+_CHARACTERS_PER_LINE = 110
 _ORIGINS = {
     "synthetic": "This data was computed, not measured. It describes no real device.",
     "emulated": "This data came from oscfit's analyzer emulator. It describes no real device.",
@@ -44,8 +45,14 @@ class Details:
     device: str
     serial: str
     operator: str
+    notes: str
     date: datetime.date
     command: str
+
+    @property
+    def brief_notes(self) -> str:
+        """The notes, if they are short enough to close page one. Longer ones close the report."""
+        return self.notes if len(self.notes) + _CHARACTERS_PER_LINE * self.notes.count("\n") <= 400 else ""
 
     def facts(self, spec: Spec | None) -> list[tuple[str, str]]:
         named = (spec.name or "Unnamed") if spec else ""
@@ -54,6 +61,12 @@ class Details:
 
 def mask_of(spec: Spec | None) -> Mask | None:
     return spec.mask.to_mask() if spec and spec.mask else None
+
+
+def figure_height_in(most_in: float, paragraphs: Iterable[str], traces: Iterable[Trace]) -> float:
+    """About the height that page one leaves for its figure, so that the figure's lettering need not shrink."""
+    lines = sum(1 + len(paragraph) // _CHARACTERS_PER_LINE for paragraph in paragraphs if paragraph)
+    return max(most_in - 0.17 * lines - 0.45 * any(origin_banners(traces)), 2.6)
 
 
 def origin_banners(traces: Iterable[Trace]) -> list[Part]:
@@ -91,5 +104,8 @@ def provenance(details: Details, spec: Spec | None, known: Facts, attached: str)
     return [*parts.page("Provenance"), parts.facts("", [*known, *made])]
 
 
-def method(spec: Spec | None) -> Part:
-    return parts.bullets("Method", [*_METHOD, *([_VERDICT_METHOD] if spec else [])])
+def closing(details: Details, spec: Spec | None) -> list[Part]:
+    return [
+        parts.text("" if details.brief_notes else details.notes, title="Notes", quiet=False),
+        parts.bullets("Method", [*_METHOD, *([_VERDICT_METHOD] if spec else [])]),
+    ]

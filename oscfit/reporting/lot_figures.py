@@ -28,9 +28,9 @@ _PARAMETERS = {"l100_dbc_hz": "ℓ100, dBc/Hz", "f3db_hz": "f3dB, Hz", "linf_dbc
 
 
 @style.styled()
-def overlay_figure(units: Sequence[Unit], mask: Mask | None) -> Figure:
+def overlay_figure(units: Sequence[Unit], mask: Mask | None, height_in: float) -> Figure:
     """The noise of every unit as a mask judges it: without spurs and scatter."""
-    figure = style.new_figure(7.0, 3.3)
+    figure = style.new_figure(7.0, height_in)
     axes = figure.subplots()
     for verdict, line in _LINES.items():
         if curves := [_outline(unit.trace) for unit in units if unit.verdict == verdict]:

@@ -49,14 +49,22 @@ def _summary(lot: Lot, details: common.Details, warnings: list[str]) -> list[Par
         parts.banner(lot.verdict.upper() if lot.verdict else "NO VERDICT", yield_words(lot), lot.verdict or "neutral"),
         *common.origin_banners(unit.trace for unit in units),
     ]
+    losses = _losses(lot)
     if units:
-        overlay = overlay_figure(units, common.mask_of(lot.spec))
+        lines = [*warnings, details.brief_notes, *(row[0] for row in losses.rows)]
+        height_in = common.figure_height_in(4.6, lines, [unit.trace for unit in units])
+        overlay = overlay_figure(units, common.mask_of(lot.spec), height_in)
         page.append(parts.figure(overlay, "The noise of all units, without spurs and scatter", elastic=True))
         caption = "The spread of each parameter, without bounds and poor fits." + " A dashed line is a limit." * bool(
             lot.spec
         )
         page.append(parts.figure(spread_figure(units, lot.spec.limits if lot.spec else None), caption))
-    return [*page, parts.table(_losses(lot), "Lrr"), parts.bullets("Read before relying on these numbers", warnings)]
+    return [
+        *page,
+        parts.table(losses, "LRR"),
+        parts.bullets("Read before relying on these numbers", warnings),
+        parts.text(details.brief_notes, title="Notes", quiet=False),
+    ]
 
 
 def _losses(lot: Lot) -> Table:
@@ -120,6 +128,6 @@ def _provenance(lot: Lot, details: common.Details, remarks: list[str]) -> list[P
     return [
         *common.provenance(details, lot.spec, [("Instruments", instruments)], attached),
         parts.bullets("Further remarks", remarks),
-        common.method(lot.spec),
+        *common.closing(details, lot.spec),
         parts.table(Table("Files", ("File", "SHA-256"), files), "Ll", 6.5),
     ]

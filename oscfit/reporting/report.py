@@ -11,7 +11,6 @@ from oscfit.files import PathLike, write_whole
 from oscfit.formats import trace_to_csv
 from oscfit.qualification.lot import Lot, lot_of
 from oscfit.qualification.unit import Unit
-from oscfit.reporting import parts
 from oscfit.reporting.common_pages import Details
 from oscfit.reporting.lot_pages import lot_pages
 from oscfit.reporting.typeset import Attachment, typeset
@@ -19,7 +18,6 @@ from oscfit.reporting.unit_pages import unit_pages
 from oscfit.text import json_document
 
 _LONGEST_LABEL = 200
-_NOTES_ON_PAGE_ONE = 400
 
 
 def write_report(
@@ -41,12 +39,11 @@ def write_report(
     if not isinstance(result, Unit | Lot):
         raise InputError(f"write_report takes the result of qualify or qualify_lot, not a {type(result).__name__}.")
     require_short_labels(device=device, serial=serial, operator=operator)
-    details = Details(device=device, serial=serial, operator=operator, date=date or _today(), command=command)
+    details = Details(
+        device=device, serial=serial, operator=operator, notes=notes, date=date or _today(), command=command
+    )
     lot = lot_of(result) if isinstance(result, Unit) else result
     pages = unit_pages(result, details) if isinstance(result, Unit) else lot_pages(result, details)
-    # Short notes close page one, and long ones the report.
-    brief = len(notes) + 100 * notes.count("\n") <= _NOTES_ON_PAGE_ONE
-    pages.insert(pages.index(parts.page()[0]) if brief else len(pages), parts.text(notes, title="Notes", quiet=False))
 
     name = device or (result.name if isinstance(result, Unit) else f"Lot of {len(lot.units)} units")
     origins = sorted({f"{unit.trace.origin} data" for unit in lot.measured} - {"measured data"})

@@ -26,15 +26,15 @@ def trace_figure(trace: Trace, mask: Mask | None = None, size_in: tuple[float, f
 
 
 @style.styled()
-def fitted_trace_figure(fit: Fit, mask: Mask | None = None) -> Figure:
-    figure = style.new_figure(7.0, 3.6)
+def fitted_trace_figure(fit: Fit, mask: Mask | None, height_in: float) -> Figure:
+    figure = style.new_figure(7.0, height_in)
     _draw_fit(figure.subplots(), fit, mask)
     return figure
 
 
 @style.styled()
 def residual_figure(fit: Fit) -> Figure:
-    figure = style.new_figure(7.0, 1.6)
+    figure = style.new_figure(7.0, 1.9)
     _draw_residuals(figure.subplots(), fit)
     return figure
 

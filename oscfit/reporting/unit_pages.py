@@ -28,14 +28,18 @@ def _summary(unit: Unit, details: common.Details, warnings: list[str]) -> list[P
     if trace.carrier_dbm is not None:
         carrier += f", {trace.carrier_dbm:.1f} dBm"
     known = [("Carrier", carrier), ("Offsets", format_band(trace.span_hz)), *details.facts(unit.spec)]
+    height_in = common.figure_height_in(5.2, [*warnings, details.brief_notes], [trace])
     parameters = Table("Oscillator", ("", "Fit", "95% interval"), parameter_rows(unit.fit))
     return [
         parts.masthead("Phase-noise qualification report", details.device or unit.name, known),
         parts.banner(verdict.upper() if verdict else "NO VERDICT", verdict_reason(unit), verdict or "neutral"),
         *common.origin_banners([trace]),
-        parts.figure(fitted_trace_figure(unit.fit, common.mask_of(unit.spec)), "Phase noise and its fit", elastic=True),
-        parts.columns([parts.table(parameters, "lLl")], _headline(unit), shares=(1.7, 1)),
+        parts.figure(
+            fitted_trace_figure(unit.fit, common.mask_of(unit.spec), height_in), "Phase noise and its fit", elastic=True
+        ),
+        parts.columns([parts.table(parameters, "llL")], _headline(unit), shares=(1.8, 1)),
         parts.bullets("Read before relying on these numbers", warnings),
+        parts.text(details.brief_notes, title="Notes", quiet=False),
     ]
 
 
@@ -98,5 +102,5 @@ def _provenance(unit: Unit, details: common.Details, remarks: list[str]) -> list
         None if unit.validation else page_break,
         *rest,
         parts.bullets("Further remarks", remarks),
-        common.method(unit.spec),
+        *common.closing(details, unit.spec),
     ]

@@ -1,0 +1,133 @@
+// The layout of every report. All that it shows comes from document.json as strings, so no text can run as code.
+#let doc = json("document.json")
+
+#let ink = rgb("#1B1F24")
+#let soft = rgb("#59616A")
+#let rule = rgb("#D5D9DE")
+#let accent = rgb("#00517F")
+#let tones = (
+  pass: (rgb("#006B4E"), rgb("#E3F3EE")),
+  fail: (rgb("#A83A00"), rgb("#FBE9DF")),
+  inconclusive: (rgb("#7A5600"), rgb("#FDF3D8")),
+  neutral: (accent, rgb("#EAF1F6")),
+)
+
+#set document(title: doc.title, author: if doc.author == "" { () } else { doc.author })
+#set text(font: "DejaVu Sans", size: 8.2pt, fill: ink, lang: "en", ligatures: false)
+#set par(leading: 0.55em, spacing: 0.9em)
+#set page(
+  paper: "a4",
+  margin: (x: 16mm, top: 15mm, bottom: 19mm),
+  footer: context {
+    set text(size: 7pt, fill: soft)
+    line(length: 100%, stroke: 0.4pt + rule)
+    v(-3pt)
+    grid(columns: (1fr, auto), column-gutter: 2em, doc.footer, [Page #counter(page).display("1 of 1", both: true)])
+  },
+)
+#show heading: set text(fill: accent)
+#show heading.where(level: 1): set text(size: 12.5pt)
+#show heading.where(level: 1): set block(above: 1.6em, below: 0.9em)
+#show heading.where(level: 2): set text(size: 9pt)
+#show heading.where(level: 2): set block(above: 1.7em, below: 0.7em)
+
+// A long name without blanks may break anywhere rather than run off the page.
+#let wrapped(words) = {
+  show regex("\S{24,}"): word => word.text.clusters().map(box).join()
+  words
+}
+
+// A cell's later lines are set smaller. They hold intervals.
+#let cell(words, is-verdict) = if is-verdict and words in tones {
+  text(fill: tones.at(words).first(), weight: "bold", words)
+} else {
+  let (first, ..rest) = words.split("\n")
+  wrapped(first)
+  for line in rest { linebreak() + text(size: 0.84em, fill: soft, line) }
+}
+
+#let facts(pairs, columns: (auto, 1fr)) = grid(
+  columns: columns, column-gutter: 1.2em, row-gutter: 0.75em,
+  ..pairs.map(((name, value)) => (text(fill: soft, wrapped(name)), wrapped(value))).flatten(),
+)
+
+#let render(part) = {
+  if part.at("title", default: "") != "" { heading(level: part.at("level", default: 2), wrapped(part.title)) }
+
+  if part.kind == "masthead" {
+    grid(
+      columns: (1fr, auto), column-gutter: 2em,
+      [
+        #text(size: 9pt, fill: accent, weight: "bold", part.subject)
+        #v(-3pt)
+        #text(size: if part.name.len() > 45 { 12pt } else { 17pt }, weight: "bold", wrapped(part.name))
+      ],
+      if doc.logo != none { box(width: 45mm, height: 13mm, align(right, image(doc.logo, height: 13mm, fit: "contain"))) },
+    )
+    line(length: 100%, stroke: 1pt + accent)
+    facts(part.facts, columns: (auto, 1fr, auto, 1fr))
+  } else if part.kind == "banner" {
+    let (strong, pale) = tones.at(part.tone)
+    block(width: 100%, fill: pale, stroke: (left: 3pt + strong), inset: (x: 9pt, y: 8pt), above: 1.3em, grid(
+      columns: (auto, 1fr), column-gutter: 1.5em, align: horizon,
+      text(size: if part.tone == "neutral" { 9pt } else { 15pt }, weight: "bold", fill: strong, part.word),
+      wrapped(part.words),
+    ))
+  } else if part.kind == "figure" {
+    let picture = image(part.file, width: 100%, alt: part.caption)
+    let caption = text(size: 7.2pt, fill: soft, part.caption)
+    if part.elastic {
+      // It takes the room that the rest of its page leaves.
+      block(width: 100%, height: 1fr, above: 1.2em, layout(room => {
+        let height = calc.min(measure(box(width: room.width, picture)).height, room.height)
+        align(center + horizon, image(part.file, height: calc.max(height, 1pt), alt: part.caption))
+      }))
+    } else {
+      block(breakable: false, picture + if part.caption != "" { v(-4pt) + caption })
+    }
+  } else if part.kind == "table" {
+    set text(size: part.size_pt * 1pt)
+    let verdict-column = part.header.position(name => name == "Verdict")
+    table(
+      columns: part.layout.clusters().map(letter => if letter in "LR" { 1fr } else { auto }),
+      align: part.layout.clusters().map(letter => if letter in "rR" { right } else { left }),
+      stroke: (_, row) => (bottom: if row == 0 { 0.6pt + soft } else { 0.3pt + rule }),
+      inset: (x: 4.5pt, y: 3.6pt),
+      table.header(..part.header.map(name => text(weight: "bold", size: 0.92em, name))),
+      ..part.rows
+        .map(row => {
+          // Text may run on into an empty last cell.
+          let runs-on = row.len() > 2 and row.last() == "" and part.layout.ends-with("lL") and verdict-column == none
+          if runs-on { row = row.slice(0, -1) }
+          row.enumerate().map(((column, words)) => table.cell(
+            breakable: false,
+            colspan: if runs-on and column == row.len() - 1 { 2 } else { 1 },
+            cell(words, column == verdict-column),
+          ))
+        })
+        .flatten(),
+    )
+  } else if part.kind == "facts" {
+    facts(part.facts)
+  } else if part.kind == "list" {
+    set text(size: 7.8pt)
+    list(tight: false, spacing: 0.85em, ..part.items.map(wrapped))
+  } else if part.kind == "text" {
+    par(text(size: 7.6pt, fill: if part.quiet { soft } else { ink }, wrapped(part.words)))
+  } else if part.kind == "columns" {
+    block(above: 1.7em, grid(
+      columns: part.shares.map(share => share * 1fr), column-gutter: 2em,
+      ..part.columns.map(column => column.map(render).join()),
+    ))
+  } else if part.kind == "together" {
+    block(breakable: false, above: 1.7em, part.parts.map(render).join())
+  } else if part.kind == "page" {
+    pagebreak(weak: true)
+  }
+}
+
+#for part in doc.parts { render(part) }
+
+#for file in doc.attachments {
+  pdf.attach(file.name, read(file.path, encoding: none), relationship: "data", mime-type: file.mime_type, description: file.description)
+}

@@ -1,0 +1,67 @@
+"""Set up oscfit in .venv if need be, then run it: `python run.py demo`, `python run.py report FILE`, and so on.
+
+`python run.py test` runs the tests, `lint` the static checks and `benchmark` the benchmarks.
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+OLDEST_PYTHON = (3, 11)
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+# Each task has an extra of the same name in pyproject.toml.
+TASKS = {
+    "test": [["-m", "pytest", "-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"]],
+    "benchmark": [["-m", "pytest", "-o", "testpaths=tests/benchmarks", "-o", "norecursedirs=.*"]],
+    "lint": [
+        ["-m", "ruff", "check", "."],
+        ["-m", "ruff", "format", "--check", "."],
+        ["-m", "mypy"],
+        ["-c", "from importlinter.cli import lint_imports_command; lint_imports_command()"],
+    ],
+}
+
+
+def install(extra: str) -> None:
+    """Install oscfit with `extra`, unless that has been done for this folder and this pyproject.toml."""
+    wanted = hashlib.sha256(os.fsencode(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    stamp = ENVIRONMENT / f"installed-{extra or 'oscfit'}"
+    if PYTHON.exists() and stamp.exists() and stamp.read_text(encoding="ascii") == wanted:
+        return
+    print("Installing oscfit into .venv. This takes a minute or two, once.", file=sys.stderr)
+    if not PYTHON.exists() or not any(ENVIRONMENT.glob("installed-*")):
+        venv.create(ENVIRONMENT, clear=True, with_pip=True)
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    subprocess.run([*pip, "--editable", f".[{extra}]" if extra else "."], cwd=ROOT, stdout=sys.stderr, check=True)
+    stamp.write_text(wanted, encoding="ascii")
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < OLDEST_PYTHON:
+        sys.exit("oscfit needs Python 3.11 or newer.")
+    task = arguments[0] if arguments and arguments[0] in TASKS else ""
+    try:
+        install(task)
+    except (OSError, subprocess.CalledProcessError) as error:
+        sys.exit(f"Could not install oscfit into {ENVIRONMENT}: {error}")
+    if not task:
+        return run(["-m", "oscfit", *arguments], Path.cwd())
+    return max(run([*step, *arguments[1:]], ROOT) for step in TASKS[task])
+
+
+def run(arguments: list[str], folder: Path) -> int:
+    with subprocess.Popen([str(PYTHON), *arguments], cwd=folder) as child:
+        while True:
+            try:
+                return abs(child.wait())
+            except KeyboardInterrupt:
+                continue  # the child has had the Ctrl-C too, and needs time to end in order
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
