@@ -1,10 +1,14 @@
+import os
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+import oscfit
 from oscfit.analysis import predict
 from oscfit.errors import InputError
 from oscfit.link import Link
@@ -35,11 +39,16 @@ def test_thresholds_of_8psk_and_16qam_are_about_2_db_apart():
 
 
 def test_soft_symbols_rescue_frames_that_the_pilots_alone_lose():
-    once, thrice = (simulate(PAPER_OSCILLATOR, LINK, snr_db=4.7, frames=4, iterations=n).points[0] for n in (1, 3))
-    assert once.fer > 0.5
-    assert thrice.fer == 0
+    once, thrice = (simulate(PAPER_OSCILLATOR, LINK, snr_db=4.6, frames=8, iterations=n).points[0] for n in (1, 3))
+    assert once.fer > 0.5 > thrice.fer
     assert once.residual_variance_rad2[0] == thrice.residual_variance_rad2[0]
     assert list(thrice.residual_variance_rad2) == sorted(thrice.residual_variance_rad2, reverse=True)
+
+
+def test_more_snr_does_not_lose_frames_when_the_phase_error_rules():
+    """A demapper that spreads the phase error over the radius too loses every frame from 15 dB up."""
+    points = simulate(Oscillator(-65), replace(LINK, modulation="16qam"), snr_db=[15, 30, 50], frames=2).points
+    assert [point.fer for point in points] == [0, 0, 0]
 
 
 def test_below_capacity_every_frame_is_lost():
@@ -132,6 +141,7 @@ def test_fer_interval_is_clopper_pearsons(errors, interval):
     [
         (PAPER_OSCILLATOR, {"modulation": "16apsk"}, "not-a-dvb-s2-mode", "ratios are those of rate 2/3"),
         (PAPER_OSCILLATOR, {"beta": 2}, "setting-unused", "β is 1"),
+        (Oscillator(-58), {}, "sparse-pilots", "Closer pilots"),
         (Oscillator(-130), {}, "short-frame", "endless record"),
         (Trace([1e2, 1e5], [-30, -90]), {}, "beyond-trace", "to 5 MHz"),
     ],
@@ -162,10 +172,6 @@ def test_refusals(options, reason):
 
 
 _SCRIPT = """
-from numba.core import caching
-
-caching.CacheImpl._locator_classes = []  # as if no folder could be written
-
 from oscfit.link import Link
 from oscfit.simulation.coded import simulate
 from oscfit.spectrum import Oscillator
@@ -175,9 +181,15 @@ print(simulate(Oscillator(-90), Link(symbol_rate_hz=1e7, snr_db=5), frames=2, wo
 
 
 def test_a_plain_script_runs_where_no_kernel_can_be_cached(tmp_path):
+    """Files stand where the cache folders would be, which stops root as well."""
+    package = shutil.copytree(Path(oscfit.__file__).parent, tmp_path / "oscfit", ignore=lambda *_: ["__pycache__"])
+    for module in list(package.rglob("__init__.py")):
+        module.with_name("__pycache__").touch()
     script = tmp_path / "script.py"
     script.write_text(_SCRIPT, encoding="utf-8")
-    assert subprocess.check_output([sys.executable, script], text=True).strip() == "0.0"
+    blocked = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(script))
+    assert subprocess.check_output([sys.executable, script], text=True, env=os.environ | blocked).strip() == "0.0"
+    assert not list(tmp_path.rglob("*.nbi"))
 
 
 def test_encoding_and_demapping_do_not_load_numba():

@@ -60,6 +60,20 @@ def test_demapping_equals_the_sum_over_all_points(name):
     assert points.demap(received, variance) == pytest.approx(np.transpose(expected).ravel(), abs=1e-4)
 
 
+@pytest.mark.parametrize("name", ["8psk", "16qam", "32apsk"])
+def test_demapping_with_a_phase_error_is_close_to_the_integral_over_it(name):
+    points, rng, noise, blur = constellation(name), np.random.default_rng(0), 0.005, 0.02
+    received = points.random_symbols(200, rng) * np.exp(1j * rng.normal(0, blur**0.5, 200))
+    received += rng.normal(0, (noise / 2) ** 0.5, 400).view(complex)
+    angle = np.linspace(-1, 1, 401)[:, None, None]
+    metric = logsumexp(
+        -(abs(received[:, None] - points.points * np.exp(1j * angle)) ** 2) / noise - angle**2 / 2 / blur, 0
+    )
+    expected = [logsumexp(metric[:, bit == 0], 1) - logsumexp(metric[:, bit == 1], 1) for bit in label_bits(points).T]
+    llr = points.demap(received, noise, phase_variance=blur)
+    assert expit(llr) == pytest.approx(expit(np.transpose(expected).ravel()), abs=0.02)
+
+
 @pytest.mark.parametrize("name", MODULATIONS)
 def test_demapping_without_noise_is_finite_and_right(name):
     points = constellation(name)
