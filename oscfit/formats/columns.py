@@ -9,7 +9,6 @@ from oscfit.errors import InputError
 from oscfit.formats.choice import am_noise
 from oscfit.formats.headings import names_am_noise, names_offset, names_phase_noise, spelled_out
 from oscfit.formats.levels import DBM, foreign_unit_in, unit_in
-from oscfit.formats.points import SENTINEL
 from oscfit.formats.sections import Section
 from oscfit.spectrum import FloatArray
 
@@ -99,7 +98,7 @@ def _columns(section: Section) -> list[Column]:
         numbers = block.values[:: 1 + len(block) // _SAMPLED_ROWS, index]
         if np.all(np.diff(head[:, index]) == 1):
             numbers = head[:, index]  # so that row numbers show as such
-        numbers = numbers[np.abs(numbers) < SENTINEL]
+        numbers = numbers[~np.isnan(numbers)]
         heading = " ".join([*headings[index : index + 1], *sorted(block.units.get(index, ()))]).strip()
         if len(numbers) and (index not in block.words or len(numbers) > min(len(block), _SAMPLED_ROWS / 2) / 3):
             columns.append(Column(index, heading, numbers, bool(block.in_hertz[:, index].any())))
@@ -107,7 +106,7 @@ def _columns(section: Section) -> list[Column]:
 
 
 def _offset_columns(columns: list[Column]) -> list[Column]:
-    varying = [column for column in columns if not column.is_constant]
+    varying = [column for column in columns if not column.is_constant and column.numbers.max() > 0]
     named = [column for column in varying if names_offset(column.heading) or column.in_hertz]
     if named:
         return [column for column in named if "offset" in column.heading.lower()] or named

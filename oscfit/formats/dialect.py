@@ -39,7 +39,7 @@ class Dialect:
         if self.separator == "|" and not cells[0]:
             del cells[0]
         for index in range(1, len(cells)):
-            if cells[index][:1].isalpha() and is_unit(cells[index]) and is_number(cells[index - 1]):
+            if cells[index][:1].isalpha() and is_unit(cells[index].removesuffix(":")) and is_number(cells[index - 1]):
                 cells[index - 1 : index + 1] = f"{cells[index - 1]} {cells[index]}", ""
         return [cell for cell in cells if cell] if self.separator == " " else cells
 

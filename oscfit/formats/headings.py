@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from oscfit.formats.cells import hertz_per, is_number, plain
 from oscfit.formats.dialect import SEPARATORS, Dialect
-from oscfit.formats.levels import unit_in
+from oscfit.formats.levels import foreign_unit_in, unit_in
 from oscfit.formats.scan import Line
 from oscfit.formats.settings import LONGEST_HEADING
 
@@ -26,6 +26,8 @@ _FREQUENCY_UNIT = re.compile(
 _UNIT_ALONE = re.compile(r"\W*(?:units?|[kmg]?hz|db\w{0,3}(?: ?/ ?hz)?|rad\S* ?/ ?\S*hz\S*|)\W*", re.IGNORECASE)
 # Columns may be named for a temperature or a carrier: "Offset (kHz), 25, 85".
 _OFFSET_BEFORE_NUMBERS = re.compile(r"offset(?: freq\w*)?(?:\W+[kmg]?hz\W*)?$|freq\w*\W+[kmg]?hz", re.IGNORECASE)
+_CLEAR_GAPS = (r" {2,}", r"(?<=[)\]]) +(?![(\[])")
+_ANY_GAPS = (r" +(?![(\[ ]|in |(?i:[kmg]?hz|db\S*)(?: |$))(?<! in )", r" +")
 _MOST_LINES = 12
 
 
@@ -35,7 +37,12 @@ def spelled_out(heading: str) -> str:
 
 def names_offset(heading: str) -> bool:
     heading = spelled_out(heading)
-    if unit_in(heading) or _NOT_OFFSET.search(heading) or re.search(r"\bdb", heading, re.IGNORECASE):
+    if (
+        unit_in(heading)
+        or foreign_unit_in(heading)
+        or _NOT_OFFSET.search(heading)
+        or re.search(r"\bdb", heading, re.IGNORECASE)
+    ):
         return False
     return bool(frequency_unit_in(heading) or (_OFFSET.search(heading) and not names_phase_noise(heading)))
 
@@ -92,17 +99,17 @@ def _heading_cells(text: str, dialect: Dialect, width: int) -> list[str]:
     text = re.sub(r"^ *(?:[#%!]+|//) *(?:columns?:)?", "", text, flags=re.IGNORECASE)
     text = text if dialect.separator == ";" else text.lstrip(";")
     separators = [s for s in (dialect.separator, *SEPARATORS) if s != " " and s in plain(text).rstrip(",;\t ")]
-    cells = Dialect(separators[0]).split(text) if separators else _split_at_blanks(plain(text), width)
+    cells = Dialect(separators[0]).split(text) if separators else _split_at_blanks(plain(text), width, dialect)
     is_setting = any(map(is_number, cells)) and not _OFFSET_BEFORE_NUMBERS.match(cells[0])
     is_rule = re.fullmatch(r"[\s:|=+_-]*", "".join(cells))
     return [] if is_setting or is_rule or len(cells) < 2 or cells[0].endswith(":") else cells
 
 
-def _split_at_blanks(text: str, width: int) -> list[str]:
+def _split_at_blanks(text: str, width: int, dialect: Dialect) -> list[str]:
     """Headings hold blanks themselves, so take the first way of splitting that gives one for each column."""
     if '"' in text:
         return Dialect(" ").split(text)
-    for gap in (r" {2,}", r"(?<=[)\]]) +(?![(\[])", r" +(?![(\[ ]|in |(?i:[kmg]?hz|db\S*)(?: |$))(?<! in )", r" +"):
+    for gap in _CLEAR_GAPS + _ANY_GAPS * (dialect.separator == " " or len(text.split()) == width):
         if len(cells := re.split(gap, text.strip())) == width:
             return cells
     return []

@@ -9,7 +9,7 @@ from oscfit.errors import InputError
 from oscfit.formats import levels
 from oscfit.formats.choice import Candidate, am_noise, choose, processing_in
 from oscfit.formats.document import Document, cut_off, damaged
-from oscfit.formats.points import SENTINEL, require_whole_last_row, tidy
+from oscfit.formats.points import require_whole_last_row, tidy
 from oscfit.formats.scan import Block, Line, joined
 from oscfit.formats.settings import Settings
 from oscfit.formats.sweep import from_sweep, require_all_points
@@ -48,7 +48,7 @@ def read_log_plot(document: Document) -> Trace:
 def read_meas_results(document: Document) -> Trace:
     """Each column is a list of its own: results, point counts, then traces 1 to 3 with offset and level in turn."""
     settings, block = _settings_and_data(document, "measresult1")
-    counts = {number: count for number, count in enumerate(block.column(1)[:3], 1) if 0 < count < SENTINEL}
+    counts = {number: count for number, count in enumerate(block.column(1)[:3], 1) if count > 0}
     if not counts:
         raise cut_off("it holds no trace") if len(block) < 3 else InputError("The Meas Results hold no trace.")
     if len(block) < 2 * max(counts.values()):

@@ -14,7 +14,6 @@ from oscfit.spectrum import FloatArray
 
 LineNumbers = NDArray[np.int64]
 
-SENTINEL = 9e37  # SCPI writes 9.91E+37 for not a number and ±9.9E+37 for infinity
 _LEVELS_DB = (-400, 300)
 _ROWS_COMPARED = 12
 
@@ -29,11 +28,10 @@ def tidy(
 ) -> tuple[FloatArray, FloatArray]:
     """Rising offsets and their levels in dB. `carrier_hz` is needed for fractional frequency alone."""
     document.choices["levels"] = f"{unit.name}: {unit.meaning}"
-    values = np.where(np.abs(values) < SENTINEL, values, np.nan)
     level_db = unit.to_dbc_hz(offset_hz, values, document.request.carrier_hz or carrier_hz)
-    placed = np.abs(offset_hz) < SENTINEL
+    placed = np.isfinite(offset_hz)
     positive = offset_hz > 0
-    possible = (level_db > _LEVELS_DB[0]) & (level_db < _LEVELS_DB[1])
+    possible = (level_db >= _LEVELS_DB[0]) & (level_db <= _LEVELS_DB[1])
     keep = placed & positive & possible
     if not keep.all():
         impossible = positive & ~possible & np.isfinite(level_db)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from oscfit.errors import InputError
-from oscfit.formats.cells import hertz_per
 from oscfit.formats.dialect import DECIMAL_MARKS
 from oscfit.formats.levels import LevelUnit, named_unit
 from oscfit.spectrum.base import require_carrier
@@ -30,14 +29,9 @@ class Request:
             raise InputError(
                 "--columns takes two different column numbers, counted from 1: the offset's, then the level's."
             )
-        _ = self.offset_scale, self.unit, self.decimal_mark
-
-    @property
-    def offset_scale(self) -> float | None:
-        try:
-            return None if self.offset_unit is None else hertz_per(self.offset_unit)
-        except InputError as error:
-            raise InputError(f"Unknown --offset-unit {self.offset_unit!r}: choose from Hz, kHz, MHz, GHz.") from error
+        if self.offset_unit is not None and self.offset_unit.lower() not in ("hz", "khz", "mhz", "ghz"):
+            raise InputError(f"Unknown --offset-unit {self.offset_unit!r}: choose from Hz, kHz, MHz, GHz.")
+        _ = self.unit, self.decimal_mark
 
     @property
     def unit(self) -> LevelUnit | None:

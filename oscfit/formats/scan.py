@@ -14,6 +14,7 @@ from oscfit.formats.text import require_size
 from oscfit.spectrum import FloatArray
 
 MAX_TEXT_LINES = 100_000
+_SENTINEL = 9e37  # SCPI writes 9.91E+37 for not a number and ±9.9E+37 for infinity
 _CHUNK_CHARACTERS = 200_000
 _SHORTEST_BULK = 8
 
@@ -28,7 +29,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Block:
-    """Consecutive rows of data. `values` is NaN where a cell has no number, and `lines` numbers the rows."""
+    """Consecutive rows of data. `values` is NaN where a cell has no data, and `lines` numbers the rows."""
 
     values: FloatArray
     lines: NDArray[np.int64]
@@ -75,6 +76,7 @@ def scan(text: str, dialect: Dialect) -> list[Line | Block]:
         blocks = []
         for piece in group:
             if isinstance(piece, Block):
+                piece.values[np.abs(piece.values) > _SENTINEL] = np.nan
                 blocks.append(piece)
                 cells += piece.values.size
                 require_size(cells=cells)

@@ -9,7 +9,6 @@ import numpy as np
 from oscfit.formats.dialect import Dialect, is_comment
 from oscfit.formats.document import Document, damaged
 from oscfit.formats.headings import column_headings, names_am_noise, names_offset, names_phase_noise, spelled_out
-from oscfit.formats.points import SENTINEL
 from oscfit.formats.scan import Block, Line, joined
 from oscfit.formats.settings import LONGEST_HEADING
 
@@ -87,8 +86,7 @@ def _opens_table(document: Document, between: list[Line], above: list[Line]) -> 
 def _continues(earlier: list[Block], block: Block) -> bool:
     """Whether `block` carries on where the rows before it ended, rising or falling, perhaps with an overlap."""
     before = earlier[-1]
-    sizes = np.where(np.abs(before.values[-1]) < SENTINEL, before.values[-1], -np.inf)
-    column = int(np.argmax(sizes))
+    column = int(np.argmax(np.nan_to_num(before.values[-1], nan=-np.inf)))  # the offset is the largest of a row
     if column >= block.width or column >= earlier[0].width:
         return False
     start, end = earlier[0].values[0, column], before.values[-1, column]

@@ -20,8 +20,10 @@ _FEWEST_POINTS = 20
 
 
 def evenly_spaced(frequency: FloatArray) -> bool:
-    steps = np.diff(frequency[np.isfinite(frequency)])
-    return len(steps) >= _FEWEST_POINTS and bool(np.all(np.abs(steps - steps.mean()) < 0.5 * abs(steps.mean())))
+    """Whether nearly all steps are alike; rows left out and rounded digits make a few exceptions."""
+    head = frequency[:: 1 + len(frequency) // 5000]
+    steps = np.diff(head[~np.isnan(head)])
+    return len(steps) >= _FEWEST_POINTS and bool(np.mean(np.isclose(steps, np.median(steps), rtol=0.3, atol=0)) > 0.9)
 
 
 def shows_carrier(frequency: FloatArray, level_db: FloatArray) -> bool:
@@ -43,17 +45,17 @@ def from_sweep(
     document: Document, frequency_hz: FloatArray, level_dbm: FloatArray, settings: Settings, trace_mode: str = ""
 ) -> Trace:
     """`settings` are the lines above the data, in any analyzer's words."""
+    if not evenly_spaced(frequency_hz):
+        raise InputError(
+            "The levels are in dBm, but the rows are not a spectrum sweep, which has at least "
+            f"{_FEWEST_POINTS} evenly spaced frequencies. If they are phase noise, give --level-unit dBc/Hz."
+        )
     stated_hz, rbw_hz = settings.number(RBW), document.request.rbw_hz or settings.number(RBW)
     if rbw_hz is None:
         raise InputError("This is a spectrum sweep with no RBW, which its conversion to phase noise needs: give --rbw.")
     if stated_hz and not np.isclose(rbw_hz, stated_hz, rtol=1e-3):
         given, stated = format_si(rbw_hz, "Hz"), format_si(stated_hz, "Hz")
         document.warn("rbw-overridden", f"The RBW was given as {given}, although the file says {stated}.")
-    if not evenly_spaced(frequency_hz) and not evenly_spaced(frequency_hz[: len(frequency_hz) // 2]):
-        raise InputError(
-            "The levels are in dBm, but the rows are not a spectrum sweep, which has at least "
-            f"{_FEWEST_POINTS} evenly spaced frequencies. If they are phase noise, give --level-unit dBc/Hz."
-        )
     width = settings.text("rbw filter bw")
     trace = Sweep(
         frequency_hz,

@@ -13,8 +13,8 @@ from oscfit.formats.choice import HELD, Candidate, choose, processing_in
 from oscfit.formats.columns import Column, column_pairs
 from oscfit.formats.document import Document, damaged
 from oscfit.formats.headings import frequency_unit_in, names_offset
-from oscfit.formats.points import SENTINEL, require_whole_last_row, tidy
-from oscfit.formats.scan import Line
+from oscfit.formats.points import require_whole_last_row, tidy
+from oscfit.formats.scan import Block, Line
 from oscfit.formats.sections import Section, split_sections
 from oscfit.formats.settings import Settings
 from oscfit.spectrum import FloatArray, Spur, Trace
@@ -77,7 +77,7 @@ def _candidates(document: Document, tables: list[Section]) -> list[Candidate[_Cu
         _Curve(section, offset, level, rows)
         for section in tables
         for offset, level in column_pairs(section, document.request.columns)
-        for rows in _sweeps(section.block.column(offset.index))
+        for rows in _sweeps(_hertz(section.block, offset.index, frequency_unit_in(offset.heading)))
     ]
     labels = [
         " ".join([*curve.section.title[:-1] * (len(tables) > 1), curve.level.heading]).strip() for curve in curves
@@ -108,58 +108,48 @@ def _check_edges(document: Document, curve: _Curve, footer: list[Line]) -> None:
     first_below = [line for line in footer[:1] if line.number == block.lines[-1] + 1]
     for line in curve.section.above[-1:] + first_below:
         cells = document.dialect.split(line.text[:200])
-        if document.is_damaged_row(line) and len(cells) > 1 and re.search(r"\d", cells[0]):
-            if re.match(r"\W*\d", line.text) and document.dialect.separator != " ":
-                raise damaged(line)
+        with_digits = [re.search(r"\d", cell) is not None for cell in cells]
+        if len(cells) < 2 or not with_digits[0] or not document.is_damaged_row(line):
+            continue
+        if re.match(r"\W*\d", line.text) and all(with_digits[:2]):
+            raise damaged(line)
+        if document.dialect.separator != " " or sum(with_digits) > 1:  # else a title, such as "100 MHz OCXO"
             document.leave_out(f"line {line.number}, {line.text.strip()[:60]!r}")
 
 
 def _trace(document: Document, curve: _Curve, settings: Settings) -> Trace:
     block, rows = curve.section.block, curve.rows
-    offsets, values, lines = (
-        block.column(curve.offset.index)[rows],
-        block.column(curve.level.index)[rows],
-        block.lines[rows],
-    )
-    sweep.require_all_points(settings, len(offsets))
-    stated = table_units.offset_unit(document, curve.offset, settings)
-    name, scale = stated or ("Hz", 1.0)
-    if scale != 1:
-        offsets = np.where(block.in_hertz[rows, curve.offset.index], offsets, _scaled(offsets, scale))
-    document.choices["columns"] = f"offsets in {curve.offset}, levels in {curve.level}"
-    document.choices["offsets"] = name + " (assumed)" * (stated is None)
+    offset_unit = table_units.offset_unit(document, curve.offset, settings)
     unit = table_units.level_unit(document, curve.level, settings)
-    has_rbw = bool(document.request.rbw_hz or settings.number(sweep.RBW))
-    if unit is levels.DBM or (unit is None and sweep.shows_carrier(offsets, values)):
-        if stated is None and curve.offset.numbers.max() < 1e5:
-            raise sweep.no_unit(nor_rbw=not has_rbw)
-        points = tidy(document, offsets, values, lines, levels.DBM)
-        return sweep.from_sweep(
-            document,
-            *points,
-            settings,
-            trace_mode=curve.level.heading if HELD in processing_in(curve.level.heading) else "",
-        )
-    if stated is None:
+    frequency_hz = _hertz(block, curve.offset.index, offset_unit)[rows]
+    values, lines = block.column(curve.level.index)[rows], block.lines[rows]
+    sweep.require_all_points(settings, len(values))
+    document.choices["columns"] = f"offsets in {curve.offset}, levels in {curve.level}"
+    document.choices["offsets"] = offset_unit or "Hz (assumed)"
+    if unit is levels.DBM or (unit is None and sweep.shows_carrier(frequency_hz, values)):
+        if offset_unit is None and curve.offset.numbers.max() < 1e5:
+            raise sweep.no_unit(nor_rbw=not (document.request.rbw_hz or settings.number(sweep.RBW)))
+        mode = curve.level.heading if HELD in processing_in(curve.level.heading) else ""
+        return sweep.from_sweep(document, *tidy(document, frequency_hz, values, lines, levels.DBM), settings, mode)
+    if offset_unit is None:
         table_units.assume_hertz(document, curve.offset)
-    if unit is None and sweep.evenly_spaced(offsets):
-        document.warn(
-            "unit-assumed",
-            "The levels have no unit and were taken as dBc/Hz. If they are a spectrum analyzer's sweep, "
-            "give --level-unit dBm and --rbw.",
-        )
     if unit in (None, levels.DBC_HZ) and document.request.unit is None:
-        table_units.require_decibels(values, offsets, lines, stated=unit is not None)
+        table_units.require_decibels(values, frequency_hz, lines, stated=unit is not None)
     carrier_hz = _carrier_hz(settings)
-    offsets = _from_carrier(document, offsets, document.request.carrier_hz or carrier_hz)
-    points = tidy(document, offsets, values, lines, unit or levels.DBC_HZ, carrier_hz)
-    document.choices["levels"] += " (assumed)" * (unit is None)
+    offset_hz = _from_carrier(document, frequency_hz, document.request.carrier_hz or carrier_hz)
+    points = tidy(document, offset_hz, values, lines, unit or levels.DBC_HZ, carrier_hz)
+    if unit is None:
+        table_units.assume_dbc_hz(document, curve.level, frequency_hz)
     return Trace(*points, carrier_hz=carrier_hz, carrier_dbm=settings.number(r"(?:carrier|signal) (?:power|level)"))
 
 
-def _scaled(offsets: FloatArray, scale: float) -> FloatArray:
-    """Rounded, so that 1.1 kHz is 1100 Hz and not a hair beyond."""
-    return np.round(np.where(np.abs(offsets) < SENTINEL, offsets, np.nan) * scale, 6 if scale > 1 else 12)
+def _hertz(block: Block, column: int, unit: str | None) -> FloatArray:
+    """A column of frequencies in `unit`, except where a cell has its own. Rounded, so that 1.1 kHz is just 1100 Hz."""
+    values, scale = block.column(column), hertz_per(unit or "Hz")
+    if scale == 1:
+        return values
+    scaled = np.round(values * scale, 6 if scale > 1 else 12)
+    return np.where(block.in_hertz[:, column], values, scaled)
 
 
 def _carrier_hz(settings: Settings) -> float | None:
@@ -173,7 +163,7 @@ def _carrier_hz(settings: Settings) -> float | None:
 
 def _from_carrier(document: Document, frequency_hz: FloatArray, carrier_hz: float | None) -> FloatArray:
     """Offsets span decades. Frequencies that all lie within a few percent of each other are absolute."""
-    known = frequency_hz[np.abs(frequency_hz) < SENTINEL]
+    known = frequency_hz[~np.isnan(frequency_hz)]
     if len(known) < 2 or not 1e5 < known.max() / 1.2 < known.min():
         return frequency_hz
     if carrier_hz is None:
@@ -197,7 +187,6 @@ def _spurs(document: Document, section: Section) -> list[Spur]:
         document.leave_out(f"{section}, a spur list whose columns are not named as offset and dBc")
         return []
     block = section.block
-    unit = frequency_unit_in(section.headings[offset]) or "Hz"
-    offset_hz = block.column(offset) * np.where(block.in_hertz[:, offset], 1, hertz_per(unit))
+    offset_hz = _hertz(block, offset, frequency_unit_in(section.headings[offset]))
     pairs = zip(offset_hz.tolist(), block.column(level).tolist(), strict=True)
-    return [Spur(*pair) for pair in pairs if 0 < pair[0] < SENTINEL and abs(pair[1]) < 400]
+    return [Spur(*pair) for pair in pairs if pair[0] > 0 and abs(pair[1]) < 400]

@@ -6,15 +6,15 @@ import numpy as np
 
 from oscfit.errors import InputError
 from oscfit.formats import levels
-from oscfit.formats.cells import hertz_per, plain
+from oscfit.formats.cells import plain
 from oscfit.formats.choice import am_noise
 from oscfit.formats.columns import Column
 from oscfit.formats.document import Document
 from oscfit.formats.headings import frequency_unit_in, names_am_noise, names_offset, names_phase_noise
 from oscfit.formats.points import LineNumbers
 from oscfit.formats.settings import Settings
+from oscfit.formats.sweep import evenly_spaced
 from oscfit.spectrum import FloatArray
-from oscfit.units import format_si
 
 _NOT_A_FREQUENCY = re.compile(r"rad ?/ ?s|\blog ?(?:10)?\b|[(\[] ?(?:[mnuμ]?s|[^\x00-\x7f]{1,3}) ?[)\]]|\bx ?10", re.I)
 
@@ -24,20 +24,17 @@ def _remarks(settings: Settings) -> list[str]:
     return [f"{setting.label} {setting.text}" for setting in reversed(settings) if setting.number is None][:100]
 
 
-def offset_unit(document: Document, column: Column, settings: Settings) -> tuple[str, float] | None:
-    """The name and size of the offsets' unit, if anything states it."""
-    if (scale := document.request.offset_scale) is not None:
-        return format_si(scale, "Hz").removeprefix("1 "), scale
+def offset_unit(document: Document, column: Column, settings: Settings) -> str | None:
+    """The offsets' unit, if anything states it."""
+    if document.request.offset_unit is not None:
+        return document.request.offset_unit
     if foreign := _NOT_A_FREQUENCY.search(plain(column.heading)):
         raise InputError(
             f"The offsets' heading says {foreign[0]!r}, which is no frequency unit. If it is, give --offset-unit."
         )
     about_offsets = (text for text in _remarks(settings) if re.search(r"(?i)offset|freq|unit|^\W*[fx]\b", text))
     candidates = (frequency_unit_in(text) for text in about_offsets if not re.match(r"(?i)carrier|cent|rbw|span", text))
-    unit = (
-        frequency_unit_in(column.heading) or next(filter(None, candidates), None) or ("Hz" if column.in_hertz else None)
-    )
-    return None if unit is None else (unit, hertz_per(unit))
+    return frequency_unit_in(column.heading) or next(filter(None, candidates), "Hz" if column.in_hertz else None)
 
 
 def assume_hertz(document: Document, column: Column) -> None:
@@ -69,27 +66,38 @@ def level_unit(document: Document, column: Column, settings: Settings) -> levels
         return document.request.unit
     # A remark counts only where the heading leaves the unit open.
     for text in (column.heading, *(text for text in remarks if len(text.split()) < 14)):
-        if unit := levels.unit_in(text):
-            if unit is not levels.DBM or text is column.heading or re.search("(?i)unit|ampl|level|power", text):
-                _warn_if_sphi_is_likely(document, column.heading, unit)
-                return unit
-        elif (foreign := levels.foreign_unit_in(text)) and (text is column.heading or re.match(r"(?i)y\W.*unit", text)):
+        unit = levels.unit_in(text)
+        if unit is levels.DBC_HZ and levels.says_sphi(column.heading):
+            _warn_of_sphi(document, column)
+        if unit and (unit is not levels.DBM or text is column.heading or re.search("(?i)unit|ampl", text)):
+            return unit
+        if (foreign := levels.foreign_unit_in(text)) and (text is column.heading or re.match(r"(?i)y\W.*unit", text)):
             raise InputError(
                 f"The levels are in {foreign}, which is not phase noise relative to the carrier. "
                 "If the heading is wrong, give --level-unit."
             )
-    _warn_if_sphi_is_likely(document, column.heading, None)
     return None
 
 
-def _warn_if_sphi_is_likely(document: Document, heading: str, unit: levels.LevelUnit | None) -> None:
-    open_unit = unit is None and re.search(r"(?i)db[ _]?/?[ _]?hz|psd", heading)
-    if open_unit or (unit is levels.DBC_HZ and levels.says_sphi(heading)):
+def assume_dbc_hz(document: Document, column: Column, frequency_hz: FloatArray) -> None:
+    """Levels without a unit are L(f), but not beyond doubt if they are a density in dB or spaced as a sweep is."""
+    document.choices["levels"] += " (assumed)"
+    if re.search(r"(?i)db[ _]?/?[ _]?hz|psd", column.heading) or levels.says_sphi(column.heading):
+        _warn_of_sphi(document, column)
+    elif evenly_spaced(frequency_hz):
         document.warn(
             "unit-assumed",
-            f"The levels under {heading[:60]!r} were taken as L(f) in dBc/Hz. If they are Sφ(f), L is 3.01 dB lower: "
-            f"give --level-unit {levels.SPHI_DB.name}.",
+            "The levels have no unit and were taken as dBc/Hz. If they are a spectrum analyzer's sweep, "
+            "give --level-unit dBm and --rbw.",
         )
+
+
+def _warn_of_sphi(document: Document, column: Column) -> None:
+    document.warn(
+        "unit-assumed",
+        f"The levels under {column.heading[:60]!r} were taken as L(f) in dBc/Hz. If they are Sφ(f), L is 3.01 dB "
+        f"lower: give --level-unit {levels.SPHI_DB.name}.",
+    )
 
 
 def require_decibels(values: FloatArray, offset_hz: FloatArray, lines: LineNumbers, *, stated: bool) -> None:
