@@ -13,6 +13,7 @@ from oscfit.simulation.channel import ComplexArray, checked_symbols, least_overs
 from oscfit.simulation.phase_noise import line_powers
 from oscfit.spectrum import FloatArray, Spectrum
 
+_AVERAGED_SHARE = 0.03
 _MOST_PASSES = 12
 _SETTLED_SHARE = 1e-3
 # An average with this SNR slips a cycle about once in 10⁷ tries.
@@ -48,7 +49,7 @@ def main_tap_lines(spectrum: Spectrum, link: Link, count: int) -> FloatArray:
     both_sides = np.concatenate([noise, noise[1 : (samples + 1) // 2][::-1]]).reshape(oversampling, count)
     _, tap = pulse_responses(count, oversampling, link.roll_off, np.dtype(float))
     # Rounding leaves a trace of the response where it should be 0, and a steep spectrum must not leak through it.
-    return np.asarray((both_sides * np.where(np.abs(tap) > 1e-14, tap**2, 0)).sum(axis=0)[: count // 2 + 1])
+    return _averaged((both_sides * np.where(np.abs(tap) > 1e-14, tap**2, 0)).sum(axis=0)[: count // 2 + 1])
 
 
 def smooth(products: ComplexArray, phase_lines: FloatArray, noise_variance: float) -> FloatArray:
@@ -67,6 +68,15 @@ def smooth(products: ComplexArray, phase_lines: FloatArray, noise_variance: floa
         if np.mean((estimate - previous) ** 2) <= _SETTLED_SHARE * expected_error:
             break
     return np.asarray(estimate + ramp)
+
+
+def _averaged(lines: FloatArray) -> FloatArray:
+    """Each line's mean with its neighbours, since no receiver is tuned to the scatter of a trace's points."""
+    line = np.arange(len(lines))
+    reach = (_AVERAGED_SHARE * line).astype(int)
+    start, stop = line - reach, np.minimum(line + reach + 1, len(lines))
+    from_top = np.append(np.cumsum(lines[::-1])[::-1], 0)  # summed from the weak end, which keeps its digits
+    return np.asarray((from_top[start] - from_top[stop]) / (stop - start))
 
 
 def _first_estimate(products: ComplexArray, noise_variance: float) -> tuple[FloatArray, FloatArray]:

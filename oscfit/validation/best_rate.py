@@ -18,6 +18,8 @@ _LONGEST_RECORD = 2**18
 _SYMBOLS_PER_RATE = 2**19
 # Even where a record resolves the error, this much may differ from one rate to the next.
 _LEAST_DOUBT_DB = 0.01
+# A spur among a trace's scatter ripples the error by this much from rate to rate, which is no slope.
+_RIPPLE_DB = 0.1
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ class RateTrial:
             judged = comparison.judged(to_db(self.best_rate_hz), min(vertices_db), max(vertices_db))
             if judged.agrees is not None:
                 return judged
-        if below < -doubt_below or above < -doubt_above:
+        if min(below + doubt_below, above + doubt_above) < -_RIPPLE_DB:
             side = "lower" if below < above else "higher"
             return replace(comparison, agrees=False, reason=f"the simulated error is smaller at a {side} rate")
         return comparison.skipped("the minimum is too flat for the simulation to place it")
