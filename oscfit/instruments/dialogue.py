@@ -18,7 +18,14 @@ from oscfit.instruments.transport import Transport
 
 Event = dict[str, Any]
 _VERSION = 1
-_EVENT_TYPES = {"send": str, "receive": str, "receive_base64": str, "clock_s": (int, float), "lost": str, "call": str}
+_EVENT_TYPES: dict[str, Any] = {
+    "send": str,
+    "receive": str,
+    "receive_base64": str,
+    "clock_s": (int, float),
+    "lost": str,
+    "call": str,
+}
 
 
 class Recorder:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -10,11 +11,11 @@ from oscfit.errors import Caveat, InputError, InstrumentError, merged
 from oscfit.instruments.driver import Request, no_carrier
 from oscfit.progress import Progress
 from oscfit.spectrum import Spur, Trace
-from oscfit.spectrum.sweep import CLOSEST_RBWS, WIDEST_FRACTION, Sweep
+from oscfit.spectrum.sweep import CARRIER_PROMINENCE_DB, CLOSEST_RBWS, WIDEST_FRACTION, Sweep
 from oscfit.units import format_band, format_si
 
 _START_HZ, _STOP_HZ = 1e3, 10e6
-_LOWEST_SEARCHED_HZ = 2e6  # clear of the analyzer's own line at 0 Hz
+_SEARCH_EDGES_HZ = (2e6, 100e6)  # two sweeps, since one point of a full span could reach the analyzer's line at 0 Hz
 _SEARCH_RBW_HZ = 300e3
 _WIDEST_RBW_HZ = 1e6
 _OVERLAP = 1.1  # each piece reaches into the next, so that a spur at a round offset is seen whole
@@ -44,10 +45,10 @@ def measure_directly(receiver: Receiver, request: Request, progress: Progress) -
     carrier_hz, carrier_dbm = _find_carrier(receiver, request)
     stop_hz = min(request.stop_hz or max(_STOP_HZ, 10 * (request.start_hz or 0)), WIDEST_FRACTION * carrier_hz)
     start_hz = request.start_hz or min(_START_HZ, stop_hz / 10)
-    if start_hz * _OVERLAP >= stop_hz:
+    if start_hz >= stop_hz:
         raise InstrumentError(
-            f"No offsets are left between {format_band((start_hz, stop_hz))}: a spectrum analyzer measures up to "
-            f"half the carrier, here {format_si(carrier_hz, 'Hz', 6)}. Lower --start."
+            f"The start offset lies beyond half the carrier of {format_si(carrier_hz, 'Hz', 6)}, which is as far as "
+            "a spectrum analyzer can measure. Lower --start."
         )
     receiver.detect_noise()
     edges_hz, pieces, caveats = _lower_edges_hz(start_hz, stop_hz), [], []
@@ -72,29 +73,30 @@ def _find_carrier(receiver: Receiver, request: Request) -> tuple[float, float]:
     """Zoom in on the strongest line. Its power is read with the peak detector, in a filter that holds all of it."""
     receiver.detect_peaks()
     if request.carrier_hz:
-        span_hz = request.carrier_hz / 10
-        receiver.tune(request.carrier_hz, span_hz, min(_step_below(span_hz / 100), _SEARCH_RBW_HZ))
+        edges_hz = [0.95 * request.carrier_hz, 1.05 * request.carrier_hz]
     else:
-        highest_hz = receiver.highest_hz()
-        receiver.tune((highest_hz + _LOWEST_SEARCHED_HZ) / 2, highest_hz - _LOWEST_SEARCHED_HZ, _SEARCH_RBW_HZ)
-    sweep = receiver.sweep()
+        edges_hz = [*_SEARCH_EDGES_HZ, receiver.highest_hz()]
+    sweep = max((_look(receiver, *band_hz) for band_hz in pairwise(edges_hz)), key=lambda s: s.level_dbm.max())
     peak_dbm = float(sweep.level_dbm.max())
-    if peak_dbm - np.median(sweep.level_dbm) < 20:
-        searched = format_band((sweep.frequency_hz[0], sweep.frequency_hz[-1]))
-        raise no_carrier(f"nothing stands 20 dB above the noise from {searched}")
+    if peak_dbm - np.median(sweep.level_dbm) < CARRIER_PROMINENCE_DB:
+        searched = format_band((edges_hz[0], edges_hz[-1]))
+        raise no_carrier(f"nothing stands {CARRIER_PROMINENCE_DB} dB above the noise from {searched} (see --carrier)")
     receiver.suit_level(peak_dbm)
     powers_dbm = []
     for _ in range(8):
-        peak_hz = float(sweep.frequency_hz[np.argmax(sweep.level_dbm)])
-        span_hz = min(max(10 * sweep.step_hz, 4 * sweep.rbw_hz), 2 * peak_hz)
-        receiver.tune(peak_hz, span_hz, min(_step_below(span_hz / 30), _SEARCH_RBW_HZ))
-        sweep = receiver.sweep()
+        reach_hz = max(5 * sweep.step_hz, 2 * sweep.rbw_hz)
+        sweep = _look(receiver, max(sweep.peak_hz - reach_hz, edges_hz[0]), sweep.peak_hz + reach_hz)
         powers_dbm.append(float(sweep.level_dbm.max()))
         if sweep.step_hz <= min(sweep.rbw_hz / 4, (request.stop_hz or _STOP_HZ) / 50):
             break
-    if powers_dbm[0] < peak_dbm - 20:
-        raise no_carrier(f"a line at {format_si(peak_hz, 'Hz', 6)} vanished on a closer look")
-    return float(sweep.frequency_hz[np.argmax(sweep.level_dbm)]), max(powers_dbm)
+    if powers_dbm[0] < peak_dbm - CARRIER_PROMINENCE_DB:
+        raise no_carrier(f"a line near {format_si(sweep.peak_hz, 'Hz', 6)} vanished on a closer look")
+    return sweep.peak_hz, max(powers_dbm)
+
+
+def _look(receiver: Receiver, low_hz: float, high_hz: float) -> Sweep:
+    receiver.tune((low_hz + high_hz) / 2, high_hz - low_hz, min(_step_below((high_hz - low_hz) / 30), _SEARCH_RBW_HZ))
+    return receiver.sweep()
 
 
 def _step_below(value: float) -> float:
@@ -127,7 +129,7 @@ def _mean(sweeps: list[Sweep]) -> Sweep:
 def _piece(sweeps: list[Sweep], carrier_dbm: float) -> _Piece:
     mean = _mean(sweeps)
     trace = mean.to_trace(carrier_dbm=carrier_dbm)
-    wander_hz = np.ptp([sweep.frequency_hz[np.argmax(sweep.level_dbm)] for sweep in sweeps])
+    wander_hz = np.ptp([sweep.peak_hz for sweep in sweeps])
     if wander_hz > max(_DRIFT_RBWS * mean.rbw_hz, 2 * mean.step_hz):
         drift = Caveat(
             "carrier-drift",
@@ -163,7 +165,7 @@ def _joined(pieces: list[_Piece], start_hz: float, stop_hz: float) -> Trace:
     return replace(
         pieces[0].trace,
         offset_hz=kept_hz,
-        level_dbc_hz=np.interp(kept_hz, offset_hz, level_dbc_hz),
+        level_dbc_hz=np.asarray(np.interp(kept_hz, offset_hz, level_dbc_hz)),
         spurs=tuple(spur for spur in spurs if ends_hz[0] * 0.98 <= spur.offset_hz <= ends_hz[1] * 1.02),
         settings={
             "rbw_hz": ", ".join(f"{piece.rbw_hz:g}" for piece in pieces),

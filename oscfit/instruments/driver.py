@@ -2,12 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
-from oscfit.errors import Caveat, InputError, InstrumentError
+from oscfit.errors import Caveat, InputError, InstrumentError, merged
 from oscfit.instruments.numbers import EITHER_ORDER, is_on
 from oscfit.instruments.port import Port
 from oscfit.instruments.scpi import Scpi
@@ -89,18 +89,23 @@ class ScpiDriver(Driver):
     encodings: ClassVar[tuple[str, ...]] = EITHER_ORDER
     error_query: ClassVar[str] = "SYST:ERR?"
     has_notices: ClassVar[bool] = False
+    offset_node: ClassVar[str]  # what comes before :STAR and :STOP
 
     def __init__(self, port: Port) -> None:
         super().__init__(port)
         self.scpi = Scpi(port, self.encodings, self.error_query, notices=self.has_notices)
 
-    def set_offsets(self, node: str, start_hz: float | None, stop_hz: float | None) -> bool:
-        """Set `node`:STAR and :STOP. The start goes twice, since the old stop may have stood in its way."""
-        start = [] if start_hz is None else [f"{node}:STAR {start_hz:.12g}"]
-        stop = [] if stop_hz is None else [f"{node}:STOP {stop_hz:.12g}"]
+    def set_offsets(self, start_hz: float | None, stop_hz: float | None) -> bool:
+        """Tell whether both were taken. The start goes twice, since the old stop may have stood in its way."""
+        start = [] if start_hz is None else [f"{self.offset_node}:STAR {start_hz:.12g}"]
+        stop = [] if stop_hz is None else [f"{self.offset_node}:STOP {stop_hz:.12g}"]
         if start and stop:
             self.scpi.attempt(*start)
         return self.scpi.attempt(*stop, *start)
+
+    def with_offsets_read_back(self, trace: Trace, notices: Iterable[Caveat] = ()) -> Trace:
+        offsets = self.scpi.settings({"start_hz": f"{self.offset_node}:STAR?", "stop_hz": f"{self.offset_node}:STOP?"})
+        return replace(trace, settings={**offsets, **trace.settings}, warnings=merged(notices, trace.warnings))
 
     def trigger(self, command: str, advice: str = CHECK_CARRIER) -> list[Caveat]:
         """Measure once. An error now may have left the last trace in place, so it is fatal."""
@@ -187,7 +192,7 @@ def checked_trace(
 def measured_carrier(carrier_hz: float | None, carrier_dbm: float | None) -> tuple[float, float | None]:
     """A carrier reading in Hz and dBm, unless it is how the instrument says that it found none."""
     if carrier_hz is None or not carrier_hz >= 1 or (carrier_dbm is not None and carrier_dbm < -120):
-        raise no_carrier("it reports no valid frequency and level")
+        raise no_carrier("it has no data for its frequency or level")
     return float(carrier_hz), None if carrier_dbm is None or np.isnan(carrier_dbm) else float(carrier_dbm)
 
 

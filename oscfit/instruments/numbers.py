@@ -12,6 +12,7 @@ EITHER_ORDER = (">f4", "<f4", ">f8", "<f8")
 _NO_DATA = 9e37  # SCPI's "not a number" is 9.91e37 and its infinity 9.9e37; neither survives float32 exactly
 _TEXT_LIST = re.compile(rb"[\s\d.eE+-]+,[\s\d.,eE+-]*")
 _ENOUGH_BYTES = 128
+_SAMPLE_BYTES = 16_384
 
 
 class Decoder:
@@ -38,7 +39,7 @@ class Decoder:
         fitting = [encoding for encoding in candidates if len(data) % np.dtype(encoding).itemsize == 0]
         if not fitting:
             raise reply.garbled("a whole number of binary values")
-        encoding = max(fitting, key=lambda encoding: _plausibility(np.frombuffer(data[:1024], encoding)))
+        encoding = max(fitting, key=lambda encoding: _plausibility(np.frombuffer(data[:_SAMPLE_BYTES], encoding)))
         if len(data) >= _ENOUGH_BYTES:
             self._known = encoding
         return np.frombuffer(data, encoding).astype(float)

@@ -47,8 +47,8 @@ def driver_named(name: str) -> type[Driver]:
 
 def identify(port: Port, chosen: type[Driver] | None) -> list[Driver]:
     """Ask who is there, note it in `port`, and give the drivers that suit it."""
-    port.identity = (chosen and chosen.introduce(port)) or _ask_identity(port)
-    suited = [chosen] if chosen else [d for d in DRIVERS if re.search(d.models, port.identity, re.IGNORECASE)]
+    port.identity = (chosen and chosen.introduce(port)) or _ask_identity(port, trusting=chosen is not None)
+    suited = [chosen] if chosen else _suited(port.identity)
     if not suited:
         raise InstrumentError(
             f"Unknown instrument {port.identity[:120]!a}: expected a supported analyzer. Check the address. "
@@ -57,13 +57,21 @@ def identify(port: Port, chosen: type[Driver] | None) -> list[Driver]:
     return [driver(port) for driver in suited]
 
 
-def _ask_identity(port: Port) -> str:
+def _suited(identity: str) -> list[type[Driver]]:
+    return [driver for driver in DRIVERS if re.search(driver.models, identity, re.IGNORECASE)]
+
+
+def _ask_identity(port: Port, *, trusting: bool) -> str:
     port.write("*IDN?")
-    answer = (port.read_until(_LINE_OR_PROMPT, "*IDN?") or b"").decode("latin-1").strip()
-    if _SCPI_IDENTITY.fullmatch(answer) and not re.search(tsc5120a.Tsc5120a.models, answer):
+    first = port.read_until(_LINE_OR_PROMPT, "*IDN?") or b""
+    answer = first.decode("latin-1").strip()
+    well_formed = _SCPI_IDENTITY.fullmatch(answer)
+    if (trusting and answer) or (well_formed and _suited(answer) not in ([], [tsc5120a.Tsc5120a])):
         return answer
-    # A console greets unasked, so it is tried first where something has come.
-    for driver in reversed(DRIVERS) if answer and "invalid" not in answer.lower() else DRIVERS:
+    is_console = tsc5120a.PROMPT.search(first + port.drain(0.1))  # then the answer was its greeting
+    if well_formed and not is_console:
+        return answer
+    for driver in [tsc5120a.Tsc5120a] if is_console else DRIVERS:
         if identity := driver.introduce(port):
             return identity
     if not answer:

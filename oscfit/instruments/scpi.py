@@ -79,7 +79,9 @@ class Scpi:
             found = [(int(entry[1]), entry[0]) for entry in _ERROR_ENTRY.finditer(reply.text)]
             if found[0][0] == 0:
                 break
-            entries += found if self._error_query.endswith("ALL?") else [(found[0][0], reply.text)]
+            if self._error_query.endswith("ALL?"):
+                return found
+            entries.append((found[0][0], reply.text))
         return entries
 
     def check(self, activity: str, advice: str) -> list[Caveat]:
@@ -116,14 +118,11 @@ class Scpi:
         self._port.write("*OPC")
         can_poll = self.status("*ESR?") & 1
         with self._port.on_failure("ABOR"):
+            self._port.write(trigger)
             if can_poll:
-                self._port.write(trigger)
                 self._port.write("*OPC")
                 self._port.wait_for(lambda: int(self.number("*ESR?") or 0) & 1)
-                return
-            self.errors()
-            self._port.write(trigger)
-            self._port.write("*OPC?")
+            self._port.write("*OPC?")  # the only wait that some families document
             reply = self._port.read_slow("*OPC?", "the end of the sweep")
             if number_in(reply.text) != 1:
                 raise reply.garbled("1")

@@ -56,7 +56,8 @@ class VisaTransport:
         return data
 
     def pause(self, seconds: float) -> float:
-        time.sleep(seconds)
+        if seconds:
+            time.sleep(seconds)
         return round(time.monotonic() - self._opened_at, 3)
 
     def _read(self, count: int | None, wait_s: float) -> bytes:

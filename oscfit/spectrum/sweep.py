@@ -21,8 +21,8 @@ from oscfit.units import format_band, format_si, from_db, require_within, to_db
 GAUSSIAN_FACTOR = 1.0645  # √(π / 4·ln 2)
 CLOSEST_RBWS = 10  # nearer in, the filter's skirt shows the carrier and smears the slope
 WIDEST_FRACTION = 0.5  # of the carrier: beyond it, harmonics and the analyzer's line at 0 Hz come into view
+CARRIER_PROMINENCE_DB = 20
 
-_CARRIER_PROMINENCE_DB = 20
 _SINGLE_SAMPLE_SCATTER_DB = 5.57  # of one exponentially distributed power
 # Vendors' words, in files and over the bus. The first pattern that matches wins.
 _DETECTORS = {
@@ -81,6 +81,8 @@ class Sweep:
     @property
     def averaged(self) -> str | None:
         """What the analyzer averaged: `power`, `voltage`, `log`, or None where unknown."""
+        if self._logs_of_powers:
+            return "log"
         by_detector = {"rms": "power", "voltage-average": "voltage"}
         return by_detector.get(self.detection or "") or _meaning(self.averaging, _AVERAGING)
 
@@ -91,9 +93,9 @@ class Sweep:
         reach_hz = min(self._closest_hz, distance_hz.max() / 2)
         around_dbm = self.level_dbm[(distance_hz >= reach_hz) & (distance_hz <= 2 * reach_hz)]
         at_edge = top in (0, len(self.level_dbm) - 1)
-        if at_edge or not around_dbm.size or self.level_dbm[top] - np.median(around_dbm) < _CARRIER_PROMINENCE_DB:
+        if at_edge or not around_dbm.size or self.level_dbm[top] - np.median(around_dbm) < CARRIER_PROMINENCE_DB:
             raise InputError(
-                f"There is no carrier in this spectrum sweep: no line inside it stands {_CARRIER_PROMINENCE_DB} dB "
+                f"There is no carrier in this spectrum sweep: no line inside it stands {CARRIER_PROMINENCE_DB} dB "
                 "above its surroundings. Centre the sweep on the carrier."
             )
         return float(self.frequency_hz[top]), to_db(self._line_mw(top, 0.0))
@@ -124,8 +126,18 @@ class Sweep:
         )
 
     @cached_property
+    def peak_hz(self) -> float:
+        return float(self.frequency_hz[np.argmax(self.level_dbm)])
+
+    @cached_property
     def step_hz(self) -> float:
         return float(np.median(np.diff(self.frequency_hz)))
+
+    @property
+    def _logs_of_powers(self) -> bool:
+        """Whether the trace averaged, in decibels, what an RMS detector had averaged in power."""
+        averages_traces = re.search("av|vid", self.trace_mode.lower()) is not None
+        return self.detection == "rms" and averages_traces and _meaning(self.averaging, _AVERAGING) == "log"
 
     @property
     def _closest_hz(self) -> float:
@@ -134,8 +146,7 @@ class Sweep:
     @cached_property
     def _far(self) -> NDArray[np.bool_]:
         """The points that are clear of the carrier."""
-        peak_hz = self.frequency_hz[np.argmax(self.level_dbm)]
-        return np.asarray(np.abs(self.frequency_hz - peak_hz) >= self._closest_hz * (1 - 1e-6))
+        return np.asarray(np.abs(self.frequency_hz - self.peak_hz) >= self._closest_hz * (1 - 1e-6))
 
     def _points(self, rbws: float) -> int:
         """How many points span `rbws` resolution bandwidths, or as many points where those lie further apart."""
@@ -143,9 +154,7 @@ class Sweep:
 
     def _require_convertible(self) -> None:
         span_hz = (self.frequency_hz[0], self.frequency_hz[-1])
-        peak_hz = self.frequency_hz[np.argmax(self.level_dbm)]
-        distance_hz = np.abs(self.frequency_hz - peak_hz)
-        if distance_hz.max() > 1.05 * WIDEST_FRACTION * peak_hz:
+        if np.abs(self.frequency_hz - self.peak_hz).max() > 1.05 * WIDEST_FRACTION * self.peak_hz:
             raise InputError(
                 f"This is a wide spectrum sweep ({format_band(span_hz)}), not one around a carrier, so it gives no "
                 "phase noise. Centre the sweep on the carrier and narrow the span."
@@ -197,8 +206,8 @@ class Sweep:
         """The levels with each tone replaced by the noise around it, and the tones' points and powers in mW."""
         baseline_dbm = _running_median(self.level_dbm, self._points(8))
         excess_db = self.level_dbm - baseline_dbm
-        # The cube root of an averaged power is nearly normal (Wilson and Hilferty, 1931); this is 4.5 σ of it.
-        threshold_db = max(30 * math.log10(1 + 4.5 * self.scatter_db / 13), 3)
+        # The cube root of an averaged power is nearly normal (Wilson and Hilferty, 1931); this is 5.5 σ of it.
+        threshold_db = max(30 * math.log10(1 + 5.5 * self.scatter_db / 13), 3)
         edges = np.flatnonzero(np.diff(np.r_[False, excess_db > threshold_db, False]))
         noise_dbm, tones = self.level_dbm.copy(), []
         for first, end in edges.reshape(-1, 2):
@@ -221,6 +230,7 @@ class Sweep:
             "peak-detector": self.detection == "peak",
             "unknown-detector": self.detection is None,
             "unknown-averaging": self.detection is not None and self.detection != "peak" and self.averaged is None,
+            "mixed-averaging": self._logs_of_powers,
             "carrier-between-points": own_carrier and sparse and not holds_lines,
         }
         return tuple(Caveat(code, _MESSAGES[code]) for code, applies in doubts.items() if applies)
@@ -235,6 +245,8 @@ _MESSAGES = {
     "upper bound, up to about 7 dB high; with uncorrected log averaging it is up to 2.5 dB low.",
     "unknown-averaging": "The sweep does not say what its detector averaged, so power was assumed. The curve is "
     "1 dB low if it was voltage, and 2.5 dB low if it was decibels.",
+    "mixed-averaging": "The RMS detector's sweeps were averaged in decibels. The full correction was applied, so the "
+    "curve may be up to 2.5 dB high; average in power for a value.",
     "carrier-between-points": "The sweep's points lie further apart than the RBW, so its detector may have missed "
     "part of the carrier and of the spurs. The curve is an upper bound.",
 }

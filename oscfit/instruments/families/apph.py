@@ -17,8 +17,6 @@ _STARTS_HZ = (0.1, 0.5, 1, 10, 100, 1e3, 1e4, 1e5)
 _STOPS_HZ = (1e3, 1e4, 1e5, 1e6, 1e7, 5e7)
 _STILL_RUNNING = -393416
 _SETTINGS = {
-    "start_hz": "FREQ:STAR?",
-    "stop_hz": "FREQ:STOP?",
     "averages": "AVER?",
     "correlations": "CORR?",
     "smoothing": "SMO:STAT?",
@@ -35,6 +33,7 @@ class Apph(ScpiDriver):
     models = r"APPH|,\s*PNA\d+|(Berkeley|BNC).*,\D*7\d{3}"
     encodings = ("<f4",)
     error_query = "SYST:ERR:ALL?"
+    offset_node = "SENS:PN:FREQ"
 
     def on_screen(self) -> bool:
         return self._mode() in ("PN", "FN")
@@ -46,7 +45,7 @@ class Apph(ScpiDriver):
             self.scpi.require("SENS:PN:FREQ:AUTO OFF", f"SENS:PN:FREQ {request.carrier_hz:.12g}")
         else:
             self.scpi.attempt("SENS:PN:FREQ:AUTO ON", "SENS:PN:FREQ:DET ALW")
-        self.set_offsets("SENS:PN:FREQ", *covering(request, _STARTS_HZ, _STOPS_HZ))
+        self.set_offsets(*covering(request, _STARTS_HZ, _STOPS_HZ))
         if request.averages:
             self.scpi.attempt(f"SENS:PN:AVER {request.averages:.0f}")
         self.scpi.attempt("SENS:PN:SMO:STAT OFF")
@@ -56,8 +55,8 @@ class Apph(ScpiDriver):
             self.port.wait_for(self._finished)
         results = self.scpi.optional_numbers("CALC:PN:TEST?") if reports_carrier else None
         if results is None or len(results) != 3:
-            return self.read_screen()
-        return self._read("PN", measured_carrier(*results[:2]), [])
+            return self.with_offsets_read_back(self.read_screen())
+        return self.with_offsets_read_back(self._read("PN", measured_carrier(*results[:2]), []))
 
     def read_screen(self) -> Trace:
         carrier_hz = number_in(self.scpi.setting("CALC:FREQ?"))

@@ -20,8 +20,6 @@ _STARTS_HZ = (1, 10, 100, 1e3)
 _STOPS_HZ = (1e5, 1e6, 5e6, 1e7, 2e7, 4e7, 1e8)
 _BAND_TOPS_HZ = (40e6, 100e6, 1.5e9, 7e9)
 _SETTINGS = {
-    "start_hz": "SENS:PN1:FREQ:STAR?",
-    "stop_hz": "SENS:PN1:FREQ:STOP?",
     "averages": "SENS:PN1:AVER:COUN?",
     "averaging": "SENS:PN1:AVER:STAT?",
     "correlations": "SENS:PN1:CORR:COUN?",
@@ -35,6 +33,7 @@ class E5052(ScpiDriver):
     name = "e5052"
     title = "Keysight E5052A, E5052B"
     models = r"(Agilent|Keysight).*,\s*E5052"
+    offset_node = "SENS:PN1:FREQ"
 
     def on_screen(self) -> bool:
         return (self.scpi.setting("TRIG:MODE?") or "PN").upper().startswith("PN")
@@ -45,12 +44,12 @@ class E5052(ScpiDriver):
         self.scpi.attempt("TRIG:PN1:SOUR INT")
         if request.carrier_hz and request.carrier_hz <= _BAND_TOPS_HZ[-1]:
             self.scpi.attempt(f"SENS:PN1:FBAN BAND{1 + sum(request.carrier_hz > top for top in _BAND_TOPS_HZ)}")
-        self.set_offsets("SENS:PN1:FREQ", *covering(request, _STARTS_HZ, _STOPS_HZ))
+        self.set_offsets(*covering(request, _STARTS_HZ, _STOPS_HZ))
         if request.averages:
             self.scpi.attempt(f"SENS:PN1:AVER:COUN {request.averages:.0f}", "SENS:PN1:AVER:STAT ON")
         self.scpi.attempt("SENS:PN1:AVER:CLE")
         self.trigger("INIT:PN1:IMM", f"It may have found no carrier in its band, which --carrier sets. {CHECK_CARRIER}")
-        return self.read_screen()
+        return self.with_offsets_read_back(self.read_screen())
 
     def read_screen(self) -> Trace:
         settings = self.scpi.settings(_SETTINGS)

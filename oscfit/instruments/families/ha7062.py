@@ -80,6 +80,7 @@ class Ha7062(Driver):
         for query in (":CALC:PN:DATA:XDAT?", ":CALC:PN:DATA:FDAT?"):
             reply = self.port.query(query)
             curve.append(Decoder(()).numbers(reply._replace(data=b"") if "not ready" in reply.text[:40] else reply))
+        self.confirm_in_step()
         readings = (_carrier(self._optional(query)) for query in carrier_queries)
         carrier = next(filter(None, readings), (None, None))
         return checked_trace(*curve, carrier=carrier, spurs=None, settings=settings, warnings=warnings)

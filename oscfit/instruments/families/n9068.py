@@ -1,8 +1,6 @@
 """Keysight X-series signal analyzers with the N9068 phase-noise application."""
 
-from dataclasses import replace
-
-from oscfit.errors import InstrumentError, merged
+from oscfit.errors import InstrumentError
 from oscfit.instruments.driver import (
     CHECK_CARRIER,
     STILL_SWEEPING,
@@ -19,8 +17,6 @@ from oscfit.spectrum import Trace
 X_SERIES = r"(Agilent|Keysight).*,\s*N90[0-4]\d"
 _WEAKEST_CARRIER_DBM = -50
 _SETTINGS = {
-    "start_hz": "SENS:LPL:FREQ:OFFS:STAR?",
-    "stop_hz": "SENS:LPL:FREQ:OFFS:STOP?",
     "averages": "SENS:LPL:AVER:COUN?",
     "averaging": "SENS:LPL:AVER?",
     "am_rejection": "SENS:LPL:AMR?",
@@ -33,6 +29,7 @@ class N9068(ScpiDriver):
     name = "n9068"
     title = "Keysight X-series with the N9068 application"
     models = X_SERIES
+    offset_node = "SENS:LPL:FREQ:OFFS"
     has_notices = True  # alignment reports share the error queue
 
     def missing_option(self) -> str | None:
@@ -50,14 +47,13 @@ class N9068(ScpiDriver):
         else:
             self.scpi.settle("SENS:FREQ:CARR:SEAR")
             self.scpi.check("while searching for the carrier", CHECK_CARRIER)
-        self.set_offsets("SENS:LPL:FREQ:OFFS", request.start_hz, request.stop_hz)
+        self.set_offsets(request.start_hz, request.stop_hz)
         if request.averages:
             self.scpi.attempt(
                 "SENS:LPL:AVER ON", f"SENS:LPL:AVER:COUN {request.averages:.0f}", "SENS:LPL:AVER:TCON REP"
             )
         notices = self.trigger("INIT:LPL")
-        trace = self.read_screen()
-        return replace(trace, warnings=merged(notices, trace.warnings))
+        return self.with_offsets_read_back(self.read_screen(), notices)
 
     def read_screen(self) -> Trace:
         settings = self.scpi.settings(_SETTINGS)

@@ -15,6 +15,7 @@ class RigolSa(SweptAnalyzer):
     models = r"Rigol.*,\s*[DR]SA\d"
     detector = "DET:FUNC"
     trace_mode = "TRAC1:MODE"
+    averaging_mode = "POW"
     noise_detectors = (("DET:FUNC RMS",),)
 
     def select_mode(self) -> None:

@@ -2,12 +2,11 @@
 
 import re
 from abc import abstractmethod
-from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 
-from oscfit.errors import Caveat, merged
+from oscfit.errors import Caveat
 from oscfit.instruments.driver import (
     CHECK_CARRIER,
     STILL_SWEEPING,
@@ -31,9 +30,8 @@ _SAME_CURVE_DB = 1.5
 
 class RsPhaseNoise(ScpiDriver):
     encodings = LITTLE_ENDIAN
+    offset_node = "SENS:FREQ"
     setting_queries: ClassVar[dict[str, str]] = {
-        "start_hz": "SENS:FREQ:STAR?",
-        "stop_hz": "SENS:FREQ:STOP?",
         "averages": "SWE:COUN?",
         "rbw_percent": "SENS:LIST:BWID:RAT?",
     }
@@ -63,8 +61,8 @@ class RsPhaseNoise(ScpiDriver):
         self._select_channel()
         self.scpi.require("INIT:CONT OFF")
         self.tune(request.carrier_hz)
-        if not self.set_offsets("SENS:FREQ", request.start_hz, request.stop_hz):
-            self.set_offsets("SENS:FREQ", *covering(request, _HALF_DECADES_HZ, _HALF_DECADES_HZ))
+        if not self.set_offsets(request.start_hz, request.stop_hz):
+            self.set_offsets(*covering(request, _HALF_DECADES_HZ, _HALF_DECADES_HZ))
         if request.averages:
             self.scpi.attempt(f"SWE:COUN {request.averages:.0f}")
             if request.averages > 1:
@@ -72,8 +70,7 @@ class RsPhaseNoise(ScpiDriver):
         if is_on(self._processing(1).get("smoothing")):
             self.scpi.attempt("DISP:WIND1:TRAC1:SMO:STAT OFF")
         notices = self.trigger("INIT:IMM", f"It may have found no carrier. {CHECK_CARRIER}")
-        trace = self.read_screen()
-        return replace(trace, warnings=merged(notices, trace.warnings))
+        return self.with_offsets_read_back(self.read_screen(), notices)
 
     def read_screen(self) -> Trace:
         warnings = self.doubts(self.scpi.status("STAT:QUES:PNO:COND?"))

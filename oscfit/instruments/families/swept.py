@@ -9,13 +9,13 @@ import numpy as np
 from oscfit.errors import Caveat, InstrumentError, merged
 from oscfit.instruments.direct import measure_directly
 from oscfit.instruments.driver import STILL_SWEEPING, Request, ScpiDriver
-from oscfit.instruments.numbers import is_on, number_in
+from oscfit.instruments.numbers import is_on
 from oscfit.progress import no_progress
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.spectrum.sweep import Sweep
 from oscfit.units import format_si
 
-_TOP_FREQUENCIES_GHZ = (110, 85, 67, 50, 43, 40, 30, 26.5, 18, 13, 8.4, 7.5, 7, 6, 4.5, 4, 3.6, 3.2, 3, 2.1, 1.5, 1)
+_TOP_FREQUENCIES_GHZ = (110, 67, 50, 43, 40, 30, 26.5, 20, 13, 8, 7.5, 7, 6, 4.5, 4, 3.6, 3.2, 3, 2.1, 1.5, 1)
 _REFERENCE_LEVEL = "DISP:WIND:TRAC:Y:RLEV"
 _TO_DBM_DB = {"DBM": 0.0, "DBMV": -46.99, "DBUV": -106.99, "DBMA": -13.01, "DBUA": -73.01, "DBPW": -90.0}  # at 50 Ω
 _TO_MILLIWATTS = {"W": (1, 1e3), "V": (2, 20.0), "A": (2, 5e4)}  # exponent and factor
@@ -28,6 +28,7 @@ class SweptAnalyzer(ScpiDriver):
     bandwidth: ClassVar[str] = "BAND"
     detector: ClassVar[str]
     trace_mode: ClassVar[str]
+    averaging_mode: ClassVar[str] = "AVER"
     trace_query: ClassVar[str] = "TRAC:DATA? TRACE1"
     noise_detectors: ClassVar[tuple[tuple[str, ...], ...]]
 
@@ -57,8 +58,9 @@ class SweptAnalyzer(ScpiDriver):
         self.scpi.errors()
         self.select_mode()
         self.scpi.require("INIT:CONT OFF")
-        for command in (f"{self.trace_mode} WRIT", "UNIT:POW DBM", "SWE:TIME:AUTO ON"):
-            self.scpi.attempt(command)
+        if not self.scpi.attempt(f"{self.trace_mode} WRIT"):  # either ends a hold
+            self.scpi.attempt(f"{self.trace_mode} {self.averaging_mode}")
+        self.scpi.attempt("UNIT:POW DBM", "SWE:TIME:AUTO ON")
         progress, self.port.progress = self.port.progress, no_progress  # the method knows its total; a wait does not
         trace = measure_directly(self, request, progress)
         return self._finished(trace)
@@ -71,14 +73,12 @@ class SweptAnalyzer(ScpiDriver):
 
     def highest_hz(self) -> float:
         """Some analyzers clip a stop frequency that is too high, and some refuse it."""
-        for stop in ("MAX", *(f"{ghz * 1e9:.0f}" for ghz in _TOP_FREQUENCIES_GHZ)):
-            before_hz = self._hertz("FREQ:STOP?")
-            if before_hz >= (number_in(stop) or math.inf):
-                break
-            self.scpi.attempt(f"FREQ:STOP {stop}")
-            if self._hertz("FREQ:STOP?") > before_hz:
-                break
-        return self._hertz("FREQ:STOP?")
+        before_hz = self._hertz("FREQ:STOP?")
+        for stop_hz in (1e9 * ghz for ghz in _TOP_FREQUENCIES_GHZ if 1e9 * ghz > before_hz):
+            self.scpi.attempt(f"FREQ:STOP {stop_hz:.0f}")
+            if (taken_hz := self._hertz("FREQ:STOP?")) > before_hz:
+                return taken_hz
+        return before_hz
 
     def suit_level(self, carrier_dbm: float) -> None:
         """A reference level just above the carrier neither clips it nor adds needless attenuation."""
@@ -114,8 +114,9 @@ class SweptAnalyzer(ScpiDriver):
         return value
 
     def _read_sweep(self) -> Sweep:
-        level_dbm = self._in_dbm(self.levels())
-        self.port.confirm_in_step()
+        levels = self.levels()
+        self.confirm_in_step()
+        level_dbm = self._in_dbm(levels)
         if not len(level_dbm) or not np.all(level_dbm > -400):
             raise InstrumentError(
                 "Expected a sweep, but the analyzer has no data for all or part of trace 1. Let a sweep finish."

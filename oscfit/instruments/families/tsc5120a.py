@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from oscfit.errors import Caveat
-from oscfit.instruments.driver import Driver, Request, checked_trace, spur_list
+from oscfit.instruments.driver import Driver, Request, checked_trace, no_carrier, spur_list
 from oscfit.instruments.numbers import Decoder
 from oscfit.instruments.port import BRIEF_S, Port, Reply
 from oscfit.spectrum import FloatArray, Trace
@@ -14,8 +14,10 @@ from oscfit.units import parse_quantity
 PROMPT = re.compile(rb"=[\w.:%\[\]-]+ >")
 _TELNET_NEGOTIATION = re.compile(rb"\xff(?:\xfa.*?\xff\xf0|[\xfb-\xfe].|.)", re.DOTALL)
 _INPUT_LINE = re.compile(r"^(?!.*ref).*input.*?(\d+(?:\.\d+)?(?:e[+-]?\d+)? ?[kMG]?Hz)", re.IGNORECASE | re.MULTILINE)
+_ANY_MODEL = re.compile(r"\b5\d{3,4}A")  # with --driver, also the 53100A's server, which imitates this console
 _ROW_START = re.compile(r"\s*[+-]?\.?\d")
 _DEFAULT_SECONDS = 3
+_START_S = 5
 _NEAR_FLOOR_DB = 3
 
 
@@ -30,7 +32,7 @@ class Tsc5120a(Driver):
         port.drain(0.1)
         port.write("show version")
         while (text := _read_to_prompt(port, "show version", 2 * BRIEF_S)) is not None:
-            if re.search(cls.models, text):  # what comes before it answers an earlier *IDN?
+            if _ANY_MODEL.search(text):  # what comes before it answers an earlier *IDN?
                 return _one_line(text)
         return None
 
@@ -39,19 +41,19 @@ class Tsc5120a(Driver):
 
     def confirm_in_step(self) -> None:
         reply = Reply("show version", self._command("show version").encode("latin-1"))
-        if not re.search(self.models, reply.text):
+        if not _ANY_MODEL.search(reply.text):
             raise reply.garbled("the identity")
 
     def measure(self, request: Request) -> Trace:
         """It averages until stopped and has no offset settings, so `averages` is the time to collect, in seconds."""
         seconds = request.averages or _DEFAULT_SECONDS
-        was_collecting = self._collecting()
+        was_collecting = "Collecting" in self._command("show state")
         with self.port.on_failure("stop", "control yield"):
             self._command("control take")
             if was_collecting:
                 self._command("stop")
             self._command("start")
-            self.port.wait_for(self._collecting, "the test set to start collecting, for which it needs both carriers")
+            self._wait_until_collecting()
             next(waited for waited in self.port.polling(f"{seconds:g} s of averaging") if waited >= seconds)
             self.port.wait_for(lambda: self._spectrum()[0].size, "the first spectrum of the sweep")
             trace = self.read_screen()
@@ -63,6 +65,7 @@ class Tsc5120a(Driver):
     def read_screen(self) -> Trace:
         state = _one_line(self._command("show state"))
         curve, floor = self._spectrum()
+        self.confirm_in_step()
         # The layouts of these two are not documented: keep their text, and take only what is unmistakable.
         inputs, spurs = self._optional("show inputs"), self._optional("show spurs")
         carrier = _INPUT_LINE.search(inputs)
@@ -87,8 +90,13 @@ class Tsc5120a(Driver):
         self.port.write(command)
         return _read_to_prompt(self.port, command, BRIEF_S) or ""
 
-    def _collecting(self) -> bool:
-        return "Collecting" in self._command("show state")
+    def _wait_until_collecting(self) -> None:
+        for waited_s in self.port.polling("the sweep to start, for which the test set needs both carriers"):
+            state = self._command("show state")
+            if "Collecting" in state:
+                return
+            if "Ready" in state and waited_s > _START_S:
+                raise no_carrier("it stays idle after `start`, which needs signals at both the input and the reference")
 
     def _spectrum(self) -> tuple[FloatArray, FloatArray]:
         """The measured curve and the test set's floor, each as offsets and levels."""
@@ -118,7 +126,7 @@ def _table(lines: list[str]) -> FloatArray:
 def _floor_doubts(curve: FloatArray, floor: FloatArray) -> list[Caveat]:
     if not (curve.size and floor.size):
         return []
-    share = np.mean(curve[1] - np.interp(curve[0], *floor, left=np.nan, right=np.nan) < _NEAR_FLOOR_DB)
+    share = np.mean(curve[1] - np.interp(curve[0], floor[0], floor[1], left=np.nan, right=np.nan) < _NEAR_FLOOR_DB)
     message = (
         f"{share:.0%} of the points lie within {_NEAR_FLOOR_DB} dB of the test set's own floor, where the source "
         "may be quieter than shown. Average for longer."
