@@ -1,6 +1,7 @@
 """The noise level at an offset, without the scatter of single points."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from oscfit.analysis.integrals import covered_hz
 from oscfit.spectrum import FloatArray, Trace
 
 WINDOW_DECADES = 0.1
+_SCATTER_DECADES = 0.5  # one window holds too few points to tell their scatter
 _FEWEST_POINTS = 5
 _SMOOTH_ALREADY_DB = 0.1
 
@@ -27,14 +29,8 @@ class SmoothedNoise:
     @classmethod
     def of(cls, trace: Trace) -> "SmoothedNoise":
         decades, level = np.log10(trace.offset_hz / trace.offset_hz[0]), trace.noise_dbc_hz
-        start, stop = (np.searchsorted(decades, decades + side * WINDOW_DECADES / 2) for side in (-1, 1))
-        points = stop - start
+        mean, points = _running_mean(decades, WINDOW_DECADES)
         dense = points >= _FEWEST_POINTS
-
-        def mean(values: FloatArray) -> FloatArray:
-            sums = np.insert(np.cumsum(values), 0, 0)
-            return np.asarray((sums[stop] - sums[start]) / points)
-
         # A local straight line first, so that neither the slope nor a window cut short at an end biases the mean.
         centre, spread = mean(decades), np.maximum(mean(decades**2) - mean(decades) ** 2, 1e-9)
         line = mean(level) + (decades - centre) * (mean(decades * level) - centre * mean(level)) / spread
@@ -43,7 +39,9 @@ class SmoothedNoise:
             return cls(trace.offset_hz, level, _sparse_error_db(decades, level) * ~dense)
         correlation = np.clip(scatter_db[1:] @ scatter_db[:-1] / (scatter_db @ scatter_db), 0, 1)
         independent = np.maximum(points * (1 - correlation) / (1 + correlation), 1)
-        error_db = np.sqrt(np.maximum(mean(scatter_db**2), 0) * (1 + (decades - centre) ** 2 / spread) / independent)
+        pooled, _ = _running_mean(decades, _SCATTER_DECADES)
+        variance = np.maximum(pooled(scatter_db**2), 0) / np.maximum(pooled(dense * (1 - 1 / points)), 1e-9)
+        error_db = np.sqrt(variance * (1 + (decades - centre) ** 2 / spread) / independent)
         return cls(
             trace.offset_hz,
             np.where(dense, line + 10 * np.log10(mean(10 ** (np.clip(scatter_db, -60, 60) / 10))), level),
@@ -54,6 +52,17 @@ class SmoothedNoise:
         """The level and its standard error between the points."""
         wanted, known = np.log(offset_hz), np.log(self.offset_hz)
         return np.interp(wanted, known, self.level_dbc_hz), np.interp(wanted, known, self.error_db)
+
+
+def _running_mean(decades: FloatArray, width: float) -> tuple[Callable[[FloatArray], FloatArray], FloatArray]:
+    """The mean over a window of `width` around each point, and how many points each window holds."""
+    start, stop = (np.searchsorted(decades, decades + side * width / 2) for side in (-1, 1))
+
+    def mean(values: FloatArray) -> FloatArray:
+        sums = np.insert(np.cumsum(values), 0, 0)
+        return np.asarray((sums[stop] - sums[start]) / (stop - start))
+
+    return mean, (stop - start).astype(float)
 
 
 def _sparse_error_db(decades: FloatArray, level: FloatArray) -> float:

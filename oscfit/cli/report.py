@@ -94,7 +94,7 @@ def report(
         else:
             lot = lot_of(qualify(reading.read(paths[0]), **how, validate=validate, progress=progress))
     if not lot.measured:
-        raise InputError(f"None of the {len(paths)} files can be used. {lot.units[0].warnings[0].message}")
+        raise InputError(f"None of the {len(paths)} files can be used. {paths[0]}: {lot.units[0].warnings[0].message}")
     with output.progress_bar("Writing the report"):
         write_report(lot if paths[1:] else lot.measured[0], pdf, **labels, command=_command(sys.argv[1:]))
     if summary:

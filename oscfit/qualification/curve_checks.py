@@ -18,8 +18,8 @@ from oscfit.qualification.verdicts import Check, Limit
 from oscfit.spectrum import Trace
 from oscfit.units import format_band, format_si
 
-# A mask is tested at dozens of independent offsets, so two standard errors would fail good parts by chance.
-SCATTER_STANDARD_ERRORS = 3
+# In standard errors of the scatter. The worst of dozens of offsets already errs on the high side, so a fail takes more.
+_ERRORS_TO_FAIL, _ERRORS_TO_PASS = 3, 2
 
 
 def check_mask(trace: Trace, mask: Mask, evidence: Evidence) -> Check:
@@ -34,10 +34,10 @@ def check_mask(trace: Trace, mask: Mask, evidence: Evidence) -> Check:
 
     offset_hz = np.unique(np.clip(np.concatenate([trace.offset_hz, mask.offset_hz]), low_hz, high_hz))
     level, error_db = SmoothedNoise.of(trace).at(offset_hz)
-    excess_db, scatter_db = level - mask.level_at(offset_hz), SCATTER_STANDARD_ERRORS * error_db
+    excess_db = level - mask.level_at(offset_hz)
     worst = int(np.argmax(excess_db))
     at_limit = float(level[worst] - excess_db[worst])
-    reach = (at_limit + float(np.max(excess_db + side * scatter_db)) for side in (-1, 1))
+    reach = (at_limit + float(np.max(excess_db + errors * error_db)) for errors in (-_ERRORS_TO_FAIL, _ERRORS_TO_PASS))
     result = evidence.widened(Estimate(float(level[worst]), *reach))
     scatter_decides = -evidence.above_db > excess_db[worst] or excess_db[worst] > evidence.below_db
     return replace(limit, limit=at_limit).judge(

@@ -147,7 +147,7 @@ def _qualify_file(file: Path, read: Callable[[Path], Trace], judge: Callable[[Tr
     try:
         return judge(read(file))
     except InputError as error:
-        cause = str(error) if file.name in str(error) else f"{file}: {error}"
+        cause = str(error).removeprefix(str(file)).lstrip(":, ")
         return UnreadUnit(name=file.stem, file=file.name, error=cause)
 
 

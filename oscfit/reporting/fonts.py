@@ -7,12 +7,13 @@ import matplotlib
 from matplotlib.font_manager import fontManager, get_font
 
 FONT_FAMILY = "DejaVu Sans"
-FONT_FOLDER = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
+# Not the whole folder: it also holds a font that draws any letter as a box, which would hide that one is missing.
+FONT_FILES = [Path(matplotlib.get_data_path(), "fonts", "ttf", f"DejaVuSans{face}.ttf") for face in ("", "-Bold")]
 
 
 @cache
 def _own_characters() -> frozenset[str]:
-    return frozenset(map(chr, get_font(FONT_FOLDER / "DejaVuSans.ttf").get_charmap())) | {"\n"}
+    return frozenset.intersection(*(frozenset(map(chr, get_font(file).get_charmap())) for file in FONT_FILES)) | {"\n"}
 
 
 def missing_characters(text: str) -> set[str]:

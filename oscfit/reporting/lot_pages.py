@@ -1,7 +1,7 @@
 """The pages of a lot's report."""
 
 from oscfit.analysis.wording import MISSING, quantity_words
-from oscfit.estimate import format_estimate
+from oscfit.estimate import Estimate, format_estimate
 from oscfit.qualification.lot import Lot, UnreadUnit
 from oscfit.qualification.unit import Unit
 from oscfit.qualification.wording import check_table, deciding_checks, margin_words, yield_words
@@ -22,10 +22,9 @@ _MOST_LIMITS_ON_PAGE_ONE = 8
 
 def lot_pages(lot: Lot, details: common.Details) -> list[Part]:
     warnings, remarks = common.sorted_warnings(lot.warnings, _PAGE_ONE_WARNING_CHARACTERS)
-    header: tuple[str, ...] = ("Unit", "Verdict", "Margin", "ℓ100", "f3dB", "ℓ∞", "Fit", "SIR", "Residual")
-    rows = [_row(unit) for unit in lot.units]
-    if lot.spec is None:
-        header, rows = (header[0], *header[3:]), [(row[0], *row[3:]) for row in rows]
+    judged = ("Verdict", "Decided by", "Margin") if lot.spec else ()
+    header = ("Unit", *judged, "ℓ100", "f3dB", "ℓ∞", "Fit", "SIR", "Residual")
+    rows = [(unit.name, *(_judgement(unit) if lot.spec else ()), *_results(unit)) for unit in lot.units]
     return [
         *_summary(lot, details, warnings),
         *parts.page("Units"),
@@ -33,7 +32,7 @@ def lot_pages(lot: Lot, details: common.Details) -> list[Part]:
             "Levels are in dBc/Hz. SIR and residual error come from the trace."
             + (" The margin is the smallest among the checks that decide the verdict." if lot.spec else "")
         ),
-        parts.table(Table("", header, rows), "Llrrrrlrr" if lot.spec else "Lrrrlrr", 7),
+        parts.table(Table("", header, rows), "LlLrrrrlrr" if lot.spec else "LRRRRRR", 7),
         *_not_passed(lot),
         *_provenance(lot, details, remarks),
     ]
@@ -52,7 +51,7 @@ def _summary(lot: Lot, details: common.Details, warnings: list[str]) -> list[Par
     losses = _losses(lot)
     if units:
         lines = [*warnings, details.brief_notes, *(row[0] for row in losses.rows)]
-        height_in = common.figure_height_in(4.6, lines, [unit.trace for unit in units])
+        height_in = common.figure_height_in(5.4, lines, [unit.trace for unit in units])
         overlay = overlay_figure(units, common.mask_of(lot.spec), height_in)
         page.append(parts.figure(overlay, "The noise of all units, without spurs and scatter", elastic=True))
         caption = "The spread of each parameter, without bounds and poor fits." + " A dashed line is a limit." * bool(
@@ -79,21 +78,30 @@ def _losses(lot: Lot) -> Table:
     return Table("Where units are lost", ("Check", "Fail", "Inconclusive"), rows)
 
 
-def _row(unit: Unit | UnreadUnit) -> tuple[str, ...]:
+def _judgement(unit: Unit | UnreadUnit) -> tuple[str, str, str]:
     if isinstance(unit, UnreadUnit):
-        return unit.name, unit.verdict, *[MISSING] * 4, "not read", MISSING, MISSING
-    fit, deciding = unit.fit, deciding_checks(unit)
-    l100, linf = (format_estimate(level, "dB")[0].removesuffix(" dB") for level in (fit.l100_dbc_hz, fit.linf_dbc_hz))
+        return unit.verdict, "Not readable", MISSING
+    deciding = deciding_checks(unit)[0]
+    return deciding.verdict, deciding.title.split(",")[0], margin_words(deciding)
+
+
+def _results(unit: Unit | UnreadUnit) -> tuple[str, ...]:
+    if isinstance(unit, UnreadUnit):
+        return MISSING, MISSING, MISSING, "not read", MISSING, MISSING
+    fit, measured = unit.fit, unit.assessment.predictions[-1]
     return (
-        unit.name,
-        unit.verdict or "",
-        margin_words(deciding[0]) if deciding else MISSING,
-        l100,
-        format_estimate(fit.f3db_hz, "Hz")[0],
-        linf,
+        _short(fit.l100_dbc_hz, "dB"),
+        _short(fit.f3db_hz, "Hz"),
+        _short(fit.linf_dbc_hz, "dB"),
         fit.quality,
-        *(quantity_words(unit.assessment.predictions[-1], name)[0] for name in ("sir_db", "residual_deg")),
+        *(quantity_words(measured, name)[0] for name in ("sir_db", "residual_deg")),
     )
+
+
+def _short(estimate: Estimate, unit: str) -> str:
+    """A value with the same digits in every row, or its bound."""
+    plain = estimate if estimate.value is None else Estimate(estimate.value, None, None)
+    return format_estimate(plain, unit)[0].removesuffix(" dB")
 
 
 def _not_passed(lot: Lot) -> list[Part]:

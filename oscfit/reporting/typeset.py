@@ -4,6 +4,7 @@ import datetime
 import json
 import tempfile
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
@@ -13,7 +14,7 @@ import typst
 
 from oscfit.errors import InputError
 from oscfit.files import PathLike
-from oscfit.reporting.fonts import FONT_FOLDER, missing_characters
+from oscfit.reporting.fonts import FONT_FILES, missing_characters
 from oscfit.reporting.parts import Part, present
 from oscfit.text import printable
 
@@ -82,6 +83,8 @@ class _Stage:
     def __init__(self, folder: Path, date: datetime.date) -> None:
         self._folder, self._files = folder, 0
         self._midnight = datetime.datetime.combine(date, datetime.time(), datetime.UTC)
+        for font in FONT_FILES:
+            self.add(font.read_bytes(), font.suffix)
 
     def add(self, content: bytes, suffix: str = "") -> str:
         self._files += 1
@@ -99,10 +102,8 @@ class _Stage:
         """Letters that oscfit's font lacks come from the PC's fonts, or failing that are spelt as U+ numbers."""
         missing = missing_characters(json.dumps(document, ensure_ascii=False))
         if missing:
-            try:
+            with suppress(typst.TypstError):  # PDF/A refuses a letter that no font has
                 return self._compile_report(document, system_fonts=True)
-            except typst.TypstError:
-                pass
         numbers = str.maketrans({character: f"[U+{ord(character):04X}]" for character in missing})
         return self._compile_report(_with_text(document, lambda text: text.translate(numbers)), system_fonts=False)
 
@@ -114,7 +115,7 @@ class _Stage:
         return typst.compile(
             str(self._folder / self.add(source, ".typ")),
             root=str(self._folder),
-            font_paths=[str(FONT_FOLDER)],
+            font_paths=[str(self._folder)],
             ignore_system_fonts=not system_fonts,
             pdf_standards=["a-3b"],
             timestamp=self._midnight,

@@ -1,0 +1,28 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+import oscfit
+from oscfit.cli.app import COMMANDS
+from tests.qualification.traces import synthetic
+
+
+@pytest.mark.parametrize("command", [[], *([command.__name__] for command in COMMANDS)], ids=str)
+def test_every_help_has_an_example(cli, command):
+    run = cli(*command, "--help")
+    assert (run.status, "Example:" in run.stdout) == (0, True)
+
+
+def test_help_loads_no_numerical_library():
+    code = "import sys, oscfit.cli.app; print(*{'numpy', 'pandas', 'matplotlib', 'pyvisa', 'numba'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+
+
+def test_a_cp1252_console_and_a_hostile_name(tmp_path):
+    oscfit.write_trace(synthetic(name="[red]発\x1b[2J"), tmp_path / "a.csv")
+    command = [sys.executable, "-m", "oscfit", "predict", tmp_path / "a.csv", "--symbol-rate", "1M", "--snr", "9"]
+    printed = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"}).decode("cp1252")
+    assert "[red]\\u767a\\x1b[2J" in printed
+    assert "linf (floor)" in printed

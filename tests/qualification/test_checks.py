@@ -1,0 +1,213 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from oscfit import Link, Oscillator, Spur, Trace, qualify
+from oscfit.errors import Caveat
+from oscfit.qualification.spec import Spec
+from oscfit.validation import Comparison, Validation
+from tests.qualification.traces import PLL, synthetic
+
+MASK = {"points": [["100 kHz", -86], ["1 MHz", -106]]}
+CLEAN = synthetic()
+# For PLL at 10 GHz, from 12 kHz to 20 MHz, by integrating the model by hand.
+JITTER_S = math.sqrt(2 * (1e-3 * (math.atan(2000) - math.atan(1.2)) + 1e-13 * 19.988e6)) / (2e10 * math.pi)
+
+
+def check(trace, uncertainty_db=1.0, **tables):
+    unit = qualify(trace, spec=Spec.model_validate({"uncertainty_db": uncertainty_db, **tables}))
+    (only,) = unit.checks
+    assert unit.verdict == only.verdict
+    assert only.verdict != "inconclusive" or only.reason
+    return only
+
+
+def test_mask_margin_and_where_it_is_worst():
+    found = check(CLEAN, mask=MASK)
+    assert (found.verdict, found.offset_hz) == ("pass", pytest.approx(1e6))
+    assert found.margin == pytest.approx(4 - 10 * math.log10(1.01), abs=0.01)
+
+
+def test_a_bump_between_two_mask_points_fails():
+    found = check(synthetic(bump_db=8), mask=MASK)
+    assert (found.verdict, found.margin) == ("fail", pytest.approx(-4, abs=0.05))
+    assert found.offset_hz == pytest.approx(3e5, rel=0.03)
+
+
+def test_a_notch_in_the_mask_between_two_trace_points_fails():
+    table = Trace([1e3, 1e4, 1e5, 1e6, 1e7], [-70, -73, -90, -110, -127])
+    found = check(table, mask={"points": [["100 kHz", -80], ["316.2 kHz", -105], ["1 MHz", -100]]})
+    assert (found.verdict, found.margin) == ("fail", pytest.approx(-5, abs=0.01))
+
+
+@pytest.mark.parametrize(
+    ("span_hz", "bump_db", "verdict"),
+    [((100, 6e5), 0, "inconclusive"), ((100, 6e5), 8, "fail"), ((10, 5e4), 0, "inconclusive")],
+)
+def test_a_mask_beyond_the_trace_can_fail_but_never_pass(span_hz, bump_db, verdict):
+    assert check(synthetic(PLL, span_hz, bump_db=bump_db), mask=MASK).verdict == verdict
+
+
+@pytest.mark.parametrize("averages", [2, 30])
+@pytest.mark.parametrize(
+    ("room_db", "allowed"),
+    [(3, {"pass"}), (0.5, {"pass", "inconclusive"}), (-0.2, {"fail", "inconclusive"}), (-3, {"fail"})],
+)
+def test_scatter_never_gives_the_wrong_verdict(averages, room_db, allowed):
+    mask = {"points": [["100 kHz", -90 + room_db], ["1 MHz", -110 + room_db]]}
+    traces = (synthetic(averages=averages, seed=seed, points=4001) for seed in range(5))
+    assert {check(trace, 0, mask=mask).verdict for trace in traces} <= allowed
+
+
+def test_spurs_are_judged_apart_from_the_mask():
+    level = CLEAN.level_dbc_hz.copy()
+    level[350] += 25
+    spurious = replace(CLEAN, level_dbc_hz=level)
+    unit = qualify(spurious, spec=Spec.model_validate({"mask": MASK}))
+    assert unit.verdict == "pass"
+    assert "spurs-not-judged" in {warning.code for warning in unit.warnings}
+    found = check(spurious, limits={"spur_max_dbc": -60})
+    assert (found.verdict, found.offset_hz) == ("fail", pytest.approx(CLEAN.offset_hz[350], rel=0.01))
+
+
+@pytest.mark.parametrize(
+    ("trace", "verdict"),
+    [
+        (CLEAN, "pass"),
+        (synthetic(spurs=(Spur(1e6, -65),)), "pass"),
+        (synthetic(spurs=(Spur(1e6, -60.5),)), "inconclusive"),
+        (synthetic(spurs=(Spur(1e6, -65), Spur(3e6, -58))), "fail"),
+        (synthetic(points=7), "inconclusive"),
+        (synthetic(warnings=(Caveat("processed-trace", ""),)), "inconclusive"),
+    ],
+)
+def test_spur_limit(trace, verdict):
+    assert check(trace, limits={"spur_max_dbc": -60}).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("room_db", "verdict"), [(1.3, "pass"), (0.7, "inconclusive"), (-0.7, "inconclusive"), (-1.3, "fail")]
+)
+@pytest.mark.parametrize("kind", ["l100_max_dbc_hz", "linf_max_dbc_hz", "sir_min_db", "residual_max_deg", "jitter"])
+def test_the_uncertainty_guards_every_limit_on_both_sides(kind, room_db, verdict):
+    # The link's values are the reference ones for (−90 dBc/Hz, 10 kHz, −120 dBc/Hz).
+    limits = {
+        "l100_max_dbc_hz": -90 + room_db,
+        "linf_max_dbc_hz": -120 + room_db,
+        "sir_min_db": 54.21 - room_db,
+        "residual_max_deg": math.degrees(math.sqrt(1.158e-3)) * 10 ** (room_db / 20),
+    }
+    if kind == "jitter":
+        found = check(CLEAN, jitter={"band": ["12k", "20M"], "max": JITTER_S * 10 ** (room_db / 20)})
+    else:
+        link = {"symbol_rate": "10M", "snr_db": 5}
+        found = check(synthetic(Oscillator(-90, 1e4, -120)), link=link, limits={kind: limits[kind]})
+    assert (found.verdict, found.margin) == (verdict, pytest.approx(room_db, abs=0.03))
+
+
+@pytest.mark.parametrize(
+    ("limits", "verdict"),
+    [
+        ({"f3db_min_hz": "9.5k"}, "pass"),
+        ({"f3db_max_hz": "9.5k"}, "fail"),
+        ({"snr_loss_max_db": 0.04}, "pass"),
+        ({"snr_loss_max_db": 0.03}, "inconclusive"),
+        ({"snr_loss_max_db": 0.02}, "fail"),
+    ],
+)
+def test_corner_and_snr_loss(limits, verdict):
+    assert check(CLEAN, limits=limits).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("limits", "verdict"),
+    [
+        ({"linf_max_dbc_hz": -100}, "pass"),
+        ({"linf_max_dbc_hz": -160}, "inconclusive"),
+        ({"f3db_max_hz": "5 kHz"}, "pass"),
+        ({"f3db_min_hz": "5 kHz"}, "fail"),
+        ({"f3db_max_hz": "1 Hz"}, "inconclusive"),
+    ],
+)
+def test_a_bound_settles_only_one_side(limits, verdict):
+    found = check(synthetic(Oscillator(-90), (1e3, 1e6), averages=50), limits=limits)
+    assert (found.verdict, found.value) == (verdict, None)
+
+
+@pytest.mark.parametrize("limit", [-20, -150])
+def test_a_poor_fit_settles_nothing(limit):
+    found = check(synthetic(bump_db=30), limits={"l100_max_dbc_hz": limit})
+    assert (found.verdict, found.reason) == ("inconclusive", "It rests on a poor fit.")
+
+
+@pytest.mark.parametrize(
+    ("tables", "verdict"),
+    [
+        ({"limits": {"sir_min_db": 20}}, "inconclusive"),
+        ({"limits": {"sir_min_db": 55}}, "inconclusive"),
+        ({"limits": {"sir_min_db": 90}}, "fail"),
+        ({"jitter": {"band": "12k:20M", "max": "1 ns"}}, "inconclusive"),
+        ({"jitter": {"band": "12k:20M", "max": "700 fs"}}, "inconclusive"),
+        ({"jitter": {"band": "12k:20M", "max": "100 fs"}}, "fail"),
+        ({"jitter": {"band": "2M:20M", "max": "1 ns"}}, "inconclusive"),
+    ],
+)
+def test_beyond_the_trace_only_the_measured_part_can_fail(tables, verdict):
+    assert check(synthetic(PLL, (100, 5e5)), **tables).verdict == verdict
+
+
+def test_without_a_carrier_only_phase_is_judged():
+    trace = replace(CLEAN, carrier_hz=None)
+    assert check(trace, jitter={"band": "12k:20M", "max": "1 ns"}).verdict == "inconclusive"
+    assert check(trace, jitter={"band": "12k:20M", "max_deg": 5}).verdict == "pass"
+
+
+def test_an_upper_bound_can_pass_but_not_fail():
+    peaked = (Caveat("peak-detector", ""),)
+    assert check(synthetic(warnings=peaked), mask=MASK).verdict == "pass"
+    assert check(synthetic(bump_db=8, warnings=peaked), mask=MASK).verdict == "inconclusive"
+
+
+def test_a_trace_that_may_read_low_needs_more_room():
+    assert check(synthetic(warnings=(Caveat("unknown-averaging", ""),)), 2, mask=MASK).verdict == "inconclusive"
+
+
+def test_a_refuted_prediction_settles_nothing(monkeypatch):
+    refuted = Comparison(quantity="sir_db", basis="trace", predicted=57, simulated=50, agrees=False)
+    monkeypatch.setattr("oscfit.validation.validate", lambda *_, **__: Validation((refuted,)))
+    assert (
+        qualify(CLEAN, spec=Spec.model_validate({"limits": {"sir_min_db": 40}}), validate=True).verdict
+        == "inconclusive"
+    )
+
+
+@settings(max_examples=15)
+@given(st.floats(-100, -80), st.floats(0.1, 6))
+def test_more_noise_never_improves_a_verdict(l100, extra_db):
+    limits = {"l100_max_dbc_hz": -90, "sir_min_db": 55, "residual_max_deg": 1.5}
+    spec = Spec.model_validate({"uncertainty_db": 1, "mask": MASK, "limits": limits})
+    order = ["pass", "inconclusive", "fail"]
+    units = [qualify(synthetic(Oscillator(l100 + db, 1e4, -130 + db)), spec=spec) for db in (0, extra_db)]
+    quiet, noisy = ([order.index(check.verdict) for check in unit.checks] for unit in units)
+    assert np.all(np.array(quiet) <= noisy)
+    assert [unit.verdict for unit in units] == [order[max(quiet)], order[max(noisy)]]
+
+
+def test_the_link_in_use_is_stated():
+    spec = Spec.model_validate({"link": {"symbol_rate": "1M", "snr_db": 3}, "mask": MASK})
+    units = (
+        qualify(CLEAN),
+        qualify(CLEAN, spec=spec),
+        qualify(CLEAN, spec=spec, link=Link(symbol_rate_hz=2e6, snr_db=3)),
+    )
+    assert [unit.link.symbol_rate_hz for unit in units] == [10e6, 1e6, 2e6]
+    assert [[w.code for w in unit.warnings if "link" in w.code] for unit in units] == [
+        ["default-link"],
+        [],
+        ["link-overridden"],
+    ]
+    assert units[0].verdict is None

@@ -1,0 +1,48 @@
+import csv
+import io
+
+import pytest
+
+from oscfit import Oscillator, qualify_lot, write_trace
+from oscfit.qualification.spec import Spec
+from oscfit.qualification.summary import summary_csv
+from tests.qualification.traces import synthetic
+
+SPEC = Spec.model_validate({"uncertainty_db": 1, "limits": {"l100_max_dbc_hz": -88}})
+
+
+@pytest.fixture
+def folder(tmp_path):
+    for file, name, l100 in [("u1", "=1+1;@x", -95), ("u2", "twin", -88), ("u10", "twin", -80)]:
+        write_trace(synthetic(Oscillator(l100, 1e4, -130), averages=20, name=name), tmp_path / f"{file}.csv")
+    (tmp_path / "u3.csv").write_bytes(bytes(range(256)))
+    return tmp_path
+
+
+def test_a_bad_file_stops_nothing(folder):
+    steps = []
+    lot = qualify_lot(folder, spec=SPEC, progress=lambda *step: steps.append(step))
+    assert [(unit.name, unit.verdict) for unit in lot.units] == [
+        ("=1+1;@x", "pass"),
+        ("u2.csv", "inconclusive"),
+        ("u3", "inconclusive"),
+        ("u10.csv", "fail"),
+    ]
+    assert "binary" in lot.units[2].error
+    assert (lot.verdict, lot.yield_percent, steps[-1]) == ("fail", 25, (4, 4))
+
+
+def test_workers_and_wildcards_give_the_same_results(folder):
+    in_parallel = qualify_lot(f"{folder}/u*.csv", spec=SPEC, workers=2)
+    assert in_parallel.to_dict() == qualify_lot([folder], spec=SPEC, workers=1).to_dict()
+
+
+def test_summary_keeps_numbers_as_numbers_and_names_as_text(folder):
+    frame = qualify_lot(folder, spec=SPEC).to_dataframe()
+    assert frame["l100_max_dbc_hz: margin (dB)"].tolist() == pytest.approx(
+        [7, 0, float("nan"), -8], abs=0.3, nan_ok=True
+    )
+    assert frame["name"][0] == "=1+1;@x"
+    first = next(csv.DictReader(io.StringIO(summary_csv(frame).decode("utf-8-sig"))))
+    assert first["name"] == "'=1+1;'@x"
+    assert float(first["l100_dbc_hz"]) == pytest.approx(-95, abs=0.3)
