@@ -98,12 +98,15 @@ def test_a_cluster_without_workers_is_not_awaited_for_ever(cluster, monkeypatch)
         simulate(PAPER_OSCILLATOR, LINK, scheduler=cluster.scheduler_address)
 
 
-def test_a_closed_port(monkeypatch):
+@pytest.mark.parametrize("silent", [False, True])
+def test_a_closed_port_and_a_silent_one(monkeypatch, silent):
     monkeypatch.setattr(cluster_module, "CONNECT_S", 0.3)
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
+    with socket.socket() as port:
+        port.bind(("127.0.0.1", 0))
+        if silent:
+            port.listen()
         with pytest.raises(InputError, match="No Dask scheduler answers"):
-            simulate(PAPER_OSCILLATOR, LINK, scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
+            simulate(PAPER_OSCILLATOR, LINK, scheduler=f"tcp://127.0.0.1:{port.getsockname()[1]}")
 
 
 @pytest.mark.parametrize("address", ["", "127.0.0.1", "tcp://127.0.0.1:99999", "http://127.0.0.1:1"])
