@@ -38,6 +38,7 @@ def fit(
     from oscfit.formats import expand_paths
 
     band_hz = None if band is None else options.band("--band", band)
+    reading.keywords()  # a bad option is one error, not one for each file
     paths = expand_paths(files)
     results: list[Fit | InputError] = []
     for path, plot_path in zip(paths, _plot_paths(plot, paths), strict=True):
@@ -53,9 +54,9 @@ def fit(
             continue
         results.append(result)
         if not as_json:
-            _print_fit(path.name, result)
+            _print_fit(str(path), result)
     if as_json:
-        _print_json(paths, results, several=len(paths) > 1 or paths != files)
+        _print_json(paths, results)
     if any(isinstance(result, InputError) for result in results):
         raise typer.Exit(output.Status.BAD_INPUT)
 
@@ -96,8 +97,8 @@ def _print_fit(name: str, result: "Fit") -> None:
     output.print_warnings(result.warnings)
 
 
-def _print_json(paths: Sequence[Path], results: "Sequence[Fit | InputError]", *, several: bool) -> None:
-    if not several:
+def _print_json(paths: Sequence[Path], results: "Sequence[Fit | InputError]") -> None:
+    if len(paths) == 1:
         if not isinstance(results[0], InputError):
             output.print_json({"fit": results[0].to_dict()}, results[0].warnings)
         return
@@ -105,10 +106,10 @@ def _print_json(paths: Sequence[Path], results: "Sequence[Fit | InputError]", *,
     named: list[Caveat] = []
     for path, result in zip(paths, results, strict=True):
         if isinstance(result, InputError):
-            fitted, warnings = None, [Caveat("unreadable", str(result))]
+            name, fitted, warnings = path.stem, None, [Caveat("unreadable", str(result))]
             named += warnings
         else:
-            fitted, warnings = result.to_dict(), list(result.warnings)
+            name, fitted, warnings = result.trace.name, result.to_dict(), list(result.warnings)
             named += [replace(warning, message=f"{path.name}: {warning.message}") for warning in warnings]
-        units.append({"name": path.name, "fit": fitted, "warnings": [warning.to_dict() for warning in warnings]})
+        units.append({"name": name, "fit": fitted, "warnings": [warning.to_dict() for warning in warnings]})
     output.print_json({"units": units}, named)

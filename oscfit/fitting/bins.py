@@ -8,14 +8,16 @@ import numpy as np
 from oscfit.fitting.curve import DB, Curve
 from oscfit.fitting.scatter import Scatter
 from oscfit.spectrum import FloatArray
+from oscfit.spectrum.roughness import FEWEST_POINTS
 
+TABLE_ERROR_DB = 1.0  # assumed of a table too short to show its own scatter
 _BINS = 60
 _LEAST_ERROR_DB = 0.1  # on a trace without scatter, a robust loss would otherwise see nothing but outliers
 
 
 @dataclass(frozen=True)
 class Bins:
-    """`scatter_db` is each level's own standard deviation. `error_db` sets its weight: it adds correlation and misfit."""
+    """`scatter_db` is each level's standard deviation. `error_db` sets its weight, and adds correlation and misfit."""
 
     offset_hz: FloatArray
     level_db: FloatArray
@@ -25,6 +27,11 @@ class Bins:
 
     def __len__(self) -> int:
         return len(self.offset_hz)
+
+    @property
+    def is_table(self) -> bool:
+        """Whether the points were too few to show their scatter."""
+        return not self.scatter_db.any()
 
     def residual_db(self, curve: Curve) -> FloatArray:
         return self.level_db - curve.level_at(self.offset_hz)
@@ -45,22 +52,25 @@ def weighed_bins(offset_hz: FloatArray, residual_db: FloatArray, scatter: Scatte
     mean_db = centre_db + DB * np.log(binning.mean(spread))
 
     point_variance = binning.mean(scatter.variance_db2)
-    share = scatter.correlated_points / binning.counts
-    variance = point_variance * np.where(
-        share < 1,
-        share * (1 - (share - 1 / binning.counts) / 3),
-        1 - 1 / (3 * share) + 1 / (3 * share * binning.counts**2),
-    )
+    variance = point_variance * _variance_of_mean(binning.counts, scatter.correlated_points)
     # The logarithm of a mean still reads low, by half its variance.
     mean_db += variance / (2 * DB) / (1 + variance / (3 * DB**2))
     misfit = max(0.0, float(np.median(mean_db**2 / 0.455 - variance)))  # 0.455 is the median of χ² for one degree
+    slow_variance = point_variance * scatter.correlated_points / binning.counts
+    least_db = TABLE_ERROR_DB if len(offset_hz) < FEWEST_POINTS else _LEAST_ERROR_DB
     return Bins(
         offset_hz=binning.offset_hz,
         level_db=pilot.level_at(binning.offset_hz) + mean_db,
         scatter_db=np.sqrt(variance),
-        error_db=np.maximum(np.sqrt(point_variance * share + misfit), _LEAST_ERROR_DB),
+        error_db=np.maximum(np.sqrt(slow_variance + misfit), least_db),
         independent=len(offset_hz) / scatter.correlated_points,
     )
+
+
+def _variance_of_mean(counts: np.ndarray, width: float) -> FloatArray:
+    """For a mean of `counts` points of unit variance, whose correlation falls in a straight line to 0 at `width`."""
+    shorter, longer = np.minimum(counts, width), np.maximum(counts, width)
+    return np.asarray(width / longer * (1 - (shorter**2 - 1) / (3 * shorter * longer)))
 
 
 class _Binning:

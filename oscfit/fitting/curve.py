@@ -12,6 +12,7 @@ from oscfit.spectrum import FloatArray
 
 DB = 10 / math.log(10)  # dB per unit of natural logarithm
 L100, CORNER, FLOOR, CLOSE_IN, EXPONENT = "l100", "corner", "floor", "close_in", "exponent"
+_PLATEAU_DB_PER_DECADE = -7.0
 _LOWEST_DB = -1000.0  # stands for an absent term
 
 
@@ -55,6 +56,15 @@ class Curve:
         """Each term's part of the power, in the rows of `terms_db`."""
         terms = self.terms_db(offset_hz) / DB
         return np.asarray(np.exp(terms - np.logaddexp.reduce(terms)))
+
+    def shows_plateau(self, offset_hz: FloatArray) -> bool:
+        """Whether a plateau lies among these offsets. Beside close-in noise, a mere shoulder does not count."""
+        below_corner = offset_hz < corner_hz(self[CORNER])
+        if CLOSE_IN not in self:
+            return bool(below_corner.any())
+        lorentzian, _, close_in = self.shares(offset_hz)
+        flat = np.diff(self.level_at(offset_hz)) > _PLATEAU_DB_PER_DECADE * np.diff(np.log10(offset_hz))
+        return bool(np.any(flat & (below_corner & (lorentzian > close_in))[:-1]))
 
     def gradients(self, offset_hz: FloatArray) -> FloatArray:
         """∂level/∂parameter, a column for each of `values`."""

@@ -12,7 +12,7 @@ from oscfit.fitting.inference import Inference
 from oscfit.fitting.parameters import Parameters, close_in_of
 from oscfit.fitting.result import Fit
 from oscfit.fitting.scatter import Smoothing, find_smoothing, measure_scatter, possible_loss_db
-from oscfit.fitting.search import refined, starting_curves
+from oscfit.fitting.search import refined, robust_cost, starting_curves
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.units import checked_band, format_band
 
@@ -28,17 +28,23 @@ def fit(trace: Trace, *, band_hz: tuple[float, float] | None = None) -> Fit:
     inside = _points_inside(trace, band_hz)
     offset_hz, noise_db = trace.offset_hz[inside], trace.noise_dbc_hz[inside]
     fitted_band_hz = float(offset_hz[0]), float(offset_hz[-1])
+    measured = noise_db == trace.level_dbc_hz[inside]
 
     rough = rough_bins(offset_hz, noise_db)
-    starts = starting_curves(rough)
-    pilot = refined(starts[0], rough)
-    bins, smoothing, doubt_db = _measure(offset_hz, noise_db, noise_db == trace.level_dbc_hz[inside], pilot)
-    inference = Inference([refined(start, bins) for start in (pilot, *starts[1:])], bins)
+    candidates = starting_curves(rough)
+    pilot = candidates[0] = refined(candidates[0], rough)
+    for _ in range(2):  # the bins are measured against the pilot, so measure them again if it proves a bad one
+        bins, smoothing, doubt_db = _measure(offset_hz, noise_db, measured, pilot)
+        candidates = [refined(candidate, bins) for candidate in candidates]
+        inference = Inference(candidates, bins)
+        if robust_cost(pilot, bins) < 2 * robust_cost(inference.curve, bins) + 0.1:
+            break
+        pilot = inference.curve
 
     curve = inference.curve
     parameters = Parameters(inference, fitted_band_hz, doubt_db, trace.carrier_hz)
     verdict = grade(curve, bins, parameters)
-    warnings = merged(trace.warnings, verdict.warnings, smoothing_warnings(smoothing))
+    warnings = merged(trace.warnings, verdict.warnings, smoothing_warnings(smoothing, has_spurs=not measured.all()))
     return Fit(
         trace=trace,
         band_hz=fitted_band_hz,

@@ -6,19 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from oscfit.fitting.bins import Bins
+from oscfit.fitting.bins import TABLE_ERROR_DB, Bins
 from oscfit.fitting.curve import CLOSE_IN, CORNER, EXPONENT, FLOOR, L100, Curve, corner_db, corner_hz
-from oscfit.fitting.search import robust_residuals, weights
+from oscfit.fitting.search import robust_cost, weights
 from oscfit.spectrum import FloatArray
 
 _PRICES = {L100: 4.0, FLOOR: 4.0, CORNER: 9.0, CLOSE_IN: 12.0}  # the χ² that a term must save to be kept
 _FAR_FETCHED = 40.0
 _CAUCHY_SHRINKAGE = 0.83  # what the robust weights leave of a normal residual's effect on the variance
 _RIVALRY = 6.0  # a form within this χ² of the chosen one widens the intervals
+_LEAST_ERROR_DB = 1e-3
 _WILD_DB = 5.0
 _MOST_MODES = 16
 _FEWEST_MODES = 4
-_TABLE_ERROR_DB = 1.0  # assumed of a table too short to show its own error
 _LEASHES = {EXPONENT: 0.5}
 
 
@@ -34,8 +34,8 @@ class Inference:
     """The chosen `curve` among the `candidates`, with covariances and bounds."""
 
     def __init__(self, candidates: list[Curve], bins: Bins) -> None:
-        self._bins = bins
-        costs = np.array([np.sum(robust_residuals(curve, bins) ** 2) for curve in candidates])
+        self.bins = bins
+        costs = np.array([robust_cost(curve, bins) for curve in candidates])
         prices = np.array([_price(curve, bins) for curve in candidates])
         # A wild trace would pay for no term at all, and a flat line says less of it than a poor fit does.
         variance = min(
@@ -43,7 +43,8 @@ class Inference:
         )
         scores = costs / variance + prices
         self.curve = candidates[np.argmin(scores)]
-        self.noise = _slow_noise(self.curve, bins)
+        # Rounded figures may lie on a curve by luck, so a table's own residual is never the whole story.
+        self.noise = _slow_noise(self.curve, bins, least_assumed=int(bins.is_table))
         lags = zip(candidates, (scores - scores.min()).tolist(), strict=True)
         self._rivals = [(curve, math.exp(-lag / 2)) for curve, lag in lags if lag < _RIVALRY]
 
@@ -54,7 +55,7 @@ class Inference:
         """
         total, weight_sum = np.zeros((len(names), len(names))), np.zeros(len(names))
         for rival, weight in self._rivals:
-            jacobian, _ = _linearised(rival, self._bins)
+            jacobian, _ = _linearised(rival, self.bins)
             inverse = np.linalg.inv(jacobian.T @ jacobian / self.noise.variance + 1e-3 * np.eye(len(rival.values)))
             pick = np.array([[name == own for own in rival.values] for name in names], float).reshape(
                 len(names), len(rival.values)
@@ -71,12 +72,12 @@ class Inference:
 
     def _scan(self, curve: Curve, name: str) -> float:
         """Raise one parameter until χ² has risen too far, while the others follow to first order."""
-        bins = self._bins
+        bins = self.bins
         jacobian, scale = _linearised(curve, bins)
         others = jacobian[:, [own != name for own in curve.values]]
         # First order holds only nearby, so the others are kept from straying.
         tether = np.diag([self.noise.variance / _LEASHES.get(own, 5.0) ** 2 for own in curve.values if own != name])
-        ceiling = max(self._ceiling(name), curve[name])
+        ceiling = max(self.ceiling(name), curve[name])
         lowest = max(curve[name], ceiling - 200)
         trials = lowest + (ceiling - lowest) * np.linspace(0, 1, 400) ** (3 if name in curve else 1 / 3)
         residuals = (bins.level_db - curve.levels_with(name, trials, bins.offset_hz)) * scale
@@ -86,10 +87,10 @@ class Inference:
         refused = chi2 > np.minimum.accumulate(chi2) + self.noise.reach**2
         return float(trials[np.argmax(refused) if refused.any() else -1])
 
-    def _ceiling(self, name: str) -> float:
+    def ceiling(self, name: str) -> float:
         """What a parameter cannot exceed, whatever the misfit: no term lies above the trace."""
-        offset_hz = self._bins.offset_hz
-        level_db = self._bins.level_db + 4 * self._bins.scatter_db + _TABLE_ERROR_DB
+        offset_hz = self.bins.offset_hz
+        level_db = self.bins.level_db + 4 * self.bins.scatter_db + TABLE_ERROR_DB
         if name == CORNER:
             return corner_db(offset_hz[-1])
         beyond_corner_hz = np.hypot(offset_hz, corner_hz(self.curve[CORNER]))
@@ -103,6 +104,8 @@ def _price(curve: Curve, bins: Bins) -> float:
         return price + _FAR_FETCHED  # more likely a free-running oscillator whose floor droops at the last offsets
     if CLOSE_IN in curve and L100 not in curve and curve[EXPONENT] < 2:
         return price + _FAR_FETCHED / 2  # no oscillator at all
+    if CLOSE_IN in curve and CORNER in curve and not curve.shows_plateau(bins.offset_hz):
+        return price + _FAR_FETCHED / 4  # close-in noise can hide a false corner
     return price
 
 
@@ -112,7 +115,7 @@ def _linearised(curve: Curve, bins: Bins) -> tuple[FloatArray, FloatArray]:
     return curve.gradients(bins.offset_hz) * scale[:, None], scale
 
 
-def _slow_noise(curve: Curve, bins: Bins) -> Noise:
+def _slow_noise(curve: Curve, bins: Bins, *, least_assumed: int = 0) -> Noise:
     """The variance that acts on the parameters: that of the residual's slowest cosines, less what the fit absorbed.
 
     Smoothing and misfit both put their power there, so both widen the intervals. This is the equal-weighted cosine
@@ -126,7 +129,7 @@ def _slow_noise(curve: Curve, bins: Bins) -> Noise:
     absorbed, _ = np.linalg.qr(jacobian)
     slowest = np.linalg.svd(cosines - absorbed @ (absorbed.T @ cosines), full_matrices=False)[0][:, :modes]
     squares = float(np.sum((slowest.T @ (bins.residual_db(curve) * scale)) ** 2)) / _CAUCHY_SHRINKAGE
-    assumed = max(0, _FEWEST_MODES - modes)
-    squares += assumed * _TABLE_ERROR_DB**2 * float(np.mean(bins.error_db**-2))
-    least = float(np.mean((1e-3 / bins.error_db) ** 2))
+    assumed = max(least_assumed, _FEWEST_MODES - modes)
+    squares += assumed * TABLE_ERROR_DB**2 * float(np.mean(bins.error_db**-2))
+    least = float(np.mean((_LEAST_ERROR_DB / bins.error_db) ** 2))
     return Noise(max(squares / (modes + assumed), least), float(special.stdtrit(modes + assumed, 0.975)))

@@ -44,7 +44,7 @@ def refined(start: Curve, bins: Bins) -> Curve:
         parameters.add(name, min(max(value, low + 0.01), high - 0.01), min=low, max=high)
 
     def residuals(trial: lmfit.Parameters) -> FloatArray:
-        return robust_residuals(start.having(trial.valuesdict()), bins)
+        return _robust_residuals(start.having(trial.valuesdict()), bins)
 
     def jacobian(trial: lmfit.Parameters) -> FloatArray:
         curve = start.having(trial.valuesdict())
@@ -60,7 +60,11 @@ def refined(start: Curve, bins: Bins) -> Curve:
     return start.having(values) if all(map(math.isfinite, values.values())) else start
 
 
-def robust_residuals(curve: Curve, bins: Bins) -> FloatArray:
+def robust_cost(curve: Curve, bins: Bins) -> float:
+    return float(np.sum(_robust_residuals(curve, bins) ** 2))
+
+
+def _robust_residuals(curve: Curve, bins: Bins) -> FloatArray:
     """Residuals whose squares sum to Cauchy's loss: loop peaking and servo bumps are not in the model."""
     errors = bins.residual_db(curve) / bins.error_db
     return errors * _shrinkage(errors)
@@ -82,7 +86,7 @@ def _limits(curve: Curve, bins: Bins) -> dict[str, tuple[float, float]]:
         exponents = 0.8, 4.5
     else:
         exponents = (2.5, 4.5) if L100 in curve or curve[EXPONENT] >= 2 else (0.8, 1.3)
-    return {CORNER: (corner_db(bins.offset_hz[0] / 100), corner_db(bins.offset_hz[-1] * 2)), EXPONENT: exponents}
+    return {CORNER: (corner_db(bins.offset_hz[0] / 100), corner_db(bins.offset_hz[-1] * 30)), EXPONENT: exponents}
 
 
 def _grid(bins: Bins) -> list[Curve]:

@@ -12,33 +12,36 @@ LOCAL_POINTS = 150  # independent points behind each local measure of scatter
 _KNOT_DECADES = 0.05
 _REACH_DECADES = 0.25
 _SAMPLES = 96
+_OVERSHOOT_DB = 10.0  # how far a line may carry the trend beyond the levels that were seen
 _LEAST_VARIANCE = 1e-12
 
 
+def knots_along(decades: FloatArray) -> FloatArray:
+    """Points of the curve, close enough to follow its trend."""
+    wanted = np.append(np.arange(decades[0], decades[-1], _KNOT_DECADES)[:-1], decades[-1])
+    return decades[np.union1d(np.searchsorted(decades, wanted), [0])]
+
+
 def local_quantiles(
-    decades: FloatArray, level_db: FloatArray, quantiles: tuple[float, ...], least_reach: int
-) -> tuple[FloatArray, FloatArray]:
-    """Knots along the curve, and at each the `quantiles` of the levels about a local straight line, a row each.
+    knots: FloatArray, decades: FloatArray, level_db: FloatArray, quantiles: tuple[float, ...], least_reach: int
+) -> FloatArray:
+    """At each knot, the `quantiles` of the levels about a local straight line, a row each.
 
     A knot looks a quarter of a decade, and at least `least_reach` points, to either side. It samples a fixed number of
     them, so the cost does not grow with the trace.
     """
     count = len(decades)
-    wanted = np.append(np.arange(decades[0], decades[-1], _KNOT_DECADES), decades[-1])
-    knots = np.unique(np.searchsorted(decades, wanted))
-    centres = np.clip(decades[knots], decades[0] + _REACH_DECADES, decades[-1] - _REACH_DECADES)
-    first = np.minimum(np.searchsorted(decades, centres - _REACH_DECADES), knots - least_reach)
-    last = np.maximum(np.searchsorted(decades, centres + _REACH_DECADES), knots + least_reach + 1)
-    first, last = (
-        np.clip(first, 0, max(0, count - 2 * least_reach - 1)),
-        np.minimum(np.maximum(last, 2 * least_reach + 1), count),
-    )
+    centres = np.clip(knots, decades[0] + _REACH_DECADES, decades[-1] - _REACH_DECADES)
+    middles = np.clip(np.searchsorted(decades, knots), least_reach, count - least_reach - 1)
+    first = np.minimum(np.searchsorted(decades, centres - _REACH_DECADES), middles - least_reach).clip(0)
+    last = np.maximum(np.searchsorted(decades, centres + _REACH_DECADES), middles + least_reach + 1).clip(0, count)
     picks = first[:, None] + (np.outer(last - first, np.arange(_SAMPLES) + 0.5) / _SAMPLES).astype(int)
 
-    x, y, half = decades[picks] - decades[knots, None], level_db[picks], _SAMPLES // 2
+    x, y, half = decades[picks] - knots[:, None], level_db[picks], _SAMPLES // 2
     slopes = np.sort((y[:, half:] - y[:, :half]) / np.maximum(x[:, half:] - x[:, :half], 1e-12))[:, half // 2]
     ranked = np.sort(y - slopes[:, None] * x)
-    return decades[knots], ranked[:, [round(quantile * (_SAMPLES - 1)) for quantile in quantiles]].T
+    found = ranked[:, [round(quantile * (_SAMPLES - 1)) for quantile in quantiles]].T
+    return np.asarray(found.clip(y.min() - _OVERSHOOT_DB, y.max() + _OVERSHOOT_DB))
 
 
 def local_spread(values: FloatArray, window: int) -> FloatArray:
@@ -71,12 +74,16 @@ def smoothing_width(level_db: FloatArray) -> tuple[int, bool]:
     if count < 2 * FEWEST_POINTS:
         return 1, False
     steps, spread = standard_steps(level_db)
-    if np.median(spread) < 1e-4 or not steps.any():
+    typical = np.median(np.abs(steps))
+    if typical * np.median(spread) < 1e-4:
         return 1, False
+    steps = steps.clip(-2.5 * typical, 2.5 * typical)  # a few features must not outvote the scatter
     size = 1 << math.ceil(math.log2(1.2 * count + 2))
-    correlation = np.fft.irfft(np.abs(np.fft.rfft(steps, size)) ** 2)[: count // 5] / (steps @ steps)
+    correlation = np.fft.irfft(np.abs(np.fft.rfft(steps, size)) ** 2)[: count // 8] / (steps @ steps)
     points = int(np.argmin(correlation))
-    if points == 1 or correlation[1] < -0.3 or correlation[points] > -0.25:
+    if points == 1 or correlation[1] < -0.3 or correlation[points] > -max(0.25, 3 / math.sqrt(count)):
         return 1, False
     between = correlation[math.ceil(points / 4) : 3 * points // 4 + 1]
-    return points, bool(correlation[1] < 0.4 and np.sqrt(np.mean(between**2)) < -0.5 * correlation[points])
+    if correlation[1] < 0.4 and np.sqrt(np.mean(between**2)) < -0.5 * correlation[points]:
+        return points, True
+    return points if correlation[1] > 0.3 else 1, False

@@ -15,6 +15,7 @@ from oscfit.spectrum.base import FloatArray, Spur
 from oscfit.spectrum.roughness import (
     FEWEST_POINTS,
     LOCAL_POINTS,
+    knots_along,
     local_quantiles,
     local_spread,
     smoothing_width,
@@ -23,7 +24,10 @@ from oscfit.spectrum.roughness import (
 _LEAST_HEIGHT_DB = 3.0
 _WIDEST = 0.17  # (∫e)²/∫e² of the excess e, as a part of the offset: a Gaussian filter with 12% noise bandwidth
 _COARSEST_STEP = 0.4  # in ln f. Where points lie further apart, a high one is the shape of a table.
+_COARSEST_END_STEP = 0.1  # at an end of the trace, where only one flank is seen
+_WIDEST_DECADES = 0.5  # whatever the smoothing
 _FLANK_POINTS = 7
+_FLANK_DECADES = 0.15
 _ROOT_DB = 60 / math.log(10)  # scatter is judged on the sixth root of power, where its upper tail is near normal
 
 
@@ -67,10 +71,10 @@ class _Search:
         self.listed = np.searchsorted(listed_hz, offset_hz + near_hz) > np.searchsorted(listed_hz, offset_hz - near_hz)
         # Deviations that scatter alone reaches in about one trace of a hundred; fewer where a spur is known to be.
         self._deviations = np.where(
-            self.listed, 3.0, math.sqrt(2 * math.log(40 * len(offset_hz))) + 25 / len(offset_hz)
+            self.listed, 3.0, math.sqrt(2 * math.log(150 * len(offset_hz))) + 25 / len(offset_hz)
         )
         self._smoothed, _ = smoothing_width(level_db)
-        self._reach = max(_FLANK_POINTS, 2 * self._smoothed)
+        self._reach, self._knots = max(3, 2 * self._smoothed), knots_along(self._decades)
 
     def spurs(self) -> Iterator[tuple[slice, FloatArray]]:
         """The points of each spur, and the noise beneath them."""
@@ -81,23 +85,28 @@ class _Search:
         free = np.flatnonzero(~self._covered(peaks))
         height_db = self._height_db(noise)
         for peak in peaks:
-            flanks_db = _flanks_db(noise.excess_db, free, peak)
-            if np.max(noise.excess_db[peak] - 0.8 * height_db[peak]) > max(flanks_db):
+            flanks_db = self._flanks_db(noise.excess_db, free, peak)
+            clears_flanks = np.max(noise.excess_db[peak] - 0.8 * height_db[peak]) > max(flanks_db)
+            at = int(np.searchsorted(free, peak.start))
+            neighbours_db = self._level_db[free[max(0, at - 1) : at + 1]]  # the edge of a step rises above only one
+            if clears_flanks and np.all(self._level_db[peak].max() > neighbours_db + 1):
                 yield peak, noise.median_db[peak] + np.linspace(*flanks_db, peak.stop - peak.start + 2)[1:-1]
 
     def _noise_from_below(self) -> _Noise:
         """A first guess from the lowest third of the levels, which is noise even in a forest of spurs."""
-        knots, (low_db, high_db) = local_quantiles(self._decades, self._level_db, (0.1, 0.33), self._reach)
+        low_db, high_db = local_quantiles(self._knots, self._decades, self._level_db, (0.1, 0.33), self._reach)
         gap_db = (high_db - low_db) / 0.84  # those quantiles of a normal variate are −1.28 and −0.44
         scatter_db = np.minimum(ndimage.median_filter(gap_db, 9), 2 * np.median(gap_db))
-        median_db = np.interp(self._decades, knots, np.minimum(high_db + 0.44 * scatter_db, low_db + 2 * scatter_db))
-        return _Noise(median_db, self._level_db - median_db, 0.8 * np.interp(self._decades, knots, scatter_db))
+        median_db = np.interp(
+            self._decades, self._knots, np.minimum(high_db + 0.44 * scatter_db, low_db + 2 * scatter_db)
+        )
+        return _Noise(median_db, self._level_db - median_db, 0.8 * np.interp(self._decades, self._knots, scatter_db))
 
     def _noise_without(self, covered: np.ndarray, tall: np.ndarray) -> _Noise:
         """The median leaves out the `covered` points. The scatter leaves out the `tall` too, as a bump is not scatter."""
         kept, quiet = (~out if np.mean(out) < 0.7 else np.ones_like(out) for out in (covered, covered | tall))
-        knots, (at_knots_db,) = local_quantiles(self._decades[kept], self._level_db[kept], (0.5,), self._reach)
-        median_db = np.interp(self._decades, knots, at_knots_db)
+        (at_knots_db,) = local_quantiles(self._knots, self._decades[kept], self._level_db[kept], (0.5,), self._reach)
+        median_db = np.interp(self._decades, self._knots, at_knots_db)
         excess_db = self._level_db - median_db
         window = max(LOCAL_POINTS // 2, 6 * self._smoothed, len(kept) // 16)
         spread = local_spread(_ROOT_DB * np.expm1(excess_db[quiet] / _ROOT_DB), window)
@@ -127,12 +136,35 @@ class _Search:
         top = int(np.argmax(excess_db))
         excess, step = np.maximum(10 ** (excess_db / 10) - 1, 0), self.step_hz[part] / self._offset_hz[part]
         width = float((excess @ step) ** 2 / (excess**2 @ step))
-        unresolved = np.sum(excess_db > excess_db[top] / 2) <= 2 * self._smoothed + (step[top] < 0.12)
-        at_end = part.start + top in (0, len(self.step_hz) - 1)  # only half of the peak, and of its step, is there
-        if step[top] * (1 + at_end) > _COARSEST_STEP or not (unresolved or width * (1 + at_end) <= _WIDEST):
+        unresolved = self._is_unresolved(part.start + np.flatnonzero(excess_db > excess_db[top] / 2), step[top])
+        at_end = part.start == 0 or part.stop == len(self.step_hz)
+        if step.max() > (_COARSEST_END_STEP if at_end else _COARSEST_STEP) or not (unresolved or width <= _WIDEST):
             return None
         reach = round(2.5 * width / step[top])
-        return slice(max(part.start, part.start + top - reach), min(part.stop, part.start + top + reach + 1))
+        start, stop = max(part.start, part.start + top - reach), min(part.stop, part.start + top + reach + 1)
+        return slice(start, stop) if self._decades[stop - 1] - self._decades[start] < _WIDEST_DECADES else None
+
+    def _is_unresolved(self, upper_half: np.ndarray, step: float) -> bool:
+        """Whether these points are too few to have a shape: a line between points, or spread only by smoothing."""
+        if self._smoothed > 1:
+            return len(upper_half) <= 2 * self._smoothed + 1
+        if len(upper_half) > 1 + (step < 0.17) + (step < 0.12):
+            return False
+        # On a sparse trace the top of a bump is a point or two as well, but it has shoulders.
+        outwards = np.array([[upper_half[0]], [upper_half[-1]]]) + np.outer([-1, 1], [0, 1, 3])
+        top_db, beside_db, beyond_db = self._level_db[outwards.clip(0, len(self._level_db) - 1)].mean(axis=0)
+        return bool(beside_db - beyond_db < (top_db - beyond_db) / 3)
+
+    def _flanks_db(self, excess_db: FloatArray, free: np.ndarray, peak: slice) -> tuple[float, float]:
+        """The mean power of the `free` points on each side of a peak. At an end of the trace, one side serves twice."""
+        nearby = math.ceil(_FLANK_DECADES * math.log(10) * self._offset_hz[peak.start] / self.step_hz[peak.start])
+        at, count = (
+            int(np.searchsorted(free, peak.start)),
+            min(max(_FLANK_POINTS, (peak.stop - peak.start) // 2), nearby),
+        )
+        sides = (free[max(0, at - count) : at], free[at : at + count])
+        means = [10 * math.log10(np.mean(10 ** (excess_db[side] / 10))) for side in sides if len(side)] or [0.0]
+        return means[0], means[-1]
 
     def _covered(self, peaks: list[slice]) -> np.ndarray:
         covered = np.zeros(len(self.step_hz), bool)
@@ -152,11 +184,3 @@ def _valleys(excess_db: FloatArray, depth_db: float) -> Iterator[int]:
             high = low = level
         elif level < low:
             low, lowest_at = level, index
-
-
-def _flanks_db(excess_db: FloatArray, free: np.ndarray, peak: slice) -> tuple[float, float]:
-    """The mean power of the `free` points on each side of a peak. At an end of the trace, one side speaks for both."""
-    at, count = int(np.searchsorted(free, peak.start)), max(_FLANK_POINTS, (peak.stop - peak.start) // 2)
-    sides = (free[max(0, at - count) : at], free[at : at + count])
-    means = [10 * math.log10(np.mean(10 ** (excess_db[side] / 10))) for side in sides if len(side)] or [0.0]
-    return means[0], means[-1]

@@ -74,7 +74,7 @@ GROUPS = {
 }
 HARDER = {
     "50 points": {"points": 50},
-    "Linear spacing": {"spacing": "linear", "span_hz": (1e3, 2e6), "points": 2001, "window": 5},
+    "Linear spacing": {"spacing": "linear", "span_hz": (100, 400e3), "points": 4000, "window": 5},
     "Hann window, in power": {"kernel": "hann", "smoothing": "power"},
     "Hann window, in dB": {"kernel": "hann", "smoothing": "dB"},
 }

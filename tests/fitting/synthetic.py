@@ -86,10 +86,11 @@ class Analyzer:
 def random_case(rng, **fixed):
     """An oscillator from the ranges of the paper's Table I, and an analyzer. `fixed` overrides the analyzer's draw."""
     start_hz, stop_hz = rng.choice([10.0, 100.0]), rng.choice([1e6, 1e7, 1e8], p=[0.2, 0.5, 0.3])
+    start_hz, stop_hz = fixed.get("span_hz", (start_hz, stop_hz))
     f3db_hz = _log_uniform(rng, 1e3, 1e5) if rng.random() < 0.6 else 0.0
     close_in_hz, exponent = 0.0, rng.uniform(1, 4) if f3db_hz else rng.choice([3.0, 4.0], p=[0.8, 0.2])
     if rng.random() < 0.5:
-        close_in_hz = _log_uniform(rng, 2 * start_hz, f3db_hz / 5 if f3db_hz else 1e4)
+        close_in_hz = _log_uniform(rng, *sorted([2 * start_hz, f3db_hz / 5 if f3db_hz else 1e4]))
     truth = Truth(rng.uniform(-120, -80), f3db_hz, rng.uniform(-165, -120), close_in_hz, exponent)
 
     points = fixed.get("points") or int(rng.choice([201, 401, 601, 801, 1601, 4000]))
