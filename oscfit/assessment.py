@@ -8,7 +8,7 @@ from functools import reduce
 from typing import Any
 
 from oscfit import fitting
-from oscfit.analysis.doubts import TOLERATED_SHARE
+from oscfit.analysis.doubts import is_extrapolated
 from oscfit.analysis.integrals import traces_in
 from oscfit.analysis.prediction import (
     QUANTITIES,
@@ -91,8 +91,8 @@ def _sum(parts: Sequence[Spectrum]) -> Spectrum:
 
 def _measured(spectrum: Spectrum, link: Link, floor_is_bound: bool) -> Prediction:
     prediction = predict(spectrum, link)
-    share = prediction.extrapolation and prediction.extrapolation.best_symbol_rate_share
-    return with_bounded_best_rate(prediction) if floor_is_bound and (share or 0) > TOLERATED_SHARE else prediction
+    bounded = floor_is_bound and is_extrapolated(prediction, "best_symbol_rate_hz")
+    return with_bounded_best_rate(prediction) if bounded else prediction
 
 
 def _intervals(parts: Sequence[Spectrum], fits: Mapping[int, Fit], central: Prediction) -> dict[str, Estimate]:

@@ -14,13 +14,13 @@ from oscfit.reporting.report import write_report
 from oscfit.spectrum import Oscillator, Spur
 
 OSCILLATOR = Oscillator(l100_dbc_hz=-92, f3db_hz=20e3, linf_dbc_hz=-128, carrier_hz=10e9)
-_SPURS = (Spur(50e3, -38), Spur(1e6, -52))
+_SPURS = (Spur(500e3, -54), Spur(10e6, -62))
 _SPEC = {
     "name": "Example limits",
     "uncertainty_db": 1.0,
     "link": {"symbol_rate": "10 MBd", "snr_db": 10},
     "mask": {"points": [["1 kHz", -72], ["30 kHz", -72], ["1 MHz", -105], ["10 MHz", -121]]},
-    "limits": {"l100_max_dbc_hz": -88, "spur_max_dbc": -35, "sir_min_db": 45, "residual_max_deg": 2.0},
+    "limits": {"l100_max_dbc_hz": -88, "spur_max_dbc": -50, "sir_min_db": 45, "residual_max_deg": 2.0},
     "jitter": {"band": ["12 kHz", "20 MHz"], "max": "1 ps"},
 }
 

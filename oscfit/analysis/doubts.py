@@ -12,7 +12,7 @@ from oscfit.analysis.sidebands import Sidebands
 from oscfit.errors import Caveat
 from oscfit.link import LOOP_BANDWIDTHS_PER_RATE, Link
 from oscfit.spectrum import Spectrum
-from oscfit.units import format_band, format_si
+from oscfit.units import format_band, format_si, from_db
 
 if TYPE_CHECKING:
     from oscfit.analysis.prediction import Prediction
@@ -60,6 +60,27 @@ def extrapolation(spectrum: Spectrum, link: Link, best_symbol_rate_hz: float | N
         residual_rise=1.0 if math.isnan(residual_rise) else max(residual_rise, 0),
         best_symbol_rate_share=best_share,
     )
+
+
+def is_extrapolated(prediction: "Prediction", quantity: str) -> bool:
+    """Whether over a tenth of one of `QUANTITIES` may come from offsets that were not measured."""
+    if prediction.extrapolation is None:
+        return False
+    if quantity == "best_symbol_rate_hz":
+        return (prediction.extrapolation.best_symbol_rate_share or 0) > TOLERATED_SHARE
+    return max(error_power(prediction, quantity)[1:]) > TOLERATED_SHARE
+
+
+def error_power(prediction: "Prediction", quantity: str) -> tuple[float, float, float]:
+    """The power behind a quantity on the trace basis (1/SIR, σe² or their sum), with its share and its rise."""
+    outside = prediction.extrapolation
+    assert outside
+    assert prediction.sir_db is not None
+    isi = 0.0 if quantity.startswith("residual") else from_db(-prediction.sir_db)
+    residual = 0.0 if quantity == "sir_db" else prediction.residual_variance_rad2 or 0.0
+    power = isi + residual
+    share = (isi * outside.isi_share + residual * outside.residual_share) / power
+    return power, share, (isi * outside.isi_rise + residual * outside.residual_rise) / power
 
 
 def about(prediction: "Prediction") -> Iterator[Caveat]:

@@ -4,11 +4,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from oscfit.analysis.allan import allan_deviation
 from oscfit.analysis.jitter import Jitter
 from oscfit.analysis.smoothing import spot_noise
 from oscfit.errors import Caveat, merged
 from oscfit.spectrum import Spur, Trace
+
+_FEWEST_POINTS_PER_DECADE = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,5 +39,15 @@ def readout(trace: Trace, jitters: Iterable[Jitter]) -> Readout:
         spot_noise=spot_noise(trace),
         spurs=trace.all_spurs,
         allan_deviation=allan_deviation(trace) if trace.carrier_hz else {},
-        warnings=merged(trace.warnings, *(jitter.warnings for jitter in distinct)),
+        warnings=merged(trace.warnings, _about_spacing(trace), *(jitter.warnings for jitter in distinct)),
     )
+
+
+def _about_spacing(trace: Trace) -> list[Caveat]:
+    if np.median(np.diff(np.log10(trace.offset_hz))) <= 1.001 / _FEWEST_POINTS_PER_DECADE:
+        return []
+    message = (
+        f"The trace has only {len(trace.offset_hz)} points. Straight lines are assumed between them, so a bump or "
+        "spur there goes unseen."
+    )
+    return [Caveat("sparse-trace", message)]

@@ -94,7 +94,7 @@ def jitter_table(jitters: Sequence[Jitter]) -> Table:
             _plain(j.rms_phase_deg, "°"),
             _plain(j.jitter_s, "s"),
             split[0],
-            split[1] if j.spur_phase_rad else "none",
+            split[1] if j.spur_phase_rad else "none seen",
             _plain(j.residual_fm_hz, "Hz"),
         )
 

@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-import numpy as np
-
 from oscfit.errors import Caveat
 from oscfit.estimate import Estimate
 from oscfit.spectrum import Trace
@@ -12,7 +10,6 @@ from oscfit.spectrum import Trace
 _UPPER_BOUNDS = {"peak-detector", "unknown-detector", "carrier-between-points"}
 _MAY_READ_LOW = {"smoothed-in-db", "unknown-detector", "unknown-averaging"}
 _LOG_AVERAGING_LOSS_DB = 2.51
-_FEWEST_POINTS_PER_DECADE = 10
 
 
 @dataclass(frozen=True)
@@ -28,14 +25,15 @@ class Evidence:
     @classmethod
     def of(cls, trace: Trace, warnings: Iterable[Caveat], uncertainty_db: float) -> "Evidence":
         codes = {warning.code for warning in warnings}
-        sparse = np.median(np.diff(np.log10(trace.offset_hz))) > 1.001 / _FEWEST_POINTS_PER_DECADE
         hidden = "processed-trace" in codes and not trace.spurs
         return cls(
             below_db=uncertainty_db,
             above_db=uncertainty_db + (_LOG_AVERAGING_LOSS_DB if codes & _MAY_READ_LOW else 0),
             no_fail="The trace is only an upper bound." if codes & _UPPER_BOUNDS else "",
             spurs_hidden="Smoothing or spur removal in the analyzer may hide spurs." if hidden else "",
-            too_sparse_for_spurs="The trace has too few points to show spurs." if sparse and not trace.spurs else "",
+            too_sparse_for_spurs="The trace has too few points to show spurs."
+            if "sparse-trace" in codes and not trace.spurs
+            else "",
         )
 
     @property

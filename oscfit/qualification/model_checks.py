@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from oscfit.analysis import Prediction
-from oscfit.analysis.doubts import LARGEST_TRUSTED_VARIANCE_RAD2, LEAST_TRUSTED_SIR_DB, TOLERATED_SHARE
+from oscfit.analysis.doubts import LARGEST_TRUSTED_VARIANCE_RAD2, LEAST_TRUSTED_SIR_DB, TOLERATED_SHARE, error_power
 from oscfit.estimate import Estimate
 from oscfit.fitting import Fit
 from oscfit.qualification.evidence import Evidence
 from oscfit.qualification.spec import LimitsTable
 from oscfit.qualification.verdicts import Check, Limit
-from oscfit.units import from_db, to_db
+from oscfit.units import to_db
 
 # Each key of [limits], with its title and unit.
 _PARAMETERS = {
@@ -33,10 +33,15 @@ def _limits(table: LimitsTable, keys: dict[str, tuple[str, str]]) -> Iterator[Li
             yield Limit(name=name, title=title, limit=limit, unit=unit, is_minimum="_min_" in name)
 
 
+def _judged(limit: Limit) -> str:
+    """The name of the result that a key limits: `sir_db` for `sir_min_db`."""
+    return limit.name.replace("_min", "").replace("_max", "")
+
+
 def check_parameters(fit: Fit, table: LimitsTable, evidence: Evidence) -> Iterator[Check]:
     poor = "It rests on a poor fit." if fit.quality == "poor" else ""
     for limit in _limits(table, _PARAMETERS):
-        result: Estimate = getattr(fit, limit.name.replace("_min", "").replace("_max", ""))
+        result: Estimate = getattr(fit, _judged(limit))
         doubt = "The trace gives only a bound, which does not settle it."
         if result.value is not None:
             doubt = "Within the uncertainty of the fit and the measurement."
@@ -52,15 +57,10 @@ def check_link(prediction: Prediction, table: LimitsTable, evidence: Evidence, r
 
 
 def _check_cost(limit: Limit, prediction: Prediction, evidence: Evidence) -> Check:
-    sir_db, variance, outside = prediction.sir_db, prediction.residual_variance_rad2, prediction.extrapolation
-    if sir_db is None or variance is None or outside is None:
+    sir_db, variance = prediction.sir_db, prediction.residual_variance_rad2
+    if sir_db is None or variance is None:
         return limit.unjudged("The trace gives no prediction for this link.")
-    # The error power that the limit is on: interference, residual error, or both.
-    isi = 0.0 if limit.name == "residual_max_deg" else from_db(-sir_db)
-    residual = 0.0 if limit.name == "sir_min_db" else variance
-    power = isi + residual
-    share = (isi * outside.isi_share + residual * outside.residual_share) / power
-    rise = (isi * outside.isi_rise + residual * outside.residual_rise) / power
+    power, share, rise = error_power(prediction, _judged(limit))
 
     def stated(ratio: float) -> float:
         if limit.name == "sir_min_db":
@@ -72,7 +72,7 @@ def _check_cost(limit: Limit, prediction: Prediction, evidence: Evidence) -> Che
     no_pass = evidence.spurs_hidden
     if max(share, rise) > TOLERATED_SHARE:
         no_pass = f"Over {TOLERATED_SHARE:.0%} of it may come from offsets that the trace does not cover."
-    if sir_db < LEAST_TRUSTED_SIR_DB or residual > LARGEST_TRUSTED_VARIANCE_RAD2:
+    if sir_db < LEAST_TRUSTED_SIR_DB or (limit.name != "sir_min_db" and variance > LARGEST_TRUSTED_VARIANCE_RAD2):
         no_pass = "The phase noise is too strong for the prediction to hold."
     ends = sorted(map(stated, evidence.power_range(share, rise)))
     return limit.judge(Estimate(stated(1), *ends), doubt=evidence.doubt, no_pass=no_pass, no_fail=evidence.no_fail)

@@ -13,7 +13,7 @@ from oscfit.reporting.parts import Facts, Part
 from oscfit.spectrum import Trace
 
 # These explain a result without changing what page one's numbers mean.
-_REMARKS = {"several-traces", "loop-too-wide", "no-carrier", "not-simulated", "no-optimum", "best-rate-bound"}
+_REMARKS = {"several-traces", "loop-too-wide", "no-carrier", "not-simulated", "no-optimum", "rests-on-bound"}
 _CHARACTERS_PER_LINE = 110
 _ORIGINS = {
     "synthetic": "This data was computed, not measured. It describes no real device.",
@@ -66,7 +66,7 @@ def mask_of(spec: Spec | None) -> Mask | None:
 def figure_height_in(most_in: float, paragraphs: Iterable[str], traces: Iterable[Trace]) -> float:
     """About the height that page one leaves for its figure, so that the figure's lettering need not shrink."""
     lines = sum(1 + len(paragraph) // _CHARACTERS_PER_LINE for paragraph in paragraphs if paragraph)
-    return max(most_in - 0.17 * lines - 0.45 * any(origin_banners(traces)), 2.6)
+    return max(most_in - 0.15 * lines - 0.45 * any(origin_banners(traces)), 3.0)
 
 
 def origin_banners(traces: Iterable[Trace]) -> list[Part]:

@@ -26,7 +26,7 @@ def lot_pages(lot: Lot, details: common.Details) -> list[Part]:
     header = ("Unit", *judged, "ℓ100", "f3dB", "ℓ∞", "Fit", "SIR", "Residual")
     rows = [(unit.name, *(_judgement(unit) if lot.spec else ()), *_results(unit)) for unit in lot.units]
     return [
-        *_summary(lot, details, warnings),
+        parts.front(*_summary(lot, details, warnings)),
         *parts.page("Units"),
         parts.text(
             "Levels are in dBc/Hz. SIR and residual error come from the trace."
@@ -53,11 +53,13 @@ def _summary(lot: Lot, details: common.Details, warnings: list[str]) -> list[Par
         lines = [*warnings, details.brief_notes, *(row[0] for row in losses.rows)]
         height_in = common.figure_height_in(5.4, lines, [unit.trace for unit in units])
         overlay = overlay_figure(units, common.mask_of(lot.spec), height_in)
-        page.append(parts.figure(overlay, "The noise of all units, without spurs and scatter", elastic=True))
+        page.append(parts.figure(overlay, "The noise of all units, without spurs and scatter"))
         caption = "The spread of each parameter, without bounds and poor fits." + " A dashed line is a limit." * bool(
             lot.spec
         )
-        page.append(parts.figure(spread_figure(units, lot.spec.limits if lot.spec else None), caption))
+        page.append(
+            parts.figure(spread_figure(units, lot.spec.limits if lot.spec else None), caption, shows_caption=True)
+        )
     return [
         *page,
         parts.table(losses, "LRR"),
@@ -122,7 +124,9 @@ def _not_passed(lot: Lot) -> list[Part]:
         pages.append(
             parts.together(
                 parts.table(checks._replace(title=f"{unit.name}: {unit.verdict}"), CHECK_LAYOUT, 7.2),
-                parts.figure(trace_figure(unit.trace, common.mask_of(lot.spec), (7.0, 2.0))) if plotted else None,
+                parts.figure(trace_figure(unit.trace, common.mask_of(lot.spec), (7.0, 2.0)), "Its trace")
+                if plotted
+                else None,
                 parts.bullets("", [warning.message for warning in unit.warnings if warning not in shared]),
             )
         )

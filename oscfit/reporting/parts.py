@@ -28,12 +28,13 @@ def page(title: str = "") -> list[Part]:
     return [{"kind": "page"}, heading(title) if title else None]
 
 
-def figure(drawn: Figure, caption: str = "", *, title: str = "", elastic: bool = False) -> Part:
-    """An elastic figure shrinks so that all before the next `page` stays on one, and its caption is not shown."""
-    return {"kind": "figure", "svg": figure_bytes(drawn, "svg"), "caption": caption, "title": title, "elastic": elastic}
+def figure(drawn: Figure, caption: str, *, title: str = "", shows_caption: bool = False) -> Part:
+    """A caption that is not shown is still what a screen reader says."""
+    svg = figure_bytes(drawn, "svg")
+    return {"kind": "figure", "svg": svg, "caption": caption, "title": title, "shows_caption": shows_caption}
 
 
-def table(cells: Table, layout: str, size_pt: float = 7.8) -> Part:
+def table(cells: Table, layout: str, size_pt: float = 8.2) -> Part:
     """`layout` has a letter a column: l or r aligns it, and a capital lets it take the spare width."""
     return {"kind": "table", **cells._asdict(), "layout": layout, "size_pt": size_pt} if cells.rows else None
 
@@ -58,6 +59,11 @@ def columns(*contents: Sequence[Part], shares: Sequence[float] = ()) -> Part:
 def together(*parts: Part) -> Part:
     """Parts that no page break divides."""
     return {"kind": "together", "parts": present(parts)}
+
+
+def front(*parts: Part) -> Part:
+    """Page one, whose figures shrink until it fits."""
+    return {"kind": "front", "parts": present(parts)}
 
 
 def present(parts: Iterable[Part]) -> list[dict[str, Any]]:

@@ -9,11 +9,12 @@
   pass: (rgb("#006B4E"), rgb("#E3F3EE")),
   fail: (rgb("#A83A00"), rgb("#FBE9DF")),
   inconclusive: (rgb("#7A5600"), rgb("#FDF3D8")),
+  doubt: (rgb("#7A5600"), rgb("#FDF3D8")),
   neutral: (accent, rgb("#EAF1F6")),
 )
 
 #set document(title: doc.title, author: if doc.author == "" { () } else { doc.author })
-#set text(font: "DejaVu Sans", size: 8.2pt, fill: ink, lang: "en", ligatures: false)
+#set text(font: "DejaVu Sans", size: 8.5pt, fill: ink, lang: "en", ligatures: false)
 #set par(leading: 0.55em, spacing: 0.9em)
 #set page(
   paper: "a4",
@@ -51,7 +52,7 @@
   ..pairs.map(((name, value)) => (text(fill: soft, wrapped(name)), wrapped(value))).flatten(),
 )
 
-#let render(part) = {
+#let render(part, scale: 1) = {
   if part.at("title", default: "") != "" { heading(level: part.at("level", default: 2), wrapped(part.title)) }
 
   if part.kind == "masthead" {
@@ -70,21 +71,20 @@
     let (strong, pale) = tones.at(part.tone)
     block(width: 100%, fill: pale, stroke: (left: 3pt + strong), inset: (x: 9pt, y: 8pt), above: 1.3em, grid(
       columns: (auto, 1fr), column-gutter: 1.5em, align: horizon,
-      text(size: if part.tone == "neutral" { 9pt } else { 15pt }, weight: "bold", fill: strong, part.word),
+      text(size: if part.tone in ("neutral", "doubt") { 9pt } else { 15pt }, weight: "bold", fill: strong, part.word),
       wrapped(part.words),
     ))
   } else if part.kind == "figure" {
-    let picture = image(part.file, width: 100%, alt: part.caption)
-    let caption = text(size: 7.2pt, fill: soft, part.caption)
-    if part.elastic {
-      // It takes the room that the rest of its page leaves.
-      block(width: 100%, height: 1fr, above: 1.2em, layout(room => {
-        let height = calc.min(measure(box(width: room.width, picture)).height, room.height)
-        align(center + horizon, image(part.file, height: calc.max(height, 1pt), alt: part.caption))
-      }))
-    } else {
-      block(breakable: false, picture + if part.caption != "" { v(-4pt) + caption })
-    }
+    block(breakable: false, {
+      align(center, image(part.file, width: 100% * scale, alt: part.caption))
+      if part.shows_caption { v(-4pt) + text(size: 7.2pt, fill: soft, part.caption) }
+    })
+  } else if part.kind == "front" {
+    // The figures shrink until all fits on the page.
+    layout(room => {
+      let at(scale) = block(width: room.width, part.parts.map(inner => render(inner, scale: scale)).join())
+      at((1, 0.93, 0.86, 0.78, 0.7, 0.6).find(scale => scale == 0.6 or measure(at(scale)).height < room.height - 2pt))
+    })
   } else if part.kind == "table" {
     set text(size: part.size_pt * 1pt)
     let verdict-column = part.header.position(name => name == "Verdict")
@@ -110,7 +110,7 @@
   } else if part.kind == "facts" {
     facts(part.facts)
   } else if part.kind == "list" {
-    set text(size: 7.8pt)
+    set text(size: 8.2pt)
     list(tight: false, spacing: 0.85em, ..part.items.map(wrapped))
   } else if part.kind == "text" {
     par(text(size: 7.6pt, fill: if part.quiet { soft } else { ink }, wrapped(part.words)))

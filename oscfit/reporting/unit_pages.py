@@ -1,6 +1,7 @@
 """The four pages of one unit's report."""
 
 from oscfit.analysis import wording
+from oscfit.analysis.doubts import is_extrapolated
 from oscfit.fitting.wording import parameter_rows
 from oscfit.qualification.unit import Unit
 from oscfit.qualification.wording import check_table, verdict_reason
@@ -18,8 +19,14 @@ _PAGE_ONE_WARNING_CHARACTERS = 1700
 
 
 def unit_pages(unit: Unit, details: common.Details) -> list[Part]:
-    warnings, remarks = common.sorted_warnings(unit.warnings, _PAGE_ONE_WARNING_CHARACTERS)
-    return [*_summary(unit, details, warnings), *_measurement(unit), *_link(unit), *_provenance(unit, details, remarks)]
+    others = (warning for warning in unit.warnings if warning.code != "poor-fit")  # that one has a banner
+    warnings, remarks = common.sorted_warnings(others, _PAGE_ONE_WARNING_CHARACTERS)
+    return [
+        parts.front(*_summary(unit, details, warnings)),
+        *_measurement(unit),
+        *_link(unit),
+        *_provenance(unit, details, remarks),
+    ]
 
 
 def _summary(unit: Unit, details: common.Details, warnings: list[str]) -> list[Part]:
@@ -28,16 +35,18 @@ def _summary(unit: Unit, details: common.Details, warnings: list[str]) -> list[P
     if trace.carrier_dbm is not None:
         carrier += f", {trace.carrier_dbm:.1f} dBm"
     known = [("Carrier", carrier), ("Offsets", format_band(trace.span_hz)), *details.facts(unit.spec)]
-    height_in = common.figure_height_in(5.2, [*warnings, details.brief_notes], [trace])
-    parameters = Table("Oscillator", ("", "Fit", "95% interval"), parameter_rows(unit.fit))
+    poor = [warning.message for warning in unit.warnings if warning.code == "poor-fit"]
+    height_in = common.figure_height_in(5.3, [*poor, *poor, *warnings, details.brief_notes], [trace])
+    parameters = Table(
+        "Oscillator (poor fit)" if poor else "Oscillator", ("", "Fit", "95% interval"), parameter_rows(unit.fit)
+    )
     return [
         parts.masthead("Phase-noise qualification report", details.device or unit.name, known),
         parts.banner(verdict.upper() if verdict else "NO VERDICT", verdict_reason(unit), verdict or "neutral"),
         *common.origin_banners([trace]),
-        parts.figure(
-            fitted_trace_figure(unit.fit, common.mask_of(unit.spec), height_in), "Phase noise and its fit", elastic=True
-        ),
-        parts.columns([parts.table(parameters, "llL")], _headline(unit), shares=(1.8, 1)),
+        *(parts.banner("POOR FIT", reason, "doubt") for reason in poor),
+        parts.figure(fitted_trace_figure(unit.fit, common.mask_of(unit.spec), height_in), "Phase noise and its fit"),
+        parts.columns([parts.table(parameters, "llL")], _headline(unit), shares=(1.75, 1)),
         parts.bullets("Read before relying on these numbers", warnings),
         parts.text(details.brief_notes, title="Notes", quiet=False),
     ]
@@ -46,8 +55,13 @@ def _summary(unit: Unit, details: common.Details, warnings: list[str]) -> list[P
 def _headline(unit: Unit) -> list[Part]:
     measured = unit.assessment.predictions[-1]
     names = ("sir_db", "residual_deg", "evm_percent", "snr_loss_db", "best_symbol_rate_hz")
-    rows = [(wording.QUANTITY_TITLES[name], wording.quantity_words(measured, name)[0]) for name in names]
-    return [parts.table(Table("Cost to the link", ("", "From the trace"), rows), "Lr"), parts.text(f"At {unit.link}.")]
+    stars = {name: " *" if is_extrapolated(measured, name) else "" for name in names}
+    rows = [(wording.QUANTITY_TITLES[name] + stars[name], wording.quantity_words(measured, name)[0]) for name in names]
+    footnote = "\n* Rests on offsets that were not measured." if any(stars.values()) else ""
+    return [
+        parts.table(Table("Cost to the link, from the trace", ("", "Value"), rows), "Lr"),
+        parts.text(f"At {unit.link}.{footnote}"),
+    ]
 
 
 def _measurement(unit: Unit) -> list[Part]:
@@ -61,7 +75,10 @@ def _measurement(unit: Unit) -> list[Part]:
         parts.table(wording.jitter_table(screen.jitter), "Lrrrrrr"),
         parts.columns([parts.table(wording.spot_table(screen), "Lr")], [spurs], [allan, allan and bandwidth]),
         parts.figure(
-            residual_figure(unit.fit), "Each point is one bin of the noise, without spurs.", title="What the fit leaves"
+            residual_figure(unit.fit),
+            "Each point is one bin of the noise, without spurs.",
+            title="What the fit leaves",
+            shows_caption=True,
         ),
     ]
 
@@ -74,10 +91,14 @@ def _link(unit: Unit) -> list[Part]:
         *parts.page("Link"),
         parts.table(bases, "LRRR"),
         parts.text(f"Rely on the trace column.{poor} A range under a value is its 95% interval from the fit."),
-        parts.figure(rate_figure(predictions, unit.validation), title="Against the symbol rate"),
+        parts.figure(
+            rate_figure(predictions, unit.validation), "SIR and residual error", title="Against the symbol rate"
+        ),
     ]
     if predictions[-1].sir_db is not None:
-        pages.append(parts.figure(tracking_figure(predictions[-1]), title="Before and after ideal tracking"))
+        pages.append(
+            parts.figure(tracking_figure(predictions[-1]), "Phase noise", title="Before and after ideal tracking")
+        )
     if unit.validation:
         from oscfit.validation import words
 
