@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from oscfit.fitting.curve import DB, Curve
-from oscfit.fitting.scatter import Scatter
+from oscfit.fitting.scatter import Smoothing, measure_scatter, possible_loss_db
 from oscfit.spectrum import FloatArray
 from oscfit.spectrum.roughness import FEWEST_POINTS
 
@@ -23,6 +23,7 @@ class Bins:
     level_db: FloatArray
     scatter_db: FloatArray
     error_db: FloatArray
+    doubts_db: tuple[FloatArray, ...]  # shifts of all levels that smoothing may have caused, 1σ each
     independent: float  # how many independent points stand behind all the bins
 
     def __len__(self) -> int:
@@ -41,11 +42,20 @@ def rough_bins(offset_hz: FloatArray, level_db: FloatArray) -> Bins:
     """Plain means in dB with an error of 1 dB: enough to find the trace's shape."""
     binning = _Binning(offset_hz)
     ones = np.ones(len(binning.counts))
-    return Bins(binning.offset_hz, binning.mean(level_db), ones, ones, len(offset_hz))
+    return Bins(binning.offset_hz, binning.mean(level_db), ones, ones, (), len(offset_hz))
 
 
-def weighed_bins(offset_hz: FloatArray, residual_db: FloatArray, scatter: Scatter, pilot: Curve) -> Bins:
+def weighed_bins(
+    offset_hz: FloatArray, noise_db: FloatArray, measured: np.ndarray, pilot: Curve, smoothing: Smoothing
+) -> Bins:
     """Means in power of the residual from a `pilot` curve, so that neither slope nor curvature biases a bin."""
+    pilot_db = pilot.level_at(offset_hz)
+    effect_db, doubts_db = smoothing.effect_db(pilot_db)
+    kept = _trustworthy(measured, smoothing)
+    offset_hz, residual_db = offset_hz[kept], (noise_db - pilot_db - effect_db)[kept]
+    scatter = measure_scatter(residual_db, smoothing)
+    doubts_db = doubts_db or [np.full_like(noise_db, possible_loss_db(scatter) / 2)]
+
     binning = _Binning(offset_hz)
     centre_db = binning.mean(residual_db)
     spread = np.exp((residual_db - np.repeat(centre_db, binning.counts)) / DB)
@@ -63,8 +73,16 @@ def weighed_bins(offset_hz: FloatArray, residual_db: FloatArray, scatter: Scatte
         level_db=pilot.level_at(binning.offset_hz) + mean_db,
         scatter_db=np.sqrt(variance),
         error_db=np.maximum(np.sqrt(slow_variance + misfit), least_db),
+        doubts_db=tuple(binning.mean(doubt_db[kept]) for doubt_db in doubts_db),
         independent=len(offset_hz) / scatter.correlated_points,
     )
+
+
+def _trustworthy(measured: np.ndarray, smoothing: Smoothing) -> np.ndarray:
+    """What stood under a spur was not measured, and each analyzer has its own way to smooth the ends."""
+    kept = measured.copy()
+    kept[: smoothing.points // 2] = kept[len(kept) - smoothing.points // 2 :] = False
+    return kept if kept.sum() > max(FEWEST_POINTS / 2, len(kept) / 4) else np.ones_like(kept)
 
 
 def _variance_of_mean(counts: np.ndarray, width: float) -> FloatArray:

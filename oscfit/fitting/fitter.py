@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from oscfit.errors import InputError, merged
-from oscfit.fitting.bins import Bins, rough_bins, weighed_bins
-from oscfit.fitting.curve import CORNER, FLOOR, L100, Curve
+from oscfit.fitting.bins import rough_bins, weighed_bins
+from oscfit.fitting.curve import CORNER, FLOOR, L100
 from oscfit.fitting.grading import grade, smoothing_warnings
 from oscfit.fitting.inference import Inference
 from oscfit.fitting.parameters import Parameters, close_in_of
 from oscfit.fitting.result import Fit
-from oscfit.fitting.scatter import Smoothing, find_smoothing, measure_scatter, possible_loss_db
+from oscfit.fitting.scatter import find_smoothing
 from oscfit.fitting.search import refined, robust_cost, starting_curves
-from oscfit.spectrum import FloatArray, Trace
+from oscfit.spectrum import Trace
 from oscfit.units import checked_band, format_band
 
 _FEWEST_POINTS = 4  # three parameters, and one point to check them
@@ -34,7 +34,8 @@ def fit(trace: Trace, *, band_hz: tuple[float, float] | None = None) -> Fit:
     candidates = starting_curves(rough)
     pilot = candidates[0] = refined(candidates[0], rough)
     for _ in range(2):  # the bins are measured against the pilot, so measure them again if it proves a bad one
-        bins, smoothing, doubt_db = _measure(offset_hz, noise_db, measured, pilot)
+        smoothing = find_smoothing(noise_db - pilot.level_at(offset_hz), measured)
+        bins = weighed_bins(offset_hz, noise_db, measured, pilot, smoothing)
         candidates = [refined(candidate, bins) for candidate in candidates]
         inference = Inference(candidates, bins)
         if robust_cost(pilot, bins) < 2 * robust_cost(inference.curve, bins) + 0.1:
@@ -42,7 +43,7 @@ def fit(trace: Trace, *, band_hz: tuple[float, float] | None = None) -> Fit:
         pilot = inference.curve
 
     curve = inference.curve
-    parameters = Parameters(inference, fitted_band_hz, doubt_db, trace.carrier_hz)
+    parameters = Parameters(inference, fitted_band_hz, trace.carrier_hz)
     verdict = grade(curve, bins, parameters)
     warnings = merged(trace.warnings, verdict.warnings, smoothing_warnings(smoothing, has_spurs=not measured.all()))
     return Fit(
@@ -79,21 +80,3 @@ def _points_inside(trace: Trace, band_hz: tuple[float, float] | None) -> slice:
         where = "the trace" if band_hz is None else f"the band {format_band((low_hz, high_hz))}"
         raise InputError(f"Too few points: a fit needs at least {_FEWEST_POINTS}, and {where} has {last - first}.")
     return slice(first, last)
-
-
-def _measure(
-    offset_hz: FloatArray, noise_db: FloatArray, measured: np.ndarray, pilot: Curve
-) -> tuple[Bins, Smoothing, float]:
-    """The bins, freed of what smoothing did; the smoothing; and the standard error that it leaves on all levels."""
-    pilot_db = pilot.level_at(offset_hz)
-    smoothing = find_smoothing(noise_db - pilot_db, measured)
-    residual_db = noise_db - pilot_db - smoothing.distortion_db(pilot_db) + smoothing.correction_db
-
-    # What stood under a spur was not measured, and each analyzer has its own way to smooth the ends.
-    kept = measured.copy()
-    kept[: smoothing.points // 2] = kept[len(kept) - smoothing.points // 2 :] = False
-    if kept.sum() < max(_FEWEST_POINTS + 2, len(kept) / 4):
-        kept[:] = True
-    scatter = measure_scatter(residual_db[kept], smoothing)
-    doubt_db = smoothing.doubt_db if smoothing.points > 1 else possible_loss_db(scatter) / 2
-    return weighed_bins(offset_hz[kept], residual_db[kept], scatter, pilot), smoothing, doubt_db

@@ -19,7 +19,7 @@ _LEAST_ERROR_DB = 1e-3
 _WILD_DB = 5.0
 _MOST_MODES = 16
 _FEWEST_MODES = 4
-_LEASHES = {EXPONENT: 0.5}
+_LEASH_DB, _EXPONENT_LEASH = 5.0, 0.5
 
 
 @dataclass(frozen=True)
@@ -55,13 +55,11 @@ class Inference:
         """
         total, weight_sum = np.zeros((len(names), len(names))), np.zeros(len(names))
         for rival, weight in self._rivals:
-            jacobian, _ = _linearised(rival, self.bins)
-            inverse = np.linalg.inv(jacobian.T @ jacobian / self.noise.variance + 1e-3 * np.eye(len(rival.values)))
-            pick = np.array([[name == own for own in rival.values] for name in names], float).reshape(
-                len(names), len(rival.values)
+            pick = np.array([float(name == own) for name in names for own in rival.values]).reshape(
+                -1, len(rival.values)
             )
             distance = pick @ np.array([value - self.curve[name] for name, value in rival.values.items()])
-            total += weight * (pick @ inverse @ pick.T + np.outer(distance, distance))
+            total += weight * (pick @ self._own_covariance(rival) @ pick.T + np.outer(distance, distance))
             weight_sum += weight * pick.sum(axis=1)
         return np.asarray(total / np.sqrt(np.outer(weight_sum, weight_sum)))
 
@@ -70,13 +68,21 @@ class Inference:
         forms = [rival for rival, _ in self._rivals if rival is self.curve or (name in rival and name != L100)]
         return max(self._scan(rival, name) for rival in forms)
 
+    def _own_covariance(self, curve: Curve) -> FloatArray:
+        jacobian, scale = _linearised(curve, self.bins)
+        # The small diagonal keeps a parameter without any effect finite, at some 30 dB.
+        inverse = np.linalg.inv(jacobian.T @ jacobian / self.noise.variance + 1e-3 * np.eye(len(curve.values)))
+        shifts = inverse @ jacobian.T @ (np.array(self.bins.doubts_db) * scale).T / self.noise.variance
+        return np.asarray(inverse + shifts @ shifts.T)
+
     def _scan(self, curve: Curve, name: str) -> float:
         """Raise one parameter until χ² has risen too far, while the others follow to first order."""
         bins = self.bins
         jacobian, scale = _linearised(curve, bins)
         others = jacobian[:, [own != name for own in curve.values]]
         # First order holds only nearby, so the others are kept from straying.
-        tether = np.diag([self.noise.variance / _LEASHES.get(own, 5.0) ** 2 for own in curve.values if own != name])
+        leashes = [_EXPONENT_LEASH if own == EXPONENT else _LEASH_DB for own in curve.values if own != name]
+        tether = np.diag(self.noise.variance / np.square(leashes))
         ceiling = max(self.ceiling(name), curve[name])
         lowest = max(curve[name], ceiling - 200)
         trials = lowest + (ceiling - lowest) * np.linspace(0, 1, 400) ** (3 if name in curve else 1 / 3)

@@ -21,9 +21,7 @@ _LEVELS_DB = (-400.0, 0.0)  # what an Oscillator can hold
 class Parameters:
     """ℓ100, the corner and the floor: the `shown` ones with their covariance, the others with an upper bound."""
 
-    def __init__(
-        self, inference: Inference, band_hz: tuple[float, float], level_doubt_db: float, carrier_hz: float | None
-    ) -> None:
+    def __init__(self, inference: Inference, band_hz: tuple[float, float], carrier_hz: float | None) -> None:
         curve = inference.curve
         self._carrier_hz, self._last_hz = carrier_hz, band_hz[1]
         # Without a slope of 1/f² or steeper, nothing tells a floor from the plateau of a wide loop.
@@ -36,9 +34,7 @@ class Parameters:
         plateau = curve.shows_plateau(inference.bins.offset_hz)
         shows = {L100: plateau or lorentzian > _SHARE, CORNER: plateau, FLOOR: floor > _SHARE}
         seen = [name for name in _NAMES if shows[name] and self.has_slope]
-        is_level = np.array([name != CORNER for name in seen], float)
         squares = inference.covariance(seen) * inference.noise.reach**2
-        squares += np.outer(is_level, is_level) * (2 * level_doubt_db) ** 2
         self.reach_db = dict(zip(seen, np.sqrt(np.diag(squares)).tolist(), strict=True))
         certain = [name != FLOOR or self._linearity[name] * self.reach_db[name] < _NEARLY_ALL * DB for name in seen]
         self.shown = list(itertools.compress(seen, certain))

@@ -36,7 +36,7 @@ class Fit:
 
     `misfit_db` is the RMS distance between trace and curve that scatter does not explain. In `oscillator`, a parameter
     that is only bounded stands at the noisy end of its range; `bound_extremes` has each such parameter at the other
-    end. `excursions` holds, for each principal axis of the covariance, the oscillators at the two ends of its 95% reach.
+    end. `excursions` holds, for each principal axis of the covariance, the oscillators at both ends of its 95% reach.
     """
 
     trace: Trace

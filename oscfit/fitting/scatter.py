@@ -29,24 +29,22 @@ class Smoothing:
     def correction_db(self) -> float:
         return self.chance_in_db * self.loss_db
 
-    @property
-    def doubt_db(self) -> float:
-        """The standard error of the correction, whose size is itself known to about a tenth."""
-        return self.loss_db * math.sqrt(self.chance_in_db * (1.01 - self.chance_in_db))
+    def effect_db(self, level_db: FloatArray) -> tuple[FloatArray, list[FloatArray]]:
+        """What the average adds to a trace with this true curve, and the independent doubts about that (1σ each).
 
-    def distortion_db(self, level_db: FloatArray) -> FloatArray:
-        """What the same average does to a curve free of scatter: it rounds corners and, in power, lifts slopes."""
+        Besides its loss, it rounds corners and, taken in power, lifts slopes.
+        """
         if self.points == 1:
-            return np.zeros_like(level_db)
-        window = np.full(self.points + 1 - self.points % 2, 1 / self.points)
-        window[[0, -1]] /= 2 - self.points % 2  # an even window, centred
-        stride = max(1, len(window) // 64)  # the curve is smooth, and the cost must stay linear
-        sparse_db, window = level_db[::stride], _thinned(window, stride)
-        padded = np.pad(sparse_db, len(window) // 2, "reflect", reflect_type="odd")
-        in_db = np.convolve(padded, window, "valid")
-        in_power = DB * np.log(np.convolve(np.exp(padded / DB), window, "valid"))
-        distortion = self.chance_in_db * in_db + (1 - self.chance_in_db) * in_power - sparse_db
-        return np.interp(np.arange(len(level_db)), np.arange(0, len(level_db), stride), distortion)
+            return np.zeros_like(level_db), []
+        chance = self.chance_in_db
+        in_db, in_power = _distortions_db(level_db, self.points)
+        distortion = chance * in_db + (1 - chance) * in_power
+        doubts = [
+            math.sqrt(chance * (1 - chance)) * (in_db - self.loss_db - in_power),  # which kind it was
+            np.full_like(level_db, self.correction_db / 10),  # the number of averages
+            distortion / 3,  # the window's true shape
+        ]
+        return distortion - self.correction_db, doubts
 
 
 @dataclass(frozen=True)
@@ -66,7 +64,7 @@ def find_smoothing(residual_db: FloatArray, measured: np.ndarray) -> Smoothing:
     logarithm is negative.
     """
     points, is_moving_average = smoothing_width(residual_db)
-    if not is_moving_average:
+    if not is_moving_average or points < 3:  # interpolation alone joins two neighbours
         return Smoothing()
     steps, spread = standard_steps(residual_db)
     usable = measured[1:] & measured[:-1]
@@ -126,6 +124,15 @@ def _log_loss_db(averages: float) -> float:
     return DB * (math.log(averages) - float(special.digamma(averages)))
 
 
-def _thinned(window: FloatArray, stride: int) -> FloatArray:
-    kept = window[len(window) // 2 % stride :: stride]
-    return np.asarray(kept / kept.sum())
+def _distortions_db(level_db: FloatArray, points: int) -> tuple[FloatArray, FloatArray]:
+    """How a moving average changes a curve free of scatter, when taken in dB and when taken in power."""
+    stride = max(1, points // 64)  # the curve is smooth, and the cost must stay linear
+    reach = points // 2 // stride
+    window = np.clip(points / 2 / stride + 0.5 - np.abs(np.arange(-reach, reach + 1)), 0, 1)
+    window /= window.sum()
+    sparse_db = level_db[::stride]
+    padded = np.pad(sparse_db, reach, "reflect", reflect_type="odd")
+    averaged = np.convolve(padded, window, "valid"), DB * np.log(np.convolve(np.exp(padded / DB), window, "valid"))
+    index = np.arange(len(level_db))
+    in_db, in_power = (np.interp(index, index[::stride], average - sparse_db) for average in averaged)
+    return in_db, in_power

@@ -81,10 +81,8 @@ def _shrinkage(errors: FloatArray) -> FloatArray:
 
 
 def _limits(curve: Curve, bins: Bins) -> dict[str, tuple[float, float]]:
-    # Without a plateau to set it apart, a term that falls about as 1/f² is the Lorentzian itself.
-    if CORNER in curve:
-        exponents = 0.8, 4.5
-    else:
+    exponents = 0.8, 4.5
+    if CORNER not in curve:  # with no plateau to set it apart, a term near 1/f² is the Lorentzian itself
         exponents = (2.5, 4.5) if L100 in curve or curve[EXPONENT] >= 2 else (0.8, 1.3)
     return {CORNER: (corner_db(bins.offset_hz[0] / 100), corner_db(bins.offset_hz[-1] * 30)), EXPONENT: exponents}
 

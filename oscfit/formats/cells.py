@@ -25,6 +25,7 @@ _NUMBER = re.compile(
     rf" ?(?P<unit>{_UNIT})?(?: (?:offset|typ\.?|max\.?))?:?",
     re.IGNORECASE | re.ASCII,
 )
+_BARE_NUMBER = re.compile(r"[+-]?\d++(?:[.,](?!\d{3}$)\d++)?(?:[eE][+-]?\d{1,3})?", re.ASCII)  # most cells, and quick
 _NO_DATA = re.compile(
     r"|-+|\?+|[+-]?(?:nan|inf|infinity|∞|1\.#\w+)|-nan\(ind\)|n[./]?a\.?|null|none|tbd|no ?data|<?invalid>?"
     r"|#[A-ZÄ/0!?#]+",
@@ -59,6 +60,8 @@ def parse_cell(cell: str, decimal: str = ".") -> Number | None:
     """The number in a `plain` cell, `NO_DATA`, or None for text. `decimal` settles a number such as 1.234."""
     if len(cell) > _LONGEST_NUMBER:
         return None
+    if _BARE_NUMBER.fullmatch(cell):
+        return Number(float(cell.replace(",", ".")))
     if match := _NUMBER.fullmatch(cell):
         try:
             return _number(match, decimal)

@@ -15,10 +15,11 @@ from oscfit.spectrum import FloatArray
 _INDEX = re.compile(r"\W*(?:no|nr|n|i|idx|index|id|point|pt|bin|row|sample|marker|unnamed.*|)\W*", re.IGNORECASE)
 _OTHER_QUANTITY = re.compile(
     r"\b(?:jitter|temp\w*|time|tau|allan|adev|gain|xcorr|correl\w*|[rv]bw|bandwidth|count|averages|uncertainty|error"
-    r"|margin|delta|std|integrated|voltage|vtune|current|^carrier)\b",
+    r"|margin|delta|std|integrated|s[12]{2}|loss|voltage|vtune|current|^carrier)\b",
     re.IGNORECASE,
 )
 _SIDE_LEVEL = re.compile(r"\b(?:floor|limit|mask|spec|ref|reference|sensitivity|fit|model|memory|^spurs?)\b", re.I)
+MAX_COLUMNS = 1000
 _SAMPLED_ROWS = 400
 _ASK = "Name the offset's and the level's column with --columns, such as --columns 1,2."
 
@@ -64,6 +65,11 @@ class Column:
     def is_side_level(self) -> bool:
         return _SIDE_LEVEL.search(spelled_out(self.heading)) is not None
 
+    @property
+    def rank(self) -> int:
+        """A simulator's total comes before its contributions, and a named level before a nameless one."""
+        return 0 if "total" in self.heading.lower() else 1 if self.is_stated_level else 2
+
     def __str__(self) -> str:
         return f"column {self.index + 1}" + f" ({self.heading[:60]})" * bool(self.heading)
 
@@ -90,6 +96,8 @@ def column_pairs(section: Section, asked: tuple[int, int] | None) -> list[tuple[
 
 def _columns(section: Section) -> list[Column]:
     block, headings = section.block, section.headings
+    if block.width > MAX_COLUMNS:
+        raise InputError(f"The table has too many columns: the limit is {MAX_COLUMNS:,}.")
     head = block.values[:_SAMPLED_ROWS]
     if len(headings) == block.width - 1 and np.all(np.diff(head[:, 0]) == 1):
         headings = ["", *headings]  # R leaves the row numbers without a heading
@@ -107,13 +115,15 @@ def _columns(section: Section) -> list[Column]:
 
 def _offset_columns(columns: list[Column]) -> list[Column]:
     varying = [column for column in columns if not column.is_constant and column.numbers.max() > 0]
+    varying = [column for column in varying if len(column.numbers) > 1] or varying
     named = [column for column in varying if names_offset(column.heading) or column.in_hertz]
+    named = [column for column in named if not column.is_side_level] or named
     if named:
         return [column for column in named if "offset" in column.heading.lower()] or named
     likely = [
         column
         for column in varying
-        if not (column.is_negative or column.is_stated_level or column.is_other_quantity)
+        if not (column.is_negative or unit_in(column.heading) or column.is_other_quantity)
         and (column.is_ordered or np.ptp(column.numbers) > 400)
     ]
     likely = [column for column in likely if not column.is_count] or [c for c in likely if not c.heading]
@@ -155,7 +165,9 @@ def _require_unsplit_numbers(section: Section, columns: list[Column], offset: Co
     """In `1000,5,-120,25` the commas may be decimal marks too. Then there are more whole numbers than headings."""
     surplus = [c for c in columns if c.index >= len(section.headings) and c is not offset and not c.is_count]
     fractions = [c for c in surplus if c is not level and np.any(c.numbers >= 0)]
-    if section.dialect.separator == "," and fractions and all(np.all(c.numbers % 1 == 0) for c in columns):
+    all_whole = fractions and all(np.all(column.numbers % 1 == 0) for column in columns)
+    pushed_out = 0 < len(section.headings) <= level.index and offset.heading and level.index > offset.index + 1
+    if section.dialect.separator == "," and (all_whole or (pushed_out and not level.heading)):
         raise InputError(
             f"From line {section.block.lines[0]} on, commas seem to stand both inside the numbers and between them. "
             "Save the table with semicolons or decimal points. If each comma does end a cell, give --columns."

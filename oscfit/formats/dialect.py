@@ -12,6 +12,7 @@ SEPARATORS = {";": "semicolon", "\t": "tab", "|": "bar", ",": "comma", " ": "bla
 DECIMAL_MARKS = {".": "point", ",": "comma"}
 
 _COMMENT = re.compile(r"""["' \t]*(?:#(?![A-Z/0]+[!?]|N/?[AV]\b|##+[,;\t])|%|!|//|;(?![;\d+-]))""")
+_REMARK = re.compile(r"[ \t](?:#(?![A-Z#])|//)")
 _QUOTED_ROW = re.compile(r'"((?:[^"]|"")*+)"')
 _SAMPLED_PLACES = 24
 _SAMPLED_WHOLE = 6000
@@ -31,7 +32,7 @@ class Dialect:
         if self.split_thousands and (offset := re.match(rf"\d{{1,3}}(?:{self.separator}\d{{3}})+\b", line)):
             line = offset[0].replace(self.separator, "") + line[offset.end() :]
         if self.separator == " ":
-            cells = [cell.strip('"') for cell in re.findall(r'"[^"]*"|(?:(?<!\S)- )?\S+', line)]
+            cells = [cell.strip('"') for cell in re.findall(r'"[^"]*"|(?:- (?=\d))?\S+', line)]
         elif '"' in line and len(line) < csv.field_size_limit():
             cells = [cell.strip() for cell in next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))]
         else:
@@ -52,8 +53,11 @@ def is_comment(line: str) -> bool:
 
 
 def _unwrapped(line: str) -> str:
-    """`line` without trailing separators, or the quotes that a spreadsheet puts round a row it cannot split."""
-    line = line.rstrip(",;|\t ").lstrip(" ")
+    """`line` without a remark, trailing separators, or the quotes that a spreadsheet puts round a whole row."""
+    line = line.lstrip(" ")
+    if line[:1].isdigit() and (remark := _REMARK.search(line)):
+        line = line[: remark.start()]
+    line = line.rstrip(",;|\t ")
     quoted = _QUOTED_ROW.fullmatch(line) if line.startswith('"') else None
     return quoted[1].replace('""', '"').rstrip(",;\t ") if quoted and not is_number(quoted[1]) else line
 
@@ -94,26 +98,29 @@ def _fit(rows: list[list[str]]) -> float:
 
 
 def _splits_thousands(rows: list[list[str]]) -> bool:
-    """Whether offsets were typed as 10,000 or 10 000 with the same sign between the cells: nobody writes 0 as 000."""
+    """Whether offsets were typed as 10,000 or 10 000 with the same sign between the cells.
+
+    Nobody writes 0 as 000, and nothing else moves the level to another column as the offset grows.
+    """
     groups = [list(itertools.takewhile(lambda cell: cell[:1].isdigit(), row)) for row in rows]
-    return any(group[1:2] == ["000"] for group in groups) and all(
+    level_places = {len(g) for g, row in zip(groups, rows, strict=True) if "".join(row[len(g) :][:1]).startswith("-")}
+    return (len(level_places) > 1 or any(group[1:2] == ["000"] for group in groups)) and all(
         re.fullmatch(r"\d{1,3}( \d{3})*(\.\d*)?( \D+)?", " ".join(group)) for group in groups
     )
 
 
 def _decimal_mark(rows: list[list[str]], separator: str) -> str:
-    shown = {decimal_mark_shown_by(cell): cell for row in rows for cell in row if is_number(cell)}
-    proved = shown.keys() & DECIMAL_MARKS.keys()
-    if len(proved) == 1:
-        return proved.pop()
-    if "?" not in shown or (separator == "," and not proved):
-        return "."
-    column = next(row.index(shown["?"]) for row in rows if shown["?"] in row)
+    cells = [(column, cell) for row in rows for column, cell in enumerate(row) if is_number(cell)]
+    shown = [decimal_mark_shown_by(cell) for _, cell in cells]
+    proved = set(shown) & DECIMAL_MARKS.keys()
+    if len(proved) == 1 or "?" not in shown or (separator == "," and not proved):
+        return max(DECIMAL_MARKS, key=shown.count)
+    column, ambiguous = cells[shown.index("?")]
     in_order = [mark for mark in DECIMAL_MARKS if _in_order([row[column] for row in rows if row[column:]], mark)]
     if len(in_order) == 1:
         return in_order[0]
     raise InputError(
-        f"The number {shown['?']!r} is ambiguous: its mark may set off decimals or thousands. "
+        f"The number {ambiguous!r} is ambiguous: its mark may set off decimals or thousands. "
         "Name the decimal mark with --decimal point or --decimal comma."
     )
 

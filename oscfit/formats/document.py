@@ -1,17 +1,19 @@
 """A file on its way to becoming a trace: its text, the user's request, and a record of what was decided."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from oscfit.errors import Caveat, InputError
-from oscfit.formats.cells import is_number
+from oscfit.formats.cells import is_number, plain
 from oscfit.formats.dialect import Dialect, detect_dialect, is_comment
 from oscfit.formats.request import Request
 from oscfit.formats.scan import Block, Line, scan
 from oscfit.formats.settings import LONGEST_HEADING, Settings
 
 _HEAD_CHARACTERS = 4000
+_ROW = re.compile(r'[" \t]*\+?\.?\d[\w.,+-]*(?: [kmg]?hz)?[",; \t]+-\d', re.IGNORECASE)
 
 
 @dataclass
@@ -40,6 +42,8 @@ class Document:
 
     def is_damaged_row(self, line: Line) -> bool:
         """Whether a line of text looks like a row of data gone wrong: it starts with a number or holds a level."""
+        if looks_like_row(line):
+            return True
         cells = [] if is_comment(line.text) else self.dialect.split(line.text[:LONGEST_HEADING])
         if self.dialect.separator == " " and len(cells) > 3:
             return False  # a sentence
@@ -58,6 +62,11 @@ class Document:
         self.choices["left out"] = "; ".join(filter(None, [self.choices.get("left out"), what]))
         if warn:
             self.warn("rows-left-out", f"Left out of the trace: {what}.")
+
+
+def looks_like_row(line: Line) -> bool:
+    """Whether a line opens with an offset and a level, whatever separates them."""
+    return _ROW.match(plain(line.text[:200])) is not None
 
 
 def cut_off(evidence: str) -> InputError:

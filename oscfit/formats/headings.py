@@ -25,7 +25,7 @@ _FREQUENCY_UNIT = re.compile(
 )
 _UNIT_ALONE = re.compile(r"\W*(?:units?|[kmg]?hz|db\w{0,3}(?: ?/ ?hz)?|rad\S* ?/ ?\S*hz\S*|)\W*", re.IGNORECASE)
 # Columns may be named for a temperature or a carrier: "Offset (kHz), 25, 85".
-_OFFSET_BEFORE_NUMBERS = re.compile(r"offset(?: freq\w*)?(?:\W+[kmg]?hz\W*)?$|freq\w*\W+[kmg]?hz", re.IGNORECASE)
+_OFFSET_BEFORE_NUMBERS = re.compile(r"offset(?: freq\w*)?(?:\W+[kmg]?hz\W*)?$", re.IGNORECASE)
 _CLEAR_GAPS = (r" {2,}", r"(?<=[)\]]) +(?![(\[])")
 _ANY_GAPS = (r" +(?![(\[ ]|in |(?i:[kmg]?hz|db\S*)(?: |$))(?<! in )", r" +")
 _MOST_LINES = 12
@@ -100,7 +100,9 @@ def _heading_cells(text: str, dialect: Dialect, width: int) -> list[str]:
     text = text if dialect.separator == ";" else text.lstrip(";")
     separators = [s for s in (dialect.separator, *SEPARATORS) if s != " " and s in plain(text).rstrip(",;\t ")]
     cells = Dialect(separators[0]).split(text) if separators else _split_at_blanks(plain(text), width, dialect)
-    is_setting = any(map(is_number, cells)) and not _OFFSET_BEFORE_NUMBERS.match(cells[0])
+    is_setting = any(map(is_number, cells)) and not (
+        _OFFSET_BEFORE_NUMBERS.match(cells[0]) or (len(cells) == width > 2 and names_offset(cells[0]))
+    )
     is_rule = re.fullmatch(r"[\s:|=+_-]*", "".join(cells))
     return [] if is_setting or is_rule or len(cells) < 2 or cells[0].endswith(":") else cells
 

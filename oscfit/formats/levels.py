@@ -46,7 +46,7 @@ class LevelUnit:
 
 
 _HALF = to_db(0.5)
-DBC_HZ = LevelUnit("dBc/Hz", "dbc(?!/[km]hz)", "L(f)")
+DBC_HZ = LevelUnit("dBc/Hz", "dbc", "L(f)")
 SPHI_DB = LevelUnit("dBrad2/Hz", r"db(?:re1?)?rad", "Sφ(f), less 3.01 dB for L(f)", 0, _HALF)
 SY_ROOT = LevelUnit("1/rtHz", r"1/rthz", "√Sy(f), converted to L(f)", 20, _HALF, of_frequency=True)
 L_LINEAR = LevelUnit("1/Hz", r"1/hz", "L(f) as a ratio, converted to dB", 10)
@@ -65,7 +65,7 @@ UNITS = (
     DBM,
 )
 _FOREIGN = re.compile(
-    r"\bdb ?(?:m ?/ ?hz|[umμ]?v|w|fs|c ?/ ?[km]hz|hz)\b"
+    r"\bdb ?(?:m ?/ ?hz|[umμ]?v|w|fs|c ?/ ?(?:[\d.]* ?[km]|(?!1 ?h)[\d.]+ ?)hz|hz)\b"
     r"|\b(?:[numμ]?[vwa]|deg|[umμ]rad|[kmμ]hz)(?:\^?2)? ?/ ?(?:√|sqrt|rt|hz)"
     r"|[(\[] ?(?:[numμ]?[vw]|deg|°c?|[fpnumμ]?s|rad|%) ?[)\]]|\bdb\b.*\b[umμ]?v\^?2? ?/",
     re.IGNORECASE,

@@ -19,6 +19,7 @@ _SIGNATURE = re.compile(r'^[%#" ]*Type[ ";,\t]+(?:R&S ?)?(?:FS|FP|ES|ZN)\w', re.
 _WORD_SETTING = re.compile(
     r"(type|mode|[xy]-unit|trace mode|trace result|smoothing|spur\w* removal|detector) (\D.*)", re.I
 )
+_MOST_SETTINGS = 600  # three times what an FSWP writes; it bounds the cost of a look-up
 _SPUR_REMOVAL = r"spur\w* removal"
 
 
@@ -85,13 +86,14 @@ def _exports(document: Document, header: Settings) -> Iterator[_Export]:
         setting = _setting(part, document.dialect.decimal)
         if announced:
             _require_announced_rows(announced, 0)
-        announced = setting if setting.key == "values" else None
+        announced = setting if setting.key == "values" and setting.text else None
         if setting.key == "window":
             window = current = Settings()
         elif setting.key == "trace" and (digits := re.match(r"\d{1,3}", setting.text)):
             trace, number = Settings(), int(digits[0])
             current = trace
-        current.append(setting)
+        if len(current) < _MOST_SETTINGS:
+            current.append(setting)
     if announced:
         _require_announced_rows(announced, 0)
     if current is trace and trace.text("trace mode").upper() != "BLANK":
@@ -109,7 +111,7 @@ def _setting(line: Line, decimal: str) -> Setting:
 def _require_announced_rows(values: Setting, rows: int) -> None:
     if values.number != rows:
         raise InputError(
-            f"The file is cut off or damaged: line {values.line} announces {values.text or 'some'} values, "
+            f"The file is cut off or damaged: line {values.line} announces {values.text} values, "
             f"and {rows} rows of numbers follow. Copy or export it again."
         )
 

@@ -1,6 +1,7 @@
 """Cut a text into lines of words and blocks of numbers."""
 
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -8,15 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oscfit.errors import InputError
+from oscfit.formats.bulk import LONG_CHARACTERS, read_in_bulk
 from oscfit.formats.cells import NO_DATA, Number, parse_cell
 from oscfit.formats.dialect import Dialect, is_comment
 from oscfit.formats.text import require_size
 from oscfit.spectrum import FloatArray
 
-MAX_TEXT_LINES = 100_000
+MAX_TEXT_LINES = 20_000
 _SENTINEL = 9e37  # SCPI writes 9.91E+37 for not a number and ±9.9E+37 for infinity
-_CHUNK_CHARACTERS = 200_000
-_SHORTEST_BULK = 8
+_FIRST_CHUNK_CHARACTERS = 20_000
+_SHORTEST_RUN, _LONGEST_RUN = 8, 1000
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,8 @@ def joined(blocks: Sequence[Block]) -> Block:
         return blocks[0]
     shape = sum(map(len, blocks)), max(block.width for block in blocks)
     require_size(cells=shape[0] * shape[1])
-    whole = Block(np.full(shape, np.nan), np.concatenate([block.lines for block in blocks]), np.zeros(shape, bool))
+    lines = np.concatenate([block.lines for block in blocks])
+    whole = Block(np.full(shape, np.nan, order="F"), lines, np.zeros(shape, bool, order="F"))
     for block, stop in zip(blocks, itertools.accumulate(map(len, blocks)), strict=True):
         place = np.s_[stop - len(block) : stop, : block.width]
         whole.values[place], whole.in_hertz[place] = block.values, block.in_hertz
@@ -90,48 +93,39 @@ def scan(text: str, dialect: Dialect) -> list[Line | Block]:
 
 
 def _pieces(text: str, dialect: Dialect) -> Iterator[Line | Block]:
+    """Chunk by chunk, so that memory stays small and an odd line slows only its neighbours. Headers get a short one."""
     start, number = 0, 1
     while start < len(text):
-        stop = text.find("\n", start + _CHUNK_CHARACTERS) + 1 or len(text)
-        chunk = text[start:stop].removesuffix("\n")
-        lines = chunk.split("\n")
-        if block := _in_bulk(lines, number, dialect, chunk):
+        stop = text.find("\n", start + (2 * LONG_CHARACTERS if start else _FIRST_CHUNK_CHARACTERS))
+        chunk = text[start:stop] if stop > 0 else text[start:].rstrip("\n")
+        count = chunk.count("\n") + 1
+        if block := _in_bulk(chunk, number, count, dialect):
             yield block
         else:
-            yield from _mixed(lines, number, dialect)
-        start, number = stop, number + len(lines)
+            yield from _mixed(chunk.split("\n"), number, dialect)
+        start, number = stop + 1 or len(text), number + count
 
 
 def _mixed(lines: list[str], number: int, dialect: Dialect) -> Iterator[Line | Block]:
     for like_data, group in itertools.groupby(lines, key=lambda line: line.lstrip()[:1] in "0123456789+-."):
-        run = list(group)
-        if like_data and (block := _in_bulk(run, number, dialect, "\n".join(run))):
-            yield block
-        else:
-            yield from _row_by_row(run, number, dialect)
-        number += len(run)
+        while run := list(itertools.islice(group, _LONGEST_RUN)):
+            if like_data and (block := _in_bulk("\n".join(run), number, len(run), dialect)):
+                yield block
+            else:
+                yield from _row_by_row(run, number, dialect)
+            number += len(run)
 
 
-def _in_bulk(lines: list[str], number: int, dialect: Dialect, text: str) -> Block | None:
-    """The block of `lines`, which together are `text`, if NumPy's fast reader finds nothing but bare numbers."""
-    separator = None if dialect.separator == " " else dialect.separator
-    if len(lines) < _SHORTEST_BULK or dialect.split_thousands or not text.strip(f"\n\t {dialect.separator}"):
+def _in_bulk(text: str, number: int, count: int, dialect: Dialect) -> Block | None:
+    """The block of the `count` lines of `text`, if they hold nothing but bare numbers."""
+    if count < _SHORTEST_RUN:
         return None
-    if dialect.decimal == ",":
-        if "." in text or separator == ",":
-            return None
-        lines = text.replace(",", ".").split("\n")
-    if separator and lines[0].endswith(separator):
-        lines = [line.rstrip(separator) for line in lines]
-    try:
-        values = np.loadtxt(lines, delimiter=separator, comments=None, ndmin=2, quotechar='"') if any(lines) else None
-    except ValueError:
+    require_size(cells=count * len(dialect.split(first[0])) if (first := re.search(r"\S.*", text)) else 0)
+    if (values := read_in_bulk(text, dialect)) is None:
         return None
-    if values is None:
-        return None
-    numbers = np.arange(number, number + len(lines))
-    if len(values) < len(lines):
-        numbers = numbers[[bool(line.strip()) for line in lines]]
+    numbers = np.arange(number, number + count)
+    if len(values) < count:
+        numbers = numbers[[bool(line.strip()) for line in text.split("\n")]]
     return Block(values, numbers, np.zeros(values.shape, bool)) if len(numbers) == len(values) else None
 
 

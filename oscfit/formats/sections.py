@@ -39,7 +39,9 @@ class Section:
 
     @property
     def lists_spurs(self) -> bool:
-        return any(_SPUR_LIST.match(text) and not re.match(r"\W*(?:with|no\b)", text, re.I) for text in self.title)
+        """Whether a title or the first heading says so, and no heading names a noise density."""
+        titled = any(_SPUR_LIST.match(text) and not re.match(r"(?i)\W*(?:with|no\b)", text) for text in self.title)
+        return titled and not re.search(r"(?i)dbc.?(?:per.)?hz|noise", " ".join(self.headings))
 
     @property
     def is_side_table(self) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from oscfit.formats.cells import NO_DATA, hertz_per, parse_cell, plain
 from oscfit.formats.dialect import Dialect
@@ -19,7 +20,7 @@ class Setting:
     values: tuple[str, ...]
     decimal: str
 
-    @property
+    @cached_property
     def key(self) -> str:
         """The label in lower case and without its unit."""
         return " ".join(re.sub(r"[(\[].*|_[kmg]?hz$|_dbm$", "", self.label.lower()).replace("_", " ").split())

@@ -6,17 +6,24 @@ import numpy as np
 
 from oscfit.errors import InputError
 from oscfit.formats import levels
-from oscfit.formats.cells import plain
+from oscfit.formats.cells import hertz_per, plain
 from oscfit.formats.choice import am_noise
 from oscfit.formats.columns import Column
 from oscfit.formats.document import Document
 from oscfit.formats.headings import frequency_unit_in, names_am_noise, names_offset, names_phase_noise
 from oscfit.formats.points import LineNumbers
+from oscfit.formats.scan import Block
 from oscfit.formats.settings import Settings
 from oscfit.formats.sweep import evenly_spaced
 from oscfit.spectrum import FloatArray
 
 _NOT_A_FREQUENCY = re.compile(r"rad ?/ ?s|\blog ?(?:10)?\b|[(\[] ?(?:[mnuμ]?s|[^\x00-\x7f]{1,3}) ?[)\]]|\bx ?10", re.I)
+
+
+_ABOUT_OFFSETS = re.compile(
+    r"(?!carrier freq|cent|start|stop|span|rbw)(?:.*(?:\boffset|\bunits?\b|freq\w* (?:\w+ )?in\b)|(?:freq|[fx]\b).*(?:db|noise))",
+    re.IGNORECASE,
+)
 
 
 def _remarks(settings: Settings) -> list[str]:
@@ -32,9 +39,17 @@ def offset_unit(document: Document, column: Column, settings: Settings) -> str |
         raise InputError(
             f"The offsets' heading says {foreign[0]!r}, which is no frequency unit. If it is, give --offset-unit."
         )
-    about_offsets = (text for text in _remarks(settings) if re.search(r"(?i)offset|freq|unit|^\W*[fx]\b", text))
-    candidates = (frequency_unit_in(text) for text in about_offsets if not re.match(r"(?i)carrier|cent|rbw|span", text))
+    candidates = (frequency_unit_in(text) for text in _remarks(settings) if _ABOUT_OFFSETS.match(text))
     return frequency_unit_in(column.heading) or next(filter(None, candidates), "Hz" if column.in_hertz else None)
+
+
+def in_hertz(block: Block, column: int, unit: str | None) -> FloatArray:
+    """A column of frequencies in `unit`, except where a cell has its own. Rounded, so that 1.1 kHz is just 1100 Hz."""
+    values, scale = block.column(column), hertz_per(unit or "Hz")
+    if scale == 1:
+        return values
+    scaled = np.round(values * scale, 6 if scale > 1 else 12)
+    return np.where(block.in_hertz[:, column], values, scaled)
 
 
 def assume_hertz(document: Document, column: Column) -> None:
@@ -67,7 +82,7 @@ def level_unit(document: Document, column: Column, settings: Settings) -> levels
     # A remark counts only where the heading leaves the unit open.
     for text in (column.heading, *(text for text in remarks if len(text.split()) < 14)):
         unit = levels.unit_in(text)
-        if unit is levels.DBC_HZ and levels.says_sphi(column.heading):
+        if unit is levels.DBC_HZ and (levels.says_sphi(column.heading) or re.search(r"(?i)\bdsb\b", column.heading)):
             _warn_of_sphi(document, column)
         if unit and (unit is not levels.DBM or text is column.heading or re.search("(?i)unit|ampl", text)):
             return unit

@@ -157,7 +157,7 @@ def _joined(pieces: list[_Piece], start_hz: float, stop_hz: float) -> Trace:
         offset_hz, level_dbc_hz = np.r_[offset_hz, trace.offset_hz[new]], np.r_[level_dbc_hz, trace.level_dbc_hz[new]]
         spurs += [s for s in trace.spurs if all(abs(s.offset_hz - known.offset_hz) > rbw_hz for known in spurs)]
     # Both ends fall on the offsets asked for, so that a limit which reaches them can be judged.
-    first_hz = start_hz if offset_hz[0] < _OVERLAP * start_hz else offset_hz[0]
+    first_hz = start_hz if offset_hz[0] < 1.05 * start_hz else offset_hz[0]
     ends_hz = first_hz, min(stop_hz, offset_hz[-1])
     if ends_hz[0] >= ends_hz[1]:
         raise InstrumentError(f"The analyzer's filters are too wide for {format_band((start_hz, stop_hz))}.")
@@ -168,8 +168,8 @@ def _joined(pieces: list[_Piece], start_hz: float, stop_hz: float) -> Trace:
         level_dbc_hz=np.asarray(np.interp(kept_hz, offset_hz, level_dbc_hz)),
         spurs=tuple(spur for spur in spurs if ends_hz[0] * 0.98 <= spur.offset_hz <= ends_hz[1] * 1.02),
         settings={
-            "rbw_hz": ", ".join(f"{piece.rbw_hz:g}" for piece in pieces),
-            "sweeps": ", ".join(str(piece.sweeps) for piece in pieces),
+            "rbw_hz": " ".join(f"{piece.rbw_hz:g}" for piece in pieces),
+            "sweeps": " ".join(str(piece.sweeps) for piece in pieces),
         },
         warnings=merged(*(piece.trace.warnings for piece in pieces)),
     )

@@ -104,6 +104,7 @@ class ScpiDriver(Driver):
         return self.scpi.attempt(*stop, *start)
 
     def with_offsets_read_back(self, trace: Trace, notices: Iterable[Caveat] = ()) -> Trace:
+        self.confirm_in_step()
         offsets = self.scpi.settings({"start_hz": f"{self.offset_node}:STAR?", "stop_hz": f"{self.offset_node}:STOP?"})
         return replace(trace, settings={**offsets, **trace.settings}, warnings=merged(notices, trace.warnings))
 
@@ -197,6 +198,8 @@ def measured_carrier(carrier_hz: float | None, carrier_dbm: float | None) -> tup
 
 
 def _processing(settings: Mapping[str, str], *, listed: bool) -> Iterable[Caveat]:
+    if is_on(settings.get("continuous")):
+        yield STILL_SWEEPING
     if is_on(settings.get("smoothing")):
         yield Caveat("smoothed", "The analyzer smoothed this trace, which flattens narrow peaks and spurs.")
     if is_on(settings.get("spur_removal")) and not listed:

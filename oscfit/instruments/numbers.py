@@ -68,5 +68,13 @@ def number_in(text: str | None) -> float | None:
     return value if abs(value) < _NO_DATA else None
 
 
+def status_bits(text: str | None) -> int:
+    """A status register's bits, or none of them if the instrument has no such register."""
+    bits = number_in(text or "0")
+    if bits is None:
+        raise Reply("a status query", str(text).encode("latin-1")).garbled("a number")
+    return int(bits)
+
+
 def is_on(text: str | None) -> bool:
     return (text or "").upper() == "ON" or number_in(text) == 1

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 
 from oscfit.errors import Caveat, InstrumentError
-from oscfit.instruments.numbers import Decoder, number_in
+from oscfit.instruments.numbers import Decoder, number_in, status_bits
 from oscfit.instruments.port import BRIEF_S, Port, Reply
 from oscfit.spectrum import FloatArray
 
@@ -56,15 +56,19 @@ class Scpi:
         return reply.text.strip("\"'")
 
     def settings(self, queries: Mapping[str, str]) -> dict[str, str]:
-        return {name: answer for name, command in queries.items() if (answer := self.setting(command))}
+        """The answers that the instrument gives, in one round trip where it knows all the queries.
 
-    def status(self, command: str) -> int:
-        """A status register's bits, or none of them if the instrument has no such register."""
-        answer = self.setting(command)
-        bits = number_in(answer or "0")
-        if bits is None:
-            raise Reply(command, str(answer).encode("latin-1")).garbled("a status number")
-        return int(bits)
+        Ask before reading data: falling back to single queries discards the evidence of a stale reply.
+        """
+        joined = ";:".join(queries.values())
+        answers = (self.setting(joined) or "").split(";")
+        if len(answers) == len(queries):
+            return {name: answer.strip("\"' ") for name, answer in zip(queries, answers, strict=True) if answer}
+        if joined not in self._ignored:
+            self._ignored.add(joined)
+            self._port.resynchronise()
+            self.errors()
+        return {name: answer for name, command in queries.items() if (answer := self.setting(command))}
 
     def errors(self) -> list[tuple[int, str]]:
         """Empty the error queue. Each entry is its code, and its code and text as the instrument gave them."""
@@ -116,7 +120,7 @@ class Scpi:
         """
         self._port.write("*CLS")
         self._port.write("*OPC")
-        can_poll = self.status("*ESR?") & 1
+        can_poll = status_bits(self.setting("*ESR?")) & 1
         with self._port.on_failure("ABOR"):
             self._port.write(trigger)
             if can_poll:

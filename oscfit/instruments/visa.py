@@ -126,4 +126,4 @@ def _not_an_address(address: str) -> InputError:
 
 
 def _cause(error: Exception) -> str:
-    return " ".join(str(getattr(error, "strerror", None) or error).split()).rstrip(".") or type(error).__name__
+    return " ".join(str(getattr(error, "strerror", None) or error).split()).rstrip(".:") or type(error).__name__

@@ -16,7 +16,7 @@ _MARKERS = "os^Dv<"
 
 @styled()
 def coded_figure(simulation: Simulation, theory: Theory) -> Figure:
-    figure = new_figure(8.0, 3.8)
+    figure = new_figure(8.0, 4.2)
     figure.suptitle(simulation.description, x=0.01, ha="left", fontsize=9)
     errors, phase = figure.subplots(1, 2, sharex=True)
     order = np.argsort([point.snr_db for point in simulation.points])
@@ -26,7 +26,7 @@ def coded_figure(simulation: Simulation, theory: Theory) -> Figure:
     for axes in (errors, phase):
         axes.set_xlabel("Es/N0, dB")
         plain_log_ticks(axes.yaxis)
-        axes.legend()
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
     return figure
 
 
@@ -40,7 +40,7 @@ def _draw_errors(axes: Axes, points: list[Point]) -> None:
         axes.plot(snr_db, ber, "s--", color=VERMILION, label="BER")
     if clean := [point for point in points if not point.frame_errors]:
         bounds = [point.snr_db for point in clean], [point.fer_interval[1] for point in clean]
-        axes.plot(*bounds, "v", color=INK, markerfacecolor="none", label="No errors: both lie below this")
+        axes.plot(*bounds, "v", color=INK, markerfacecolor="none", label="No errors: FER and BER lie below this")
     axes.set_ylim(min(axes.get_ylim()[0], 0.1 / points[0].frames), 1.5)
 
 

@@ -72,19 +72,25 @@ class Constellation:
             labels = 2 * labels + bit
         return np.asarray(self.points[labels])
 
-    def demap(self, received: ArrayLike, noise_variance: ArrayLike) -> LlrArray:
+    def demap(self, received: ArrayLike, noise_variance: ArrayLike, *, phase_variance: ArrayLike = 0) -> LlrArray:
         """The exact LLRs for Gaussian noise: ln Σ₀ exp(−|y − x|²/σ²) − ln Σ₁ exp(−|y − x|²/σ²), up to about ±80.
 
-        `noise_variance` is σ² of the complex noise, for all symbols or for each.
+        `noise_variance` is σ² of the complex noise. A phase error of `phase_variance` P, in rad², blurs the angle and
+        not the radius: along the circle, σ² becomes σ² + 2P·|x|·|y|. Each holds for all symbols or has a value for each.
         """
-        received, noise_variance = np.atleast_1d(received), np.asarray(noise_variance, dtype=np.float32)
-        if not np.all(noise_variance > 0):
-            raise InputError("The demapper's noise variance must be above 0.")
-        points = self.points.astype(np.complex64)[:, np.newaxis]
-        exponent = np.square(received.real.astype(np.float32) - points.real)
-        exponent += np.square(received.imag.astype(np.float32) - points.imag)
-        exponent -= exponent.min(axis=0)
-        exponent *= -1 / noise_variance
+        received = np.atleast_1d(received).astype(np.complex64)
+        noise, blur = np.asarray(noise_variance, dtype=np.float32), np.asarray(phase_variance, dtype=np.float32)
+        if not (np.all(noise > 0) and np.all(blur >= 0)):
+            raise InputError("The demapper's noise variance must be above 0, and its phase variance not below.")
+        radii, ring = np.unique(abs(self.points).round(9).astype(np.float32), return_inverse=True)
+        radii, points, radius = radii[:, np.newaxis], self.points.astype(np.complex64)[:, np.newaxis], abs(received)
+        along = noise + 2 * blur * radius * radii
+        radial = np.square(radius - radii) * ((along - noise) / along / noise) + np.log(along / noise) / 2
+        exponent = np.square(received.real.copy() - points.real)
+        exponent += np.square(received.imag.copy() - points.imag)
+        exponent /= along[ring]
+        exponent += radial[ring]
+        np.subtract(exponent.min(axis=0), exponent, out=exponent)
         likelihood = np.exp(np.maximum(exponent, -_LARGEST_EXPONENT, out=exponent), out=exponent)
         llr = np.empty((len(received), self.bits_per_symbol), dtype=np.float32)
         for position in range(self.bits_per_symbol):

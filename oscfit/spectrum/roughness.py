@@ -57,7 +57,7 @@ def local_spread(values: FloatArray, window: int) -> FloatArray:
 
 
 def standard_steps(level_db: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The steps between points, less the slope, in units of their local spread; and that spread. Outliers are zeroed."""
+    """The steps between points, less the slope, in units of their local spread (outliers as 0); and that spread."""
     steps = np.diff(level_db)
     steps -= ndimage.median_filter(steps, min(31, len(steps)), mode="mirror")
     spread = local_spread(steps, LOCAL_POINTS)

@@ -103,7 +103,7 @@ class _Search:
         return _Noise(median_db, self._level_db - median_db, 0.8 * np.interp(self._decades, self._knots, scatter_db))
 
     def _noise_without(self, covered: np.ndarray, tall: np.ndarray) -> _Noise:
-        """The median leaves out the `covered` points. The scatter leaves out the `tall` too, as a bump is not scatter."""
+        """The median leaves out the `covered` points. The scatter leaves out the `tall` too: a bump is not scatter."""
         kept, quiet = (~out if np.mean(out) < 0.7 else np.ones_like(out) for out in (covered, covered | tall))
         (at_knots_db,) = local_quantiles(self._knots, self._decades[kept], self._level_db[kept], (0.5,), self._reach)
         median_db = np.interp(self._decades, self._knots, at_knots_db)

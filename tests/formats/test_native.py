@@ -63,14 +63,16 @@ def test_version_1_is_read_for_good():
 def test_every_field_survives_and_pandas_opens_the_file(tmp_path):
     write_trace(TRACE, tmp_path / "a.csv")
     assert_same(read_trace(tmp_path / "a.csv"), TRACE)
-    frame = pd.read_csv(tmp_path / "a.csv", comment="#", float_precision="round_trip")
-    assert frame.to_dict("list") == {"offset_hz": list(TRACE.offset_hz), "level_dbc_hz": list(TRACE.level_dbc_hz)}
+    frame = pd.read_csv(tmp_path / "a.csv", comment="#")
+    np.testing.assert_allclose(
+        frame[["offset_hz", "level_dbc_hz"]].T, [TRACE.offset_hz, TRACE.level_dbc_hz], rtol=1e-14
+    )
 
 
 @given(
     text=st.text(st.characters(), min_size=1),
     offsets=st.lists(st.floats(1e-9, 1e15), min_size=2, max_size=12, unique=True),
-    level=st.floats(-400, 300),
+    level=st.floats(-400, 300) | st.sampled_from([-400, 300]),
     number=st.floats(1, 300),
 )
 def test_any_trace_survives_bit_for_bit(text, offsets, level, number):

@@ -73,6 +73,12 @@ ORDINARY = {
     "a carrier in the title": "100 MHz OCXO, measured 10:30 AM\nOffset,Level\n" + BODY,
     "a carrier in the title, blanks": "100 MHz OCXO\n" + sheet("{f} {l}"),
     "a setting above bare rows": "RBW (kHz),10\n" + BODY,
+    "a carrier above bare rows": "Frequency (MHz),100\n" + BODY,
+    "a remark on the carrier": "Frequency (MHz): see label\nOffset,L\n" + BODY,
+    "a title with a comma": "Phase noise, VCO A\n" + BODY,
+    "a carrier in a heading": "Offset from 10 MHz carrier (kHz),Noise @ 10 GHz\n" + sheet("{f},{l}", 1e3),
+    "remarks after rows": sheet("{f} {l}").replace("-80", "-80  # spur at 50 Hz").replace("-90", "-90 // ok"),
+    "an empty Min column": "Offset Min Typ Unit\n" + sheet("{k} - {l} dBc/Hz"),
     "a column named by a number": "Offset (kHz),25\n" + sheet("{f},{l}", 1e3),
     "comments and footer": f"! title\n{HEADING}; note\n100,-70\n\n# second\n{BODY[8:]}\nEnd of data\nAverage,-96\n",
     "repeated heading": HEADING + BODY[:17] + "Page 2\n" + HEADING + BODY[17:],
@@ -122,6 +128,7 @@ WITH_A_WARNING = {
     "smoothed first": ("f,Smoothed (dBc/Hz),Raw (dBc/Hz)\n" + sheet("{f},{low},{l}"), "several-traces", "least"),
     "two sweeps in a row": (BODY + sheet("{f},{low}"), "several-traces", "--trace picks 2"),
     "two titled tables": (f"Smoothed\n{HEADING}{sheet('{f},{low}')}\nRaw\n{HEADING}{BODY}", "several-traces", "least"),
+    "a simulator's total": ("Freq,VCO,Total\n" + sheet("{f},{low},{l}"), "several-traces", "2 (Total) was"),
     "X, Y pairs": ("a X,a Y,b X,b Y\n" + sheet("{f},{l},{f}0,{low}"), "several-traces", "b Y"),
     "markers below": (f"{HEADING}{BODY}Markers\n2000,-83\n3000,-85\n", "rows-left-out", "lines 8 to 9"),
     "floor above": (f"Noise floor\n{sheet('{f},{low}')}DUT\n{BODY}", "rows-left-out", "lines 2 to 6"),
@@ -203,6 +210,12 @@ REFUSED = {
     "a letter in the last row": (BODY.replace("-130", "-13O"), "Line 5"),
     "a letter in the first row": (BODY.replace("-70", "-7O"), "Line 1"),
     "a letter beside a third column": (sheet("{f},{l},{low}").replace("10000,-90", "10000,x"), "Line 3"),
+    "another separator in one row": (BODY.replace("10000,", "10000;", 1), "Line 3"),
+    "another separator in the last row": (BODY + "\n2000000 -140\n", "Line 7"),
+    "another bandwidth": ("Offset,dBc/100Hz\n" + BODY, "dBc/100Hz"),
+    "a network analyzer": ("Frequency (Hz),S21 (dB)\n" + BODY, "No column holds phase-noise"),
+    "spurs alone": ("Spur offset (Hz),Spur level (dBc)\n" + BODY, "list of spurs"),
+    "thousands that look like a column": (HEADING + "1,500,-70.5\n2,500,-80.5\n12,500,-90.5\n", "commas"),
     "one minus forgotten": (BODY.replace("-90", "90"), "Line 3"),
     "commas inside and between": ("100,5,-70,25\n1000,5,-80,75\n10000,5,-90,5\n", "commas"),
     "the same, some whole": (HEADING + "100,-70,25\n1000,5,-80\n10000,-90,5\n", "commas"),
@@ -284,3 +297,28 @@ def test_trace_numbers_follow_the_headings():
     assert_points(read(text, trace=5), SHEET)
     with pytest.raises(InputError, match=r"no phase-noise trace 1.* 3 .* 5"):
         read(text, trace=1)
+
+
+def test_spurs_in_columns_beside_the_trace():
+    heading = "Frequency (Hz),Noise (dBc/Hz),Spur offset (kHz),Spur (dBc)\n"
+    trace = read(heading + BODY.replace("-70", "-70,50,-60").replace("-80", "-80,150,-65"))
+    assert_points(trace, SHEET)
+    assert (trace.spurs, trace.warnings) == ((Spur(50e3, -60), Spur(150e3, -65)), ())
+
+
+@pytest.mark.parametrize("separator", ", ")
+def test_thousands_that_move_the_level_to_another_column(separator):
+    text = "150,-70.5\n1,500,-80.5\n12,500,-90.5\n".replace(",", separator)
+    assert_points(read(text), [(150, -70.5), (1500, -80.5), (12500, -90.5)])
+
+
+@pytest.mark.parametrize("row", ["{!r},{!r}", "  {!r}\t{!r} ", "{!r};{!r};"])
+@pytest.mark.parametrize("odd_rows", [False, True])
+def test_a_long_table_is_read_exactly_and_its_lines_are_counted(row, odd_rows):
+    offset_hz = np.geomspace(1, 1e7, 40_000)
+    level = np.random.default_rng(3).normal(-100, 3, len(offset_hz))
+    lines = list(map(row.format, offset_hz.tolist(), level.tolist()))
+    lines[30_000:30_000] = ["", row.format(5e5, 9.91e37), "# note" * odd_rows]
+    trace = read("\n".join(lines).replace(".", "," if ";" in row else "."))
+    assert (trace.offset_hz.tolist(), trace.level_dbc_hz.tolist()) == (offset_hz.tolist(), level.tolist())
+    assert trace.source.choices["left out"] == "1 row without data (line 30002)"

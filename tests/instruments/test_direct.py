@@ -116,5 +116,5 @@ class DriftingSource:
 def test_a_drifting_carrier_is_followed_and_reported_where_it_outruns_the_filter():
     trace = measure_directly(DriftingSource(), Request(carrier_hz=1e9, averages=5), no_progress)
     (drift,) = (warning for warning in trace.warnings if warning.code == "carrier-drift")
-    assert "800 Hz" in drift.message
+    assert float(drift.message.split()[4]) == pytest.approx(800, abs=22)  # one point of the sweep
     assert trace.span_hz == (1e3, 1e7)

@@ -156,6 +156,17 @@ def test_an_existing_channel_is_selected_by_its_name():
     assert [c for c in server.commands if c.startswith("INST:SEL ")] == ["INST:SEL 'DUT, left'"]
 
 
+@pytest.mark.parametrize("answer", ["16", "16\n1\n2", "16;1"])
+def test_joined_queries_that_are_half_understood_are_asked_singly(answer):
+    class Replies(dict):
+        def get(self, command, default):
+            return answer if ";" in command else super().get(command, default)
+
+    trace = screen(Replies(FSWP | {"SWE:XFAC?": "100"}))
+    assert_right(trace)
+    assert (trace.settings["correlations"], "averages" in trace.settings) == ("100", False)
+
+
 def test_an_analyzer_serves_again_after_a_failure():
     carriers = ["1e9", "junk\nmore junk"]
     with scripted(FSWP | {"FREQ:CENT?": carriers.pop}) as server, connect(server.resource, backend="@py") as analyzer:

@@ -3,7 +3,6 @@
 from oscfit.errors import InstrumentError
 from oscfit.instruments.driver import (
     CHECK_CARRIER,
-    STILL_SWEEPING,
     Request,
     ScpiDriver,
     checked_trace,
@@ -24,6 +23,7 @@ _SETTINGS = {
     "averaging": "SENS:PN1:AVER:STAT?",
     "correlations": "SENS:PN1:CORR:COUN?",
     "carrier_band": "SENS:PN1:FBAN?",
+    "continuous": "INIT:PN1:CONT?",
     "spur_removal": "CALC:PN1:TRAC1:SPUR:OMIS?",
     "spurs_drawn_in_dbc": "CALC:PN1:TRAC1:SPUR:POW?",
 }
@@ -53,7 +53,6 @@ class E5052(ScpiDriver):
 
     def read_screen(self) -> Trace:
         settings = self.scpi.settings(_SETTINGS)
-        warnings = [STILL_SWEEPING] if is_on(self.scpi.setting("INIT:PN1:CONT?")) else []
         offset_hz = self.scpi.numbers("CALC:PN1:DATA:XDAT?")
         level_dbc_hz = self._levels(settings)
         carrier = self.scpi.numbers("CALC:PN1:DATA:CARR?")
@@ -65,7 +64,6 @@ class E5052(ScpiDriver):
             carrier=measured_carrier(*carrier),
             spurs=self._spurs(),
             settings=settings,
-            warnings=warnings,
         )
 
     def _levels(self, settings: dict[str, str]) -> FloatArray:

@@ -5,7 +5,7 @@ import re
 from oscfit.errors import Caveat, InstrumentError
 from oscfit.instruments.driver import CHECK_CARRIER, measured_carrier, no_carrier
 from oscfit.instruments.families.rs_phase_noise import MAKER, RsPhaseNoise
-from oscfit.instruments.numbers import number_in
+from oscfit.instruments.numbers import number_in, status_bits
 
 _NO_TRACE, _VERIFICATION_FAILED = 1, 4
 _LEVEL_FAULTS = {1: "RF overload", 2: "underload", 4: "IF overload"}
@@ -15,7 +15,7 @@ class K40(RsPhaseNoise):
     name = "k40"
     title = "Rohde & Schwarz FSW, FSV, FSVA with option K40"
     models = MAKER + "(FSW(?!P)|FSV|FPS|FPL|FSMR)"
-    setting_queries = RsPhaseNoise.setting_queries | {"am_rejection": "REJ:AM?"}
+    setting_queries = RsPhaseNoise.setting_queries | {"am_rejection": "REJ:AM?", "level_status": "STAT:QUES:POW:COND?"}
 
     def missing_option(self) -> str | None:
         return None if re.search(r"K40(?!\d)", self.scpi.setting("*OPT?") or "") else "K40"
@@ -28,18 +28,18 @@ class K40(RsPhaseNoise):
         self.scpi.errors()  # without the search the nominal carrier stands, and the verification will judge it
 
     def carrier(self) -> tuple[float, float | None]:
-        found = self.scpi.settings({"hz": "FETC:PNO:MEAS:FREQ?", "dbm": "FETC:PNO:MEAS:LEV?"})
-        if "hz" not in found:  # an FSV may lack the query; the nominal carrier is good enough for jitter
+        measured = self.scpi.setting("FETC:PNO:MEAS:FREQ?")
+        if measured is None:  # an FSV may lack the query; the nominal carrier is good enough for jitter
             return measured_carrier(self.scpi.number("FREQ:CENT?"), None)
-        return measured_carrier(number_in(found["hz"]), number_in(found.get("dbm")))
+        return measured_carrier(number_in(measured), number_in(self.scpi.setting("FETC:PNO:MEAS:LEV?")))
 
-    def doubts(self, status: int) -> list[Caveat]:
-        super().doubts(status)
+    def doubts(self, settings: dict[str, str]) -> list[Caveat]:
+        super().doubts(settings)
+        status, level = status_bits(settings.get("status")), status_bits(settings.get("level_status"))
         if status & _VERIFICATION_FAILED:
             raise no_carrier("the signal failed its check against the nominal frequency and level (see --carrier)")
         if status & _NO_TRACE:
             raise InstrumentError(f"The analyzer has no data in any trace. Let a measurement finish. {CHECK_CARRIER}")
-        level = self.scpi.status("STAT:QUES:POW:COND?")
         return [
             Caveat("input-level", f"The analyzer reports {fault}, so the trace may be wrong. Adjust the input level.")
             for bit, fault in _LEVEL_FAULTS.items()

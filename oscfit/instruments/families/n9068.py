@@ -3,7 +3,6 @@
 from oscfit.errors import InstrumentError
 from oscfit.instruments.driver import (
     CHECK_CARRIER,
-    STILL_SWEEPING,
     Request,
     ScpiDriver,
     checked_trace,
@@ -11,7 +10,7 @@ from oscfit.instruments.driver import (
     measured_carrier,
     no_carrier,
 )
-from oscfit.instruments.numbers import is_on
+from oscfit.instruments.numbers import status_bits
 from oscfit.spectrum import Trace
 
 X_SERIES = r"(Agilent|Keysight).*,\s*N90[0-4]\d"
@@ -21,6 +20,8 @@ _SETTINGS = {
     "averaging": "SENS:LPL:AVER?",
     "am_rejection": "SENS:LPL:AMR?",
     "trace_2_smoothing_percent": "SENS:LPL:SMO?",
+    "continuous": "INIT:CONT?",
+    "status": "STAT:QUES:INT:COND?",
 }
 _NO_RESULT = f"It gives no result without a carrier, or before a running measurement ends. {CHECK_CARRIER}"
 
@@ -57,8 +58,7 @@ class N9068(ScpiDriver):
 
     def read_screen(self) -> Trace:
         settings = self.scpi.settings(_SETTINGS)
-        warnings = [STILL_SWEEPING] if is_on(self.scpi.setting("INIT:CONT?")) else []
-        integrity = self.scpi.status("STAT:QUES:INT:COND?")
+        integrity = status_bits(settings.get("status"))
         with self.scpi.binary_format("REAL,64", "FETC:LPL3?"):
             pairs = self.scpi.numbers("FETC:LPL3?", _NO_RESULT)
             results = self.scpi.numbers("FETC:LPL1?", _NO_RESULT)
@@ -72,7 +72,7 @@ class N9068(ScpiDriver):
                 f"The analyzer doubts its own result (integrity status {integrity}; 16 is an overloaded converter). "
                 "See the message on its screen, adjust the input level or the attenuation, and measure again."
             )
-        return checked_trace(*columns(pairs, 2), carrier=carrier, spurs=None, settings=settings, warnings=warnings)
+        return checked_trace(*columns(pairs, 2), carrier=carrier, spurs=None, settings=settings)
 
     def _is(self, query: str, expected: str) -> bool:
         return self.scpi.query(query).text.strip('"').upper().startswith(expected)

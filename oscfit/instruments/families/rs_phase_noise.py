@@ -9,7 +9,6 @@ import numpy as np
 from oscfit.errors import Caveat
 from oscfit.instruments.driver import (
     CHECK_CARRIER,
-    STILL_SWEEPING,
     Request,
     ScpiDriver,
     checked_trace,
@@ -18,7 +17,7 @@ from oscfit.instruments.driver import (
     no_carrier,
     spur_list,
 )
-from oscfit.instruments.numbers import LITTLE_ENDIAN, is_on
+from oscfit.instruments.numbers import LITTLE_ENDIAN, is_on, status_bits
 from oscfit.spectrum import FloatArray, Trace
 
 MAKER = r"Rohde ?& ?Schwarz,\s*"
@@ -34,6 +33,8 @@ class RsPhaseNoise(ScpiDriver):
     setting_queries: ClassVar[dict[str, str]] = {
         "averages": "SWE:COUN?",
         "rbw_percent": "SENS:LIST:BWID:RAT?",
+        "continuous": "INIT:CONT?",
+        "status": "STAT:QUES:PNO:COND?",
     }
 
     @abstractmethod
@@ -44,9 +45,9 @@ class RsPhaseNoise(ScpiDriver):
     def carrier(self) -> tuple[float, float | None]:
         """The measured carrier in Hz and dBm."""
 
-    def doubts(self, status: int) -> list[Caveat]:
-        """Raise where `status` voids the trace, and warn where it only weakens it."""
-        if status & _NO_SIGNAL:
+    def doubts(self, settings: dict[str, str]) -> list[Caveat]:
+        """Raise where the status voids the trace, and warn where it only weakens it."""
+        if status_bits(settings.get("status")) & _NO_SIGNAL:
             raise no_carrier("its status says that no signal was found")
         return []
 
@@ -67,23 +68,19 @@ class RsPhaseNoise(ScpiDriver):
             self.scpi.attempt(f"SWE:COUN {request.averages:.0f}")
             if request.averages > 1:
                 self.scpi.attempt("DISP:TRAC1:MODE AVER")
-        if is_on(self._processing(1).get("smoothing")):
+        if is_on(self.scpi.setting("DISP:WIND1:TRAC1:SMO:STAT?")):
             self.scpi.attempt("DISP:WIND1:TRAC1:SMO:STAT OFF")
         notices = self.trigger("INIT:IMM", f"It may have found no carrier. {CHECK_CARRIER}")
         return self.with_offsets_read_back(self.read_screen(), notices)
 
     def read_screen(self) -> Trace:
-        warnings = self.doubts(self.scpi.status("STAT:QUES:PNO:COND?"))
-        if is_on(self.scpi.setting("INIT:CONT?")):
-            warnings.append(STILL_SWEEPING)
-        settings = self.scpi.settings(self.setting_queries)
+        settings = self.scpi.settings(self.setting_queries | _processing_queries(1))
+        warnings = self.doubts(settings)
         with self.scpi.binary_format("REAL,32", "TRAC1:DATA? TRACE1"):
-            curve, processing = self._least_smoothed()
+            curve, settings = self._least_smoothed(settings)
         listed = self.scpi.optional_numbers("FETC:PNO1:SPUR?")
         spurs = None if listed is None else spur_list(*columns(listed, 2)) if len(listed) > 1 else ()
-        return checked_trace(
-            *curve, carrier=self.carrier(), spurs=spurs, settings=settings | processing, warnings=warnings
-        )
+        return checked_trace(*curve, carrier=self.carrier(), spurs=spurs, settings=settings, warnings=warnings)
 
     def _select_channel(self) -> None:
         """Selecting by type can open a second channel, so an existing one is selected by its name."""
@@ -93,22 +90,18 @@ class RsPhaseNoise(ScpiDriver):
         self.scpi.settle(f"INST:SEL {channel[1]}{channel[2]}{channel[1]}" if channel else "INST:SEL PNO")
         self.scpi.check("on selecting the phase-noise channel", "Check that the option is installed.")
 
-    def _processing(self, number: int) -> dict[str, str]:
-        node = f"DISP:WIND1:TRAC{number}"
-        found = self.scpi.settings({"smoothing": f"{node}:SMO:STAT?", "spur_removal": f"{node}:SPUR:SUPP?"})
-        if is_on(found.get("smoothing")):
-            found |= self.scpi.settings({"smoothing_percent": f"{node}:SMO:APER?"})
-        return {"trace": str(number), **found}
-
-    def _least_smoothed(self) -> tuple[FloatArray, dict[str, str]]:
+    def _least_smoothed(self, settings: dict[str, str]) -> tuple[FloatArray, dict[str, str]]:
         """Trace 1, or trace 2 where that is the same measurement without the smoothing."""
-        first, processing = columns(self.scpi.numbers("TRAC1:DATA? TRACE1"), 2), self._processing(1)
-        if not is_on(processing.get("smoothing")):
-            return first, processing
-        other = self._processing(2)
+        other = self.scpi.settings(_processing_queries(2)) if is_on(settings.get("smoothing")) else {}
+        first = columns(self.scpi.numbers("TRAC1:DATA? TRACE1"), 2)
         values = None if is_on(other.get("smoothing", "ON")) else self.scpi.optional_numbers("TRAC1:DATA? TRACE2")
         if values is not None and len(values) == first.size > 0:
             second = columns(values, 2)
             if abs(np.median(second[1] - first[1])) < _SAME_CURVE_DB:  # it could be a stored trace of another device
-                return second, other
-        return first, processing
+                return second, settings | other | {"trace": "2"}
+        return first, settings | {"trace": "1"}
+
+
+def _processing_queries(trace: int) -> dict[str, str]:
+    queries = {"smoothing": "SMO:STAT?", "smoothing_percent": "SMO:APER?", "spur_removal": "SPUR:SUPP?"}
+    return {name: f"DISP:WIND1:TRAC{trace}:{query}" for name, query in queries.items()}

@@ -8,6 +8,7 @@ class SiglentSa(SweptAnalyzer):
     name = "siglent-sa"
     title = "Siglent SSA3000X, SVA1000X spectrum analyzers"
     models = r"Siglent.*,\s*S(SA|VA|HA)\d"
+    address = "TCPIP::host::5025::SOCKET"
     bandwidth = "BWID"
     detector = "DET:TRAC1"
     trace_mode = "TRAC1:MODE"

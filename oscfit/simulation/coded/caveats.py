@@ -4,28 +4,43 @@ import math
 from collections.abc import Iterator
 
 from oscfit.errors import Caveat
+from oscfit.link import Link
 from oscfit.simulation.coded.frames import Chain
+from oscfit.simulation.coded.results import Point
 from oscfit.simulation.kalman import PhaseModel
 from oscfit.simulation.modulation import is_standard_mode, nearest_standard_rate
 from oscfit.spectrum import Trace
-from oscfit.units import format_band, format_si
+from oscfit.units import format_band, format_si, from_db
 
 # The ends of a frame add about one memory's worth of error to it: at this share, 0.2 dB.
 _LONGEST_MEMORY = 0.05
 
 
-def caveats(chains: list[Chain], interference: float) -> Iterator[Caveat]:
-    if not chains:
-        return
-    noisiest = min(chains, key=lambda chain: chain.link.snr_db)
-    link, code_rate = noisiest.link, noisiest.settings.code_rate
+def caveats(chain: Chain, points: list[Point], interference: float) -> Iterator[Caveat]:
+    yield from _about_settings(chain.link, chain.settings.code_rate)
+    if points:
+        yield from _about_record(chain.at(min(point.snr_db for point in points)), interference)
+    starved = [p.snr_db for p in points if p.frame_errors and p.residual_variance_rad2[0] > from_db(-p.snr_db) / 2]
+    if starved:
+        yield Caveat(
+            "sparse-pilots",
+            f"Frames are lost at {max(starved):g} dB, where the phase error left by the pilots outweighs the noise. "
+            "Closer pilots may do more than a higher SNR.",
+        )
+
+
+def _about_settings(link: Link, code_rate: str) -> Iterator[Caveat]:
     if not is_standard_mode(link.modulation, code_rate):
         yield _not_standard(link.modulation, code_rate)
     if link.beta != 1:
         yield Caveat("setting-unused", "The Kalman smoother knows each symbol's modulus, so β is 1 here.")
     if link.loop_bandwidth_hz is not None:
         yield Caveat("setting-unused", "The loop bandwidth plays no part: this receiver is a smoother, not a loop.")
-    receiver = noisiest.receiver(interference)
+
+
+def _about_record(noisiest: Chain, interference: float) -> Iterator[Caveat]:
+    """At the lowest SNR the smoother looks furthest in time, and closest to the carrier."""
+    link, receiver = noisiest.link, noisiest.receiver(interference)
     memory = _memory(receiver.data_model, receiver.noise_variance / 2)
     length = len(noisiest.frame.pilots.is_data)
     if memory > _LONGEST_MEMORY * length:

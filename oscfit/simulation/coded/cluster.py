@@ -1,6 +1,7 @@
 """Work on a Dask cluster."""
 
 import re
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
@@ -49,7 +50,8 @@ def run_on_cluster(tasks: Iterable[Callable[[], Result]], scheduler: str) -> Gen
             f"Check that it is running, with oscfit {__version__} on the scheduler and on every worker."
         ) from error
     finally:
-        client.close()
+        with suppress(TimeoutError):
+            client.close()
 
 
 def _connect(scheduler: str) -> Any:
@@ -60,12 +62,21 @@ def _connect(scheduler: str) -> Any:
         from distributed import Client
     except ImportError as error:
         raise InputError("A scheduler needs Dask: install oscfit with its extra, oscfit[cluster].") from error
-    try:
-        return Client(scheduler, timeout=CONNECT_S, set_as_default=False)  # type: ignore[no-untyped-call]
-    except Exception as error:  # a refusal, silence, or the reply of something else
+    clients = []
+
+    def connect() -> None:
+        with suppress(Exception):  # a refusal, or the reply of something else
+            clients.append(Client(scheduler, timeout=CONNECT_S, set_as_default=False))  # type: ignore[no-untyped-call]
+
+    # Dask's own timeout does not cover a port that accepts and stays silent, such as that of its dashboard.
+    attempt = threading.Thread(target=connect, daemon=True)
+    attempt.start()
+    attempt.join(2 * CONNECT_S)
+    if not clients:
         raise InputError(
             f"No Dask scheduler answers at {scheduler}. Check the address, or leave it out to use this machine."
-        ) from error
+        )
+    return clients[0]
 
 
 def _threads(client: Any, scheduler: str) -> int:

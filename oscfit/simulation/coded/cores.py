@@ -5,6 +5,8 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
+import numpy as np
+
 Result = TypeVar("Result")
 
 
@@ -18,6 +20,8 @@ def run_on_cores(tasks: Iterable[Callable[[], Result]], workers: int | None) -> 
         from joblib import cpu_count  # unlike os.cpu_count, it knows a container's share
 
         workers = int(cpu_count())
+    # Having freed one block this large, glibc keeps a frame's arrays for the next. Fetching them anew costs a fifth.
+    np.empty(30 * 2**20, dtype=np.uint8)
     pool = ThreadPoolExecutor(workers)
     under_way: deque[Future[Result]] = deque()
     try:

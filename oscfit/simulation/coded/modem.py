@@ -69,8 +69,7 @@ class Receiver:
             phases.append(phase)
             derotated = _derotated(samples, phase)
             if decoded is None or not decoded.converged:
-                phase_noise = np.minimum(variance[is_data] + model.white_variance_rad2, 2)
-                decoded = self._decode(derotated[is_data], self.noise_variance + phase_noise, frame)
+                decoded = self._decode(derotated[is_data], variance[is_data] + model.white_variance_rad2, frame)
                 if iteration + 1 < self.iterations:
                     symbols, uncertainty[is_data] = _feedback(decoded, frame)
         assert decoded is not None
@@ -101,9 +100,9 @@ class Receiver:
         error = (derotated.imag * symbols.real - derotated.real * symbols.imag) / energy
         return kalman_smooth(phase + error, (self.noise_variance + uncertainty) / (2 * energy), model)
 
-    def _decode(self, data: ComplexArray, noise_variance: FloatArray, frame: FrameFormat) -> Decoded:
+    def _decode(self, data: ComplexArray, phase_variance: FloatArray, frame: FrameFormat) -> Decoded:
         llr = np.empty(CODEWORD_BITS, dtype=np.float32)
-        llr[frame.interleaver] = frame.constellation.demap(data, noise_variance)
+        llr[frame.interleaver] = frame.constellation.demap(data, self.noise_variance, phase_variance=phase_variance)
         return frame.code.decode(llr, decoder=self.decoder)
 
 

@@ -46,6 +46,8 @@ def simulate(
     Frames run on `workers` cores (all by default), or on the Dask cluster at `scheduler`. The numbers follow from
     `seed` alone. Ctrl-C raises `SimulationInterrupted`, which holds the finished points.
     """
+    if not isinstance(spectrum, Spectrum):
+        raise InputError(f"simulate takes a Trace, an Oscillator or their sum, not a {type(spectrum).__name__}.")
     if channel not in CHANNELS:
         raise InputError(f"Unknown channel {channel!r}: choose from {', '.join(CHANNELS)}.")
     if workers is not None and scheduler is not None:
@@ -68,7 +70,7 @@ def simulate(
     points: list[Point] = []
 
     def finished(*last_words: Caveat) -> Simulation:
-        warnings = merged(spectrum.warnings, caveats(chains[: len(points)], interference), last_words)
+        warnings = merged(spectrum.warnings, caveats(chains[0], points, interference), last_words)
         return Simulation(link=link, settings=settings, points=tuple(points), warnings=warnings)
 
     tasks = _tasks(chains, interference, frames)

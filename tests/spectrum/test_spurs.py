@@ -1,0 +1,151 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from oscfit.formats import read_trace
+from oscfit.spectrum import Spur, Trace
+from tests.fitting.synthetic import Analyzer, Truth
+
+TRUTH = Truth()
+SPURS = ((1.2e3, -25.0), (47e3, -30.0), (2.5e6, -45.0))
+OFFSET_HZ = np.geomspace(100, 10e6, 801)
+
+
+def measured(seed=0, **settings):
+    return Analyzer(**settings).measure(TRUTH, np.random.default_rng(seed))
+
+
+def with_shape(shape_db, averages, seed=0):
+    return Trace(OFFSET_HZ, measured(seed, points=801, averages=averages).level_dbc_hz + shape_db)
+
+
+def assert_spurs(trace, expected, *, offset_within=0.02, level_within_db=0.3):
+    assert [spur.offset_hz for spur in trace.all_spurs] == pytest.approx([s[0] for s in expected], rel=offset_within)
+    assert [spur.level_dbc for spur in trace.all_spurs] == pytest.approx([s[1] for s in expected], abs=level_within_db)
+
+
+@pytest.mark.parametrize("spacing", ["log", "segments"])
+@pytest.mark.parametrize("points", [401, 1601, 20_000])
+@pytest.mark.parametrize("rbw", [0, 0.02, 0.08])
+def test_power_does_not_depend_on_spacing_or_filter(spacing, points, rbw):
+    assert_spurs(measured(spurs=SPURS, spacing=spacing, points=points, rbw=rbw), SPURS)
+
+
+def test_linear_spacing():
+    assert_spurs(measured(spurs=SPURS[1:], spacing="linear", span_hz=(1e3, 4e6), points=4000), SPURS[1:])
+
+
+def test_a_spur_on_one_point_of_a_sparse_trace():
+    spurs = ((100e3, -20.0),)
+    assert_spurs(measured(spurs=spurs, points=51, averages=100), spurs)
+
+
+@pytest.mark.parametrize("window", [5, 21, 51])
+def test_spurs_smoothed_in_power_keep_their_power(window):
+    assert_spurs(measured(spurs=SPURS, smoothing="power", window=window), SPURS, offset_within=0.04)
+
+
+def test_forest_of_mains_harmonics():
+    harmonics = tuple((50.0 * n, -45.0) for n in range(1, 21))
+    trace = measured(spurs=harmonics, span_hz=(10, 1e5), points=4000, rbw=0.006, averages=30)
+    assert_spurs(trace, harmonics, offset_within=0.005)
+    assert np.abs(trace.noise_dbc_hz - TRUTH.trace(trace.offset_hz).level_dbc_hz).max() < 4.5
+
+
+def test_jump_at_the_very_end():
+    trace = with_shape(25 * (OFFSET_HZ == OFFSET_HZ[-1]), averages=10)
+    assert [spur.offset_hz for spur in trace.all_spurs] == pytest.approx([10e6])
+    assert trace.noise_dbc_hz[-1] == pytest.approx(-127, abs=1.5)
+
+
+@pytest.mark.parametrize("averages", [1, 2, 10])
+@pytest.mark.parametrize("smoothing", ["none", "power", "dB"])
+def test_scatter_is_not_spurs_and_is_left_alone(averages, smoothing):
+    for seed in range(8):
+        trace = measured(seed, averages=averages, smoothing=smoothing)
+        assert trace.all_spurs == ()
+        assert np.array_equal(trace.noise_dbc_hz, trace.level_dbc_hz)
+
+
+def test_noise_under_spurs_is_unbiased_in_power():
+    spurs = tuple((offset, 10 * np.log10(TRUTH.density(offset) * offset) + 15) for offset in np.geomspace(200, 5e6, 12))
+    ratios = []
+    for seed in range(20):
+        trace = measured(seed, averages=2, spurs=spurs, rbw=0.03)
+        lifted = trace.noise_dbc_hz != trace.level_dbc_hz
+        ratios += list(10 ** (trace.noise_dbc_hz[lifted] / 10) / TRUTH.density(trace.offset_hz[lifted]))
+    assert 10 * np.log10(np.mean(ratios)) == pytest.approx(0, abs=0.3)  # the median of the scatter is 0.76 dB low
+
+
+@pytest.mark.parametrize("averages", [3, 100, 10**9])
+@pytest.mark.parametrize(
+    "shape_db",
+    [
+        15 * np.exp(-0.5 * (np.log10(OFFSET_HZ / 30e3) / 0.08) ** 2),
+        20 * np.exp(-0.5 * (np.log10(OFFSET_HZ / 30e3) / 0.25) ** 2),
+        12 * ((OFFSET_HZ > 20e3) & (OFFSET_HZ < 40e3)),
+        8 * (OFFSET_HZ > 300e3),
+    ],
+    ids=["narrow bump", "broad bump", "shelf", "step"],
+)
+def test_bumps_and_steps_are_noise(shape_db, averages):
+    assert with_shape(shape_db, averages).all_spurs == ()
+
+
+def test_spur_on_top_of_a_bump_leaves_the_bump():
+    bump_db = 12 * np.exp(-0.5 * (np.log10(OFFSET_HZ / 30e3) / 0.15) ** 2)
+    top = np.argmax(bump_db)
+    trace = with_shape(bump_db + 20 * (np.arange(801) == top), averages=100)
+    assert len(trace.all_spurs) == 1
+    assert trace.noise_dbc_hz[top] == pytest.approx(TRUTH.trace(OFFSET_HZ).level_dbc_hz[top] + 12, abs=1)
+
+
+@pytest.mark.parametrize("points", [5, 12, 25, 41, 61])
+def test_corners_of_a_table_are_not_spurs(points):
+    decades = np.linspace(1, 7, points)
+    level = np.interp(decades, [1, 2.5, 4, 4.6, 5.5, 7], [-40, -95, -98, -88, -125, -150])
+    assert Trace(10**decades, level).all_spurs == ()
+
+
+def test_listed_spur_counts_once_at_its_listed_level():
+    listed = Spur(47.1e3, -31.0), Spur(300e3, -90.0)
+    trace = replace(measured(spurs=SPURS), spurs=listed)
+    assert_spurs(trace, [SPURS[0], (47.1e3, -31.0), (300e3, -90.0), SPURS[2]])
+    assert np.array_equal(trace.noise_dbc_hz, measured(spurs=SPURS).noise_dbc_hz)
+
+
+def test_listed_spur_is_lifted_even_where_it_barely_shows():
+    level = measured(points=801, averages=2).level_dbc_hz.copy()
+    level[400] = TRUTH.trace(OFFSET_HZ).level_dbc_hz[400] + 10
+    assert Trace(OFFSET_HZ, level).noise_dbc_hz[400] == level[400]
+    assert Trace(OFFSET_HZ, level, spurs=(Spur(OFFSET_HZ[400], -45),)).noise_dbc_hz[400] < level[400] - 6
+
+
+@given(st.integers(0, 2**32), st.integers(20, 300), st.floats(0.1, 200))
+def test_any_curve_keeps_its_power(seed, points, roughness_db):
+    rng = np.random.default_rng(seed)
+    offset_hz = np.cumsum(10 ** rng.uniform(0, 2, points)) + 10 ** rng.uniform(0, 5)
+    level = np.clip(-100 + rng.normal(0, 1, points) + roughness_db * rng.standard_cauchy(points) / 20, -300, 0)
+    trace = Trace(offset_hz, level)
+    noise = np.trapezoid(10 ** (trace.noise_dbc_hz / 10), offset_hz)
+    spurs = sum(10 ** (spur.level_dbc / 10) for spur in trace.all_spurs)
+    assert noise + spurs == pytest.approx(np.trapezoid(10 ** (level / 10), offset_hz), rel=1e-9)
+
+
+@pytest.mark.parametrize("name", ["rs-fswp__10GHz-decimal-comma-jitter.csv", "rs-fswp__comma-separated.csv"])
+def test_noise_and_spurs_give_the_instruments_own_jitter(corpus, name):
+    expected = json.loads((corpus / "expected.json").read_text(encoding="utf-8"))[name]["instrument_jitter"]
+    trace = read_trace(corpus / name)
+    fine_hz = np.geomspace(*trace.span_hz, 400_000)
+    power = np.trapezoid(trace.density_at(fine_hz), fine_hz) + sum(10 ** (s.level_dbc / 10) for s in trace.all_spurs)
+    assert len(trace.all_spurs) >= 4
+    assert np.sqrt(2 * power) / (2 * np.pi * trace.carrier_hz) == pytest.approx(expected["jitter_s"], rel=0.005, abs=0)
+
+
+def test_real_harmonics_are_found_and_the_servo_bump_is_not(corpus):
+    found_hz = np.array([s.offset_hz for s in read_trace(corpus / "e5052__cern-crab-cavity-noexcit.csv").all_spurs])
+    assert found_hz[:17] == pytest.approx(43.4e3 * np.arange(1, 18), rel=0.02)  # the SPS revolution frequency
