@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from oscfit.analysis import theory
+from oscfit import theory
 from oscfit.analysis.integrals import segment_integrals
-from oscfit.analysis.theory.tracking import observation_noise_per_hz
 from oscfit.link import Link
 from oscfit.spectrum import Oscillator
+from oscfit.theory.tracking import observation_noise_per_hz
 from oscfit.units import to_db
 
 

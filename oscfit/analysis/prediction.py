@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
-from oscfit.analysis import closed_form, doubts, theory
+from oscfit import theory
+from oscfit.analysis import closed_form, doubts
 from oscfit.analysis.integrals import traces_in
 from oscfit.analysis.loop import CarrierLoop, carrier_loop
 from oscfit.analysis.rates import RateScan

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from oscfit.analysis.integrals import continued_density, measured_powers, spur_arrays, traces_in
-from oscfit.analysis.theory.phasor import Lorentzians
 from oscfit.spectrum import FloatArray, Oscillator, Spectrum
+from oscfit.theory.phasor import Lorentzians
 
 _BINS_PER_DECADE = 50
 RATES_PER_DECADE = 10

@@ -7,6 +7,7 @@ from oscfit.analysis.jitter import Jitter
 from oscfit.analysis.prediction import Prediction
 from oscfit.analysis.readout import Readout
 from oscfit.estimate import Estimate, format_estimate
+from oscfit.spectrum import Spur
 from oscfit.text import Table
 from oscfit.units import format_band, format_si
 
@@ -107,9 +108,9 @@ def spot_table(readout: Readout) -> Table:
     return Table("Spot noise", ("Offset", "dBc/Hz"), rows)
 
 
-def spur_table(readout: Readout, most: int | None = None) -> Table:
-    shown = sorted(sorted(readout.spurs, key=lambda spur: -spur.level_dbc)[:most])
-    title = "Spurs" if len(shown) == len(readout.spurs) else f"Largest {len(shown)} of {len(readout.spurs)} spurs"
+def spur_table(spurs: Sequence[Spur], most: int | None = None) -> Table:
+    shown = sorted(sorted(spurs, key=lambda spur: -spur.level_dbc)[:most])
+    title = "Spurs" if len(shown) == len(spurs) else f"Largest {len(shown)} of {len(spurs)} spurs"
     return Table(title, ("Offset", "dBc"), [(format_si(s.offset_hz, "Hz", 4), f"{s.level_dbc:.1f}") for s in shown])
 
 

@@ -2,7 +2,7 @@
 
 import time
 from contextlib import suppress
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -15,19 +15,18 @@ _FAULTS = (
 )
 
 
-def _oscillator_option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="Oscillator")
+_option = options.panel("Oscillator")
 
 
 def emulate(
     model: Annotated[str, typer.Argument(metavar="MODEL", help=_MODELS)],
     port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="TCP port; 0 picks a free one.")] = 5025,
     l100: Annotated[
-        str | None, _oscillator_option("DB", "Level at 100 kHz in dBc/Hz. Default: a locked synthesizer with spurs.")
+        str | None, _option("DB", "Level at 100 kHz in dBc/Hz. Default: a locked synthesizer with spurs.")
     ] = None,
-    f3db: Annotated[str | None, _oscillator_option("HZ", "Corner in Hz. Without it, --l100 runs free.")] = None,
-    linf: Annotated[str | None, _oscillator_option("DB", "Floor in dBc/Hz. Without it, --l100 has none.")] = None,
-    carrier: Annotated[str | None, _oscillator_option("HZ", "Carrier in Hz. Default: suits the model.")] = None,
+    f3db: Annotated[str | None, _option("HZ", "Corner in Hz. Without it, --l100 runs free.")] = None,
+    linf: Annotated[str | None, _option("DB", "Floor in dBc/Hz. Without it, --l100 has none.")] = None,
+    carrier: Annotated[str | None, _option("HZ", "Carrier in Hz. Default: suits the model.")] = None,
     seed: options.Seed = 0,
     sweep_time: Annotated[str, typer.Option(metavar="S", help="Seconds that one measurement takes.")] = "0.2",
     fault: Annotated[str | None, typer.Option(metavar="NAME", help=f"Misbehave: {_FAULTS}")] = None,

@@ -3,19 +3,19 @@
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from oscfit.cli import output
-from oscfit.cli.options import JsonFlag, number
+from oscfit.cli.options import JsonFlag, number, panel
+from oscfit.text import Table
 
 if TYPE_CHECKING:
     from oscfit.instruments import Analyzer
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="Connection")
+_option = panel("Connection")
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def instruments(
     if json:
         output.print_json({"instrument": found}, ())
     else:
-        output.print_table((key.capitalize(), value) for key, value in found.items())
+        output.print_tables(Table("", (), [(key.capitalize(), value) for key, value in found.items()]))
 
 
 def _list_drivers(*, as_json: bool) -> None:
@@ -68,5 +68,5 @@ def _list_drivers(*, as_json: bool) -> None:
     if as_json:
         output.print_json({"instruments": rows}, ())
         return
-    output.print_table((list(row.values()) for row in rows), header=[key.capitalize() for key in rows[0]])
+    output.print_tables(Table("", [key.capitalize() for key in rows[0]], [list(row.values()) for row in rows]))
     output.print_line("Every driver is tested against an emulator; none has met real hardware.")

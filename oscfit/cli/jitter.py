@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from oscfit.cli import output
-from oscfit.cli.options import JsonFlag, number, optional_band
+from oscfit.cli.options import JsonFlag, band_hz, number
 from oscfit.cli.reading import ReadingOptions
 
 
@@ -29,7 +29,7 @@ def jitter(
     from oscfit.analysis.jitter import jitter as integrate
     from oscfit.analysis.readout import readout
 
-    bands_hz = [optional_band(text) for text in band or ()] or [None]
+    bands_hz = [band_hz(text) for text in band or ()] or [None]
     high_pass_hz, low_pass_hz = number("--high-pass", high_pass, "Hz"), number("--low-pass", low_pass, "Hz")
     trace = reading.read(file)
     jitters = [integrate(trace, band_hz=b, high_pass_hz=high_pass_hz, low_pass_hz=low_pass_hz) for b in bands_hz]
@@ -40,7 +40,7 @@ def jitter(
     output.print_tables(
         wording.jitter_table(screen.jitter),
         wording.spot_table(screen),
-        wording.spur_table(screen),
+        wording.spur_table(screen.spurs),
         wording.allan_table(screen),
     )
     output.print_warnings(screen.warnings)

@@ -10,6 +10,7 @@ from oscfit.cli.instruments import ConnectionOptions
 from oscfit.cli.options import JsonFlag, number
 from oscfit.errors import InputError
 from oscfit.files import require_writable
+from oscfit.text import Table
 from oscfit.units import format_band, format_si
 
 if TYPE_CHECKING:
@@ -80,14 +81,13 @@ def measure(
 
 def _print_summary(trace: "Trace", path: Path) -> None:
     power = "" if trace.carrier_dbm is None else f", {trace.carrier_dbm:.1f} dBm"
-    output.print_table(
-        [
-            ("Instrument", trace.instrument),
-            ("Driver", f"{trace.settings['driver']}, {trace.settings['mode']}"),
-            ("Carrier", "unknown" if trace.carrier_hz is None else format_si(trace.carrier_hz, "Hz", 9) + power),
-            ("Offsets", f"{format_band(trace.span_hz)}, {len(trace.offset_hz)} points"),
-            ("Spurs listed", str(len(trace.spurs))),
-            ("Saved to", str(path)),
-        ]
-    )
+    rows = [
+        ("Instrument", trace.instrument),
+        ("Driver", f"{trace.settings['driver']}, {trace.settings['mode']}"),
+        ("Carrier", "unknown" if trace.carrier_hz is None else format_si(trace.carrier_hz, "Hz", 9) + power),
+        ("Offsets", f"{format_band(trace.span_hz)}, {len(trace.offset_hz)} points"),
+        ("Spurs listed", str(len(trace.spurs))),
+        ("Saved to", str(path)),
+    ]
+    output.print_tables(Table("", (), rows))
     output.print_warnings(trace.warnings)

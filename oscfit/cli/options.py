@@ -1,6 +1,6 @@
 """Options that several commands share. Numbers arrive as text, since engineers type `10M` and `10 MHz`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, overload
@@ -34,29 +34,29 @@ def number(flag: str, text: str | None, unit: str) -> float | None:
         return None if text is None else parse_quantity(text, unit)
 
 
-def band(flag: str, text: str) -> tuple[float, float]:
-    with naming(flag):
-        return parse_band(text)
+def band_hz(text: str | None) -> tuple[float, float] | None:
+    with naming("--band"):
+        return None if text is None else parse_band(text)
 
 
-def optional_band(text: str | None) -> tuple[float, float] | None:
-    return None if text is None else band("--band", text)
+def panel(title: str) -> Callable[..., Any]:
+    """A maker of options that `--help` lists under `title`."""
+    return lambda metavar, text, *flags: typer.Option(*flags, metavar=metavar, help=text, rich_help_panel=title)
 
 
-def _link_option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="Link")
+link_option = panel("Link")
 
 
 @dataclass(frozen=True)
 class LinkOptions:
-    symbol_rate: Annotated[str | None, _link_option("BD", "Symbol rate in Bd, such as 10M.")] = None
-    snr: Annotated[str | None, _link_option("DB", "Es/N0 in dB.")] = None
-    roll_off: Annotated[str | None, _link_option("A", "Roll-off of the pulse, 0 to 1. Default 0.2.")] = None
-    modulation: Annotated[str | None, _link_option("NAME", f"{', '.join(MODULATIONS)}. Default qpsk.")] = None
+    symbol_rate: Annotated[str | None, link_option("BD", "Symbol rate in Bd, such as 10M.")] = None
+    snr: Annotated[str | None, link_option("DB", "Es/N0 in dB.")] = None
+    roll_off: Annotated[str | None, link_option("A", "Roll-off of the pulse, 0 to 1. Default 0.2.")] = None
+    modulation: Annotated[str | None, link_option("NAME", f"{', '.join(MODULATIONS)}. Default qpsk.")] = None
     beta: Annotated[
-        str | None, _link_option("B", "1 (the default) if the tracker knows each symbol's modulus, else E(1/|x|²).")
+        str | None, link_option("B", "1 (the default) if the tracker knows each symbol's modulus, else E(1/|x|²).")
     ] = None
-    loop_bandwidth: Annotated[str | None, _link_option("HZ", "Noise bandwidth of your carrier loop, in Hz.")] = None
+    loop_bandwidth: Annotated[str | None, link_option("HZ", "Noise bandwidth of your carrier loop, in Hz.")] = None
 
     def given(self) -> dict[str, Any]:
         """The fields of `Link` that were typed."""

@@ -3,20 +3,19 @@
 import codecs
 import io
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from enum import IntEnum
 from typing import Any
 
+import rich.table
 from rich import box
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
 from oscfit.errors import Caveat
 from oscfit.progress import Progress, no_progress
-from oscfit.text import Table as TextTable
-from oscfit.text import json_document, printable
+from oscfit.text import Table, json_document, printable
 
 _PLAIN_SPELLINGS = {
     "ℓ": "l", "∞": "inf", "σ": "sigma", "β": "beta", "τ": "tau", "φ": "phi", "ρ": "rho", "η": "eta", "µ": "u",
@@ -58,22 +57,17 @@ def print_line(text: str = "", style: str = "", *, stderr: bool = False) -> None
     _console(stderr=stderr).print(Text(printable(text), style=style), soft_wrap=True)
 
 
-def print_table(rows: Iterable[Sequence[str]], header: Sequence[str] = (), title: str = "") -> None:
-    if title:
-        print_line(title, "bold")
-    table = Table(show_header=bool(header), box=box.SIMPLE_HEAD if header else None, show_edge=False)
-    rows = list(rows)
-    for heading in header or [""] * max(map(len, rows), default=0):
-        table.add_column(Text(printable(heading)), overflow="fold")
-    for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
-    _console().print(table)
-    print_line()
-
-
-def print_tables(*tables: TextTable) -> None:
-    for table in (table for table in tables if table.rows):
-        print_table(table.rows, table.header, table.title)
+def print_tables(*tables: Table) -> None:
+    for title, header, rows in (table for table in tables if table.rows):
+        if title:
+            print_line(title, "bold")
+        grid = rich.table.Table(show_header=bool(header), box=box.SIMPLE_HEAD if header else None, show_edge=False)
+        for heading in header or [""] * len(rows[0]):
+            grid.add_column(Text(printable(heading)), overflow="fold")
+        for row in rows:
+            grid.add_row(*(Text(printable(cell)) for cell in row))
+        _console().print(grid)
+        print_line()
 
 
 def print_json(body: Mapping[str, Any], warnings: Iterable[Caveat]) -> None:

@@ -1,7 +1,7 @@
 """`oscfit predict`."""
 
 from oscfit.cli import output
-from oscfit.cli.options import FitBand, JsonFlag, LinkOptions, optional_band
+from oscfit.cli.options import FitBand, JsonFlag, LinkOptions, band_hz
 from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.source import SourceOptions
 
@@ -17,19 +17,19 @@ def predict(
     """
     from oscfit.analysis.wording import prediction_table
     from oscfit.assessment import assess
-    from oscfit.fitting.wording import parameter_rows
+    from oscfit.fitting.wording import fit_table
 
     chosen = link.link()
-    assessment = assess(source.spectrum(reading), chosen, fit_band_hz=optional_band(band))
+    assessment = assess(source.spectrum(reading), chosen, fit_band_hz=band_hz(band))
     if json:
         fits = [fit.to_dict() for fit in assessment.fits]
         output.print_json(
             {"link": chosen.to_dict(), "fits": fits, "prediction": assessment.to_dict()}, assessment.warnings
         )
         return
-    for fit in assessment.fits:
-        output.print_table(parameter_rows(fit), title=fit.trace.title)
-    output.print_tables(prediction_table(assessment.predictions, assessment.intervals))
+    output.print_tables(
+        *map(fit_table, assessment.fits), prediction_table(assessment.predictions, assessment.intervals)
+    )
     if assessment.trace:
         output.print_line("Rely on the trace column. A range is the 95% interval from the fit.")
     output.print_warnings(assessment.warnings)

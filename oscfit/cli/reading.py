@@ -5,17 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
-from oscfit.cli.options import number
+from oscfit.cli.options import number, panel
 from oscfit.errors import InputError
 
 if TYPE_CHECKING:
     from oscfit.spectrum import Trace
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="Reading files")
+_option = panel("Reading files")
 
 
 @dataclass(frozen=True)

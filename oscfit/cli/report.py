@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from oscfit.cli import output
-from oscfit.cli.options import FitBand, JsonFlag, LinkOptions, Seed, optional_band
+from oscfit.cli.options import FitBand, JsonFlag, LinkOptions, Seed, band_hz, panel
 from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.verdict import conclude
 from oscfit.errors import InputError
@@ -20,8 +20,7 @@ from oscfit.link import DEFAULT_LINK
 _LONGEST_COMMAND = 600
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="On the report", show_default=False)
+_option = panel("On the report")
 
 
 @dataclass(frozen=True)
@@ -83,7 +82,7 @@ def report(
 
     limits = read_spec(spec) if spec else None
     chosen_link = link.link(spec_link(limits) or DEFAULT_LINK) if link.given() else None
-    how: dict[str, Any] = {"spec": limits, "link": chosen_link, "fit_band_hz": optional_band(band), "seed": seed}
+    how: dict[str, Any] = {"spec": limits, "link": chosen_link, "fit_band_hz": band_hz(band), "seed": seed}
     paths, labels = expand_paths(files), details.checked()
     pdf = pdf or Path("lot.pdf" if paths[1:] else f"{paths[0].stem}.pdf")
     _require_safe_outputs(pdf, summary, [*paths, *filter(None, (spec, details.logo))])

@@ -7,6 +7,7 @@ import typer
 
 from oscfit.cli import output
 from oscfit.cli.options import JsonFlag, Seed
+from oscfit.text import Table
 
 
 def reproduce(
@@ -36,6 +37,6 @@ def reproduce(
         for name, claims in result.claims.items()
         for claim in claims
     ]
-    output.print_table(rows, ("Figure", "The paper", "Our measurement", "Holds"))
+    output.print_tables(Table("", ("Figure", "The paper", "Our measurement", "Holds"), rows))
     output.print_line(f"Wrote the figures, their CSV files and {result.files[0]}")
     output.print_warnings(result.warnings)

@@ -1,14 +1,16 @@
 """`oscfit show`: what was read from a file."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from oscfit.cli import output
 from oscfit.cli.options import JsonFlag
 from oscfit.cli.reading import ReadingOptions
-from oscfit.errors import Caveat, InputError
+from oscfit.cli.several import Finding, print_each
+from oscfit.errors import InputError
+from oscfit.text import Table
 from oscfit.units import format_band, format_si
 
 if TYPE_CHECKING:
@@ -29,58 +31,27 @@ def show(
 
     Example: `oscfit show my-trace.csv --carrier 10GHz -o clean.csv`
     """
-    from oscfit.formats import expand_paths
+    from oscfit.formats import expand_paths, write_trace
 
+    reading.keywords()  # a bad option is one error, not one for each file
     paths = expand_paths(files)
-    if len(paths) == 1:
-        _show_one(paths[0], reading, destination, json)
-    elif destination is not None:
+    if destination is not None and len(paths) > 1:
         raise InputError(f"-o saves one trace, and {len(paths)} files were given.")
-    else:
-        _show_several(paths, reading, json)
 
+    def examine(path: Path) -> Finding:
+        trace = reading.read(path)
+        if destination is not None:
+            if destination.exists() and destination.samefile(path):
+                raise InputError(f"-o would overwrite {path}, the file being read. Give another name.")
+            write_trace(trace, destination)
+        return Finding(trace.name, trace.to_dict() if json else {}, [_table(path, trace)], trace.warnings)
 
-def _show_one(path: Path, reading: ReadingOptions, destination: Path | None, json: bool) -> None:
-    from oscfit.formats import write_trace
-
-    trace = reading.read(path)
-    if destination is not None:
-        if destination.exists() and destination.samefile(path):
-            raise InputError(f"-o would overwrite {path}, the file being read. Give another name.")
-        write_trace(trace, destination)
-    if json:
-        output.print_json({"trace": trace.to_dict()}, trace.warnings)
-        return
-    _print(path, trace)
-    if destination is not None:
+    print_each(paths, examine, "trace", json=json)
+    if destination is not None and not json:
         output.print_line(f"Saved {destination}")
 
 
-def _show_several(paths: list[Path], reading: ReadingOptions, json: bool) -> None:
-    reading.keywords()  # a bad option is one error, not one for each file
-    units: list[dict[str, Any]] = []
-    failures = []
-    for path in paths:
-        try:
-            trace = reading.read(path)
-        except InputError as error:
-            output.print_error(str(error))
-            failures.append(Caveat("unreadable", str(error)))
-            units.append({"name": path.stem, "trace": None, "warnings": [failures[-1].to_dict()]})
-            continue
-        if json:
-            units.append(
-                {"name": trace.name, "trace": trace.to_dict(), "warnings": [w.to_dict() for w in trace.warnings]}
-            )
-        else:
-            _print(path, trace)
-    if json:
-        output.print_json({"units": units}, failures)
-    if failures:
-        raise typer.Exit(output.Status.BAD_INPUT)
-
-
-def _print(path: Path, trace: "Trace") -> None:
+def _table(path: Path, trace: "Trace") -> Table:
     assert trace.source is not None
     first_db, last_db = trace.level_dbc_hz[[0, -1]]
     power = "" if trace.carrier_dbm is None else f", {trace.carrier_dbm:.1f} dBm"
@@ -98,5 +69,4 @@ def _print(path: Path, trace: "Trace") -> None:
         "settings": ", ".join(f"{key} {value}" for key, value in trace.settings.items()),
         **trace.source.choices,
     }
-    output.print_table([(key, value) for key, value in rows.items() if value], title=str(path))
-    output.print_warnings(trace.warnings)
+    return Table(str(path), (), [(key, value) for key, value in rows.items() if value])

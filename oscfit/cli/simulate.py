@@ -4,16 +4,17 @@ import math
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from oscfit.cli import output
-from oscfit.cli.options import JsonFlag, LinkOptions, Seed, naming
+from oscfit.cli.options import JsonFlag, LinkOptions, Seed, link_option, naming, panel
 from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.source import SourceOptions
 from oscfit.errors import Caveat, InputError, merged
 from oscfit.files import require_writable
+from oscfit.text import Table
 from oscfit.units import parse_quantity
 
 if TYPE_CHECKING:
@@ -26,14 +27,13 @@ _MAX_POINTS = 1000
 _NOT_SHOWN = ("no-optimum", "best-rate-bound", "best-rate-extrapolated", "loop-too-wide")
 
 
-def _option(metavar: str, text: str, panel: str = "Coded link") -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
+_option = panel("Coded link")
 
 
 @dataclass(frozen=True)
 class SweptLinkOptions(LinkOptions):
     snr: Annotated[
-        str | None, _option("DB", "Es/N0 in dB: one value, a list such as 4,6,8, or `FIRST:LAST:STEP`.", "Link")
+        str | None, link_option("DB", "Es/N0 in dB: one value, a list such as 4,6,8, or `FIRST:LAST:STEP`.")
     ] = None
 
 
@@ -142,7 +142,7 @@ def _print_tables(result: "Simulation", theory: "Theory", warnings: tuple[Caveat
     if result.points:
         output.print_line(f"{result.description}\n")
         header = "Es/N0, dB", "Frames", "Wrong frames", "FER", "Wrong bits", "BER"
-        output.print_table(map(_error_row, result.points), header, "Errors")
+        output.print_tables(Table("Errors", header, [_error_row(point) for point in result.points]))
         iterations = [f"Iteration {number + 1}" for number in range(result.settings.iterations)]
         rows = [
             [
@@ -152,7 +152,7 @@ def _print_tables(result: "Simulation", theory: "Theory", warnings: tuple[Caveat
             for point, *at in zip(result.points, *theory.values(), strict=True)
         ]
         bases = [f"Theory, {basis.replace('_', ' ')}" for basis in theory]
-        output.print_table(rows, ["Es/N0, dB", *iterations, *bases], "Variance of the phase error, rad²")
+        output.print_tables(Table("Variance of the phase error, rad²", ["Es/N0, dB", *iterations, *bases], rows))
     if any(not point.frame_errors for point in result.points):
         output.print_line("Where no frame was wrong, < marks the upper end of the 95% interval. More frames lower it.")
     output.print_warnings(warnings)

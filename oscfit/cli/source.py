@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from oscfit.cli.options import number
+from oscfit.cli.options import number, panel
 from oscfit.cli.reading import ReadingOptions
 from oscfit.errors import InputError
 
@@ -14,17 +14,16 @@ if TYPE_CHECKING:
     from oscfit.spectrum import Spectrum
 
 
-def _option(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Oscillator")
+_option = panel("Oscillator")
 
 
 @dataclass(frozen=True)
 class SourceOptions:
     file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="A trace. Without one, give --l100.")] = None
-    other_file: Annotated[Path | None, _option("--with", "FILE", "The trace of the other end's oscillator.")] = None
-    l100: Annotated[str | None, _option("--l100", "DB", "The 1/f² asymptote at 100 kHz, in dBc/Hz.")] = None
-    f3db: Annotated[str | None, _option("--f3db", "HZ", "The loop's corner in Hz. Default 0: free-running.")] = None
-    linf: Annotated[str | None, _option("--linf", "DB", "The floor in dBc/Hz. Default: none.")] = None
+    other_file: Annotated[Path | None, _option("FILE", "The trace of the other end's oscillator.", "--with")] = None
+    l100: Annotated[str | None, _option("DB", "The 1/f² asymptote at 100 kHz, in dBc/Hz.", "--l100")] = None
+    f3db: Annotated[str | None, _option("HZ", "The loop's corner in Hz. Default 0: free-running.", "--f3db")] = None
+    linf: Annotated[str | None, _option("DB", "The floor in dBc/Hz. Default: none.", "--linf")] = None
 
     def spectrum(self, reading: ReadingOptions) -> "Spectrum":
         """A `Trace` or an `Oscillator`, plus the other end's trace if there is one."""

@@ -28,7 +28,7 @@ def conclude(lot: "Lot", written: dict[str, Path | None], *, json: bool) -> None
 
 def _print(lot: "Lot") -> None:
     from oscfit.analysis.wording import prediction_table
-    from oscfit.fitting.wording import parameter_rows
+    from oscfit.fitting.wording import fit_table
     from oscfit.qualification.wording import check_table, verdict_reason, yield_words
 
     if lot.units[1:]:
@@ -37,7 +37,8 @@ def _print(lot: "Lot") -> None:
         reason = yield_words(lot)
     else:
         unit = lot.measured[0]
-        output.print_table(parameter_rows(unit.fit), title=unit.trace.title)
-        output.print_tables(prediction_table(unit.assessment.predictions), check_table(unit.checks))
+        output.print_tables(
+            fit_table(unit.fit), prediction_table(unit.assessment.predictions), check_table(unit.checks)
+        )
         reason = verdict_reason(unit)
     output.print_line(f"{lot.verdict.upper()}. {reason}" if lot.verdict else reason, "bold")

@@ -17,7 +17,7 @@ seed           An int or a Generator.
 sweep_time_s   Real seconds that one measurement takes, whatever its settings. Default 0.02.
 scatter        False shows each point's mean, so biases remain.
 points         Points in a trace, such as 10_001. Default: the family's.
-last_level     The exact level of the last point, such as -138.0, whose float32 holds a line feed.
+last_level_dbc_hz  The exact level of the last point, such as -138.0, whose float32 holds a line feed.
 mode           "spectrum" starts k40 and n9068 as spectrum analyzers.
 averaging      "power" or "log": how the sweep on a spectrum analyzer's screen was averaged.
 log_only       True: a spectrum analyzer that refuses (-224) every power and voltage detector or average.
@@ -46,8 +46,7 @@ measuring  Whether a measurement is running.
 state()    A dict of every setting, the mode, and the count of measurements started.
 """
 
-from oscfit.emulator.bench import FAULTS
-from oscfit.emulator.models import MODELS
-from oscfit.emulator.server import Emulator, emulate
-
-__all__ = ["FAULTS", "MODELS", "Emulator", "emulate"]
+from oscfit.emulator.bench import FAULTS as FAULTS
+from oscfit.emulator.models import MODELS as MODELS
+from oscfit.emulator.server import Emulator as Emulator
+from oscfit.emulator.server import emulate as emulate

@@ -35,7 +35,7 @@ class Bench:
     scatter: bool
     fault: str | None
     points: int | None
-    last_level: float | None
+    last_level_dbc_hz: float | None
     mode: Literal["phase-noise", "spectrum"]
     averaging: Literal["power", "log"]
     log_only: bool

@@ -92,8 +92,8 @@ class PhaseNoise(Application):
         reach = round(smoothing_percent / 200 * len(level))
         if reach:
             level = np.convolve(np.pad(level, reach, "edge"), np.full(2 * reach + 1, 1 / (2 * reach + 1)), "valid")
-        if self.bench.last_level is not None:
-            level[-1] = self.bench.last_level
+        if self.bench.last_level_dbc_hz is not None:
+            level[-1] = self.bench.last_level_dbc_hz
         return as_float32(level)
 
     def with_spurs_in_dbc(self, level: FloatArray) -> FloatArray:

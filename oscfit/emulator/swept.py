@@ -112,8 +112,8 @@ class Swept(Application):
     def measure(self) -> None:
         self.frequency_hz = self._grid()
         self.level_dbm = as_float32(self._receiver().sweep_dbm(self.bench, self.frequency_hz))
-        if self.bench.last_level is not None:
-            self.level_dbm[-1] = self.bench.last_level
+        if self.bench.last_level_dbc_hz is not None:
+            self.level_dbm[-1] = self.bench.last_level_dbc_hz
         if self.bench.fault == "no-data":
             self.level_dbm[:] = NOT_A_NUMBER
 

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
+from oscfit.display import Displayable
 from oscfit.errors import Caveat
 from oscfit.estimate import Estimate
 from oscfit.fitting.curve import Curve
@@ -31,7 +32,7 @@ class CloseIn:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Fit:
+class Fit(Displayable):
     """An oscillator's three parameters with 95% intervals, as far as `trace` shows them within `band_hz`.
 
     `misfit_db` is the RMS distance between trace and curve that scatter does not explain. In `oscillator`, a parameter

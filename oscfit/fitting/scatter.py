@@ -74,6 +74,8 @@ def find_smoothing(residual_db: FloatArray, measured: np.ndarray) -> Smoothing:
     averages = _averages(points**2 * float(np.mean((steps * spread)[usable] ** 2)) / 2)
 
     early, late = steps[:-points][pairs], steps[points:][pairs]
+    if np.mean(early * late) / np.mean(steps[usable] ** 2) > -0.5 + max(0.17, 4 / math.sqrt(len(early))):
+        return Smoothing(points)  # in dB the correlation is −½ on any slope, and only in power can it be weaker
     triples = early * late * (late - early) * math.sqrt(2) / np.mean(steps[usable] ** 2) ** 1.5
     # The factors, found by simulation, allow for the outliers left out and for taking steps in dB of a short average.
     in_db = 0.9 * float(special.polygamma(2, averages) / special.polygamma(1, averages) ** 1.5)

@@ -2,11 +2,11 @@
 
 from oscfit.estimate import format_estimate
 from oscfit.fitting.result import CloseIn, Fit
+from oscfit.text import Table
 from oscfit.units import format_band, format_si
 
 
-def parameter_rows(fit: Fit) -> list[tuple[str, str, str]]:
-    """Rows of name, value and 95% interval. The interval is empty where there is none."""
+def fit_table(fit: Fit) -> Table:
     rows = [
         ("Kind", "not shown by the trace" if fit.f3db_hz.high is None else fit.kind, ""),
         ("ℓ100 (slope at 100 kHz)", *format_estimate(fit.l100_dbc_hz, "dBc/Hz")),
@@ -17,7 +17,7 @@ def parameter_rows(fit: Fit) -> list[tuple[str, str, str]]:
         rows.append(("Close-in noise", _close_in_words(fit.close_in), ""))
     rows.append(("Fitted band", format_band(fit.band_hz), ""))
     rows.append(("Quality", f"{fit.quality}, misfit {fit.misfit_db:.1f} dB", ""))
-    return rows
+    return Table(fit.trace.title, ("", "Fit", "95% interval"), rows)
 
 
 def _close_in_words(close_in: CloseIn) -> str:

@@ -166,8 +166,9 @@ def _require_unsplit_numbers(section: Section, columns: list[Column], offset: Co
     surplus = [c for c in columns if c.index >= len(section.headings) and c is not offset and not c.is_count]
     fractions = [c for c in surplus if c is not level and np.any(c.numbers >= 0)]
     all_whole = fractions and all(np.all(column.numbers % 1 == 0) for column in columns)
-    pushed_out = 0 < len(section.headings) <= level.index and offset.heading and level.index > offset.index + 1
-    if section.dialect.separator == "," and (all_whole or (pushed_out and not level.heading)):
+    first_negative = next((column for column in columns if column.is_negative), level)
+    pushed_out = offset.heading and first_negative.index >= max(len(section.headings), offset.index + 2)
+    if section.dialect.separator == "," and (all_whole or (pushed_out and not first_negative.heading)):
         raise InputError(
             f"From line {section.block.lines[0]} on, commas seem to stand both inside the numbers and between them. "
             "Save the table with semicolons or decimal points. If each comma does end a cell, give --columns."

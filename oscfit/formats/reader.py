@@ -11,7 +11,7 @@ from oscfit.formats import native, workbook
 from oscfit.formats.document import Document
 from oscfit.formats.registry import FORMATS
 from oscfit.formats.request import Request
-from oscfit.formats.text import decode, read_bytes
+from oscfit.formats.text import decode, is_garbled, read_bytes
 from oscfit.spectrum import Trace
 from oscfit.spectrum.trace import SourceFile
 from oscfit.units import format_si
@@ -61,6 +61,8 @@ def read_trace(
             found, format_name, document = _read(Document(text, request, {"encoding": encoding}))
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+    if is_garbled(f"{found.name} {found.instrument}", document.choices.get("encoding", "")):
+        document.warn("encoding-assumed", "The file's text may be in another code page. Name it with --encoding.")
     _check_carrier(document, found, stored=format_name == native.NAME)
     return replace(
         found,

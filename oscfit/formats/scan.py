@@ -135,7 +135,7 @@ def _row_by_row(lines: list[str], first_number: int, dialect: Dialect) -> Iterat
         cells = [line] if is_comment(line) else dialect.split(line)
         if not any(cells):
             continue
-        parsed = [None] if is_comment(line) else [parse_cell(cell, dialect.decimal) for cell in cells]
+        parsed: list[Number | None] = [None] if is_comment(line) else [parse_cell(c, dialect.decimal) for c in cells]
         if _is_data(parsed, dialect.labelled):
             rows.append((number, cells, parsed))
             continue

@@ -13,7 +13,7 @@ from oscfit.formats.scan import Block, Line, joined
 from oscfit.formats.settings import LONGEST_HEADING
 
 _SPUR_LIST = re.compile(
-    r"^\W*(?:\w+ )?spur(?:s|ious)?\b(?![ -]?(?:free|remov|omi|incl|thresh|suppr|\W*o(?:n|ff)))", re.I
+    r"^\W*(?:\w+ )?spur(?:s|ious)?\b(?![ -]?(?:free|remov|omi|incl|thresh|suppr|\W*o(?:n|ff)\b))", re.I
 )
 _OTHER_TABLE = re.compile(
     r"^\W*(?:\w+ )?(?:markers?|spot noise|floor|limits?|mask|allan|tau|integrated|jitter)\b", re.I

@@ -60,6 +60,7 @@ def read(document: Document) -> Trace:
         name=settings.text(r"(?:device|dut)(?: name)?|name"),
         instrument=settings.text(r"instrument|analy[sz]er|model|machine module"),
         measured_at=settings.text(r"date|measured at|time of capture|timestamp"),
+        origin="synthetic" if settings.text("origin").lower().startswith("synthetic") else "measured",
     )
 
 
@@ -134,7 +135,7 @@ def _trace(document: Document, curve: _Curve, settings: Settings) -> Trace:
         mode = curve.level.heading if HELD in processing_in(curve.level.heading) else ""
         return sweep.from_sweep(document, *tidy(document, frequency_hz, values, lines, levels.DBM), settings, mode)
     if offset_unit is None:
-        table_units.assumetable_units.in_hertz(document, curve.offset)
+        table_units.assume_hertz(document, curve.offset)
     if unit in (None, levels.DBC_HZ) and document.request.unit is None:
         table_units.require_decibels(values, frequency_hz, lines, stated=unit is not None)
     carrier_hz = _carrier_hz(settings)

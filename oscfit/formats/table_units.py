@@ -18,10 +18,9 @@ from oscfit.formats.sweep import evenly_spaced
 from oscfit.spectrum import FloatArray
 
 _NOT_A_FREQUENCY = re.compile(r"rad ?/ ?s|\blog ?(?:10)?\b|[(\[] ?(?:[mnuμ]?s|[^\x00-\x7f]{1,3}) ?[)\]]|\bx ?10", re.I)
-
-
 _ABOUT_OFFSETS = re.compile(
-    r"(?!carrier freq|cent|start|stop|span|rbw)(?:.*(?:\boffset|\bunits?\b|freq\w* (?:\w+ )?in\b)|(?:freq|[fx]\b).*(?:db|noise))",
+    r"(?!carrier freq|cent|start|stop|span|rbw)"
+    r"(?:.*(?:\boffset|\bunits?\b|freq\w* (?:\w+ )?in\b)|(?:freq|[fx]\b).*(?:db|noise))",
     re.IGNORECASE,
 )
 

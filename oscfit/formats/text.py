@@ -1,6 +1,7 @@
 """From a path to text: the limits, the encoding and the line ends, settled once for every reader."""
 
 import codecs
+import locale
 import re
 from pathlib import Path
 from typing import BinaryIO
@@ -23,10 +24,10 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-# A code page shows itself by spelling the words of a phase-noise table.
+# A code page shows itself by spelling the words of a phase-noise table, or a word in its own script.
 _TELLTALES = {
-    "cp1251": "гц|дб|частот|отстройк|шум",
-    "cp932": "周波数|オフセット|位相|雑音|ノイズ|測定|[−－][0-9０-９]",
+    "cp1251": r"(?i:гц|дб|частот|отстройк|шум)|\b[А-Яа-я][а-яё]{4,}\b",
+    "cp932": "周波数|位相|雑音|測定|[ぁ-ヶ]{2}|[−－][0-9０-９]",
     "gbk": "频率|偏移|频偏|相位|噪声|赫",
     "cp950": "頻率|偏移|相位|雜訊",
     "cp949": "주파수|오프셋|위상|잡음",
@@ -43,10 +44,10 @@ _CONTROL = re.compile(r"[\x01-\x08\x0e-\x1a\x1c-\x1f]")
 _HEAD = 4096
 
 
-def read_text(path: PathLike, *, encoding: str | None = None) -> str:
-    """The text of a file in any common encoding, with LF line ends. A refusal names the file."""
+def read_text(path: PathLike) -> tuple[str, str]:
+    """The text of a file with LF line ends, and its encoding. A refusal names the file."""
     try:
-        return decode(read_bytes(path), encoding)[0]
+        return decode(read_bytes(path))
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
 
@@ -121,6 +122,11 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     return text, encoding
 
 
+def is_garbled(text: str, encoding: str) -> bool:
+    """Whether `text` is a word of another script, read in a Western code page for want of any sign of its own."""
+    return encoding in ("cp1252", "latin-1") and re.search(r"[^\x00-\x7f]{4}", text) is not None
+
+
 def _marked_encoding(content: bytes) -> str | None:
     return next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
 
@@ -133,9 +139,10 @@ def _unmarked_encoding(content: bytes) -> str:
     if content.isascii() or _decodes(content, "utf-8"):
         return "utf-8"
     for name, words in _TELLTALES.items():
-        if re.search(words, head.decode(name, "ignore").lower()) and _decodes(content, name):
+        if re.search(words, head.decode(name, "ignore")) and _decodes(content, name):
             return name
-    return "cp1252" if _decodes(content, "cp1252") else "latin-1"
+    # On Windows the locale names the code page in which this PC's Notepad and Excel save.
+    return next(name for name in (locale.getencoding().lower(), "cp1252", "latin-1") if _decodes(content, name))
 
 
 def _decodes(content: bytes, encoding: str) -> bool:

@@ -123,7 +123,7 @@ def _changes(request: Request, trace: Trace) -> Iterator[Caveat]:
 def _carrier_doubts(request: Request, trace: Trace) -> Iterator[Caveat]:
     found_hz, given_hz = trace.carrier_hz, request.carrier_hz
     if not (found_hz or given_hz):
-        yield Caveat("carrier-unknown", "The analyzer gave no carrier frequency, which jitter needs. Use --carrier.")
+        yield Caveat("no-carrier", "The analyzer gave no carrier frequency, which jitter needs. Use --carrier.")
     if found_hz and given_hz and not math.isclose(found_hz, given_hz, rel_tol=_CARRIER_TOLERANCE):
         yield Caveat(
             "carrier-differs",

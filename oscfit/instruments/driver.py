@@ -201,6 +201,6 @@ def _processing(settings: Mapping[str, str], *, listed: bool) -> Iterable[Caveat
     if is_on(settings.get("continuous")):
         yield STILL_SWEEPING
     if is_on(settings.get("smoothing")):
-        yield Caveat("smoothed", "The analyzer smoothed this trace, which flattens narrow peaks and spurs.")
+        yield Caveat("processed-trace", "The analyzer smoothed this trace, which flattens narrow peaks and spurs.")
     if is_on(settings.get("spur_removal")) and not listed:
-        yield Caveat("spurs-removed", "The analyzer removed the spurs and gave no list of them, so jitter reads low.")
+        yield Caveat("processed-trace", "The analyzer removed the spurs and gave no list of them, so jitter reads low.")

@@ -7,7 +7,7 @@ from oscfit.errors import Caveat
 from oscfit.estimate import Estimate
 from oscfit.spectrum import Trace
 
-_UPPER_BOUNDS = {"peak-detector", "unknown-detector", "carrier-between-points"}
+_UPPER_BOUNDS = {"peak-detector", "unknown-detector", "carrier-between-points", "mixed-averaging", "includes-am"}
 _MAY_READ_LOW = {"smoothed-in-db", "unknown-detector", "unknown-averaging"}
 _LOG_AVERAGING_LOSS_DB = 2.51
 
@@ -21,19 +21,19 @@ class Evidence:
     no_fail: str
     spurs_hidden: str
     too_sparse_for_spurs: str
+    no_verdict: str
 
     @classmethod
     def of(cls, trace: Trace, warnings: Iterable[Caveat], uncertainty_db: float) -> "Evidence":
         codes = {warning.code for warning in warnings}
-        hidden = "processed-trace" in codes and not trace.spurs
+        hidden, sparse = (code in codes and not trace.spurs for code in ("processed-trace", "sparse-trace"))
         return cls(
             below_db=uncertainty_db,
             above_db=uncertainty_db + (_LOG_AVERAGING_LOSS_DB if codes & _MAY_READ_LOW else 0),
             no_fail="The trace is only an upper bound." if codes & _UPPER_BOUNDS else "",
             spurs_hidden="Smoothing or spur removal in the analyzer may hide spurs." if hidden else "",
-            too_sparse_for_spurs="The trace has too few points to show spurs."
-            if "sparse-trace" in codes and not trace.spurs
-            else "",
+            too_sparse_for_spurs="The trace has too few points to show spurs." if sparse else "",
+            no_verdict="The analyzer reported a wrong input level." if "input-level" in codes else "",
         )
 
     @property

@@ -9,7 +9,7 @@ from pydantic_core import ErrorDetails
 
 from oscfit.errors import InputError
 from oscfit.files import PathLike
-from oscfit.formats.text import read_text
+from oscfit.formats.text import is_garbled, read_text
 from oscfit.qualification.spec import SPEC_FORMAT, Spec
 
 # What a word processor or a pasted data sheet puts in place of TOML's own characters.
@@ -18,7 +18,10 @@ _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "“": '"', "”": '"', "�
 
 def read_spec(path: PathLike) -> Spec:
     """The spec in a TOML file. One that cannot be applied as written is an `InputError` that names the key."""
-    tables = _parse(read_text(path), path)
+    text, encoding = read_text(path)
+    if any(is_garbled(line.partition("#")[0], encoding) for line in text.splitlines()):
+        raise InputError(f"{path}: The text is in a legacy code page that cannot be recognised. Save it as UTF-8.")
+    tables = _parse(text, path)
     version = next((value for key, value in tables.items() if key.lower() == "format"), SPEC_FORMAT)
     if str(version) not in (f"{SPEC_FORMAT}", f"{SPEC_FORMAT}.0"):
         raise InputError(

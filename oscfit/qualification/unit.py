@@ -1,7 +1,7 @@
 """Everything that a report says of one unit."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from oscfit.analysis.integrals import covered_hz
@@ -91,7 +91,7 @@ def qualify(
     if validate:
         from oscfit.validation import validate as simulate
 
-        validation = simulate(trace, link, seed=seed, progress=progress)
+        validation = simulate(trace, link, fit_band_hz=fit_band_hz, seed=seed, progress=progress)
     about_simulation = validation.warnings if validation else ()
     warnings = merged(assessment.warnings, about_link, screen.warnings, _about_mask(trace, spec), about_simulation)
     checks: list[Check] = []
@@ -99,6 +99,8 @@ def qualify(
         evidence = Evidence.of(trace, warnings, spec.uncertainty_db)
         checks += _oscillator_checks(assessment.fits[0], spec, limited, evidence)
         checks += check_link(assessment.predictions[-1], spec.limits, evidence, _refuted(validation))
+        if evidence.no_verdict:
+            checks = [replace(check, verdict="inconclusive", reason=evidence.no_verdict) for check in checks]
     return Unit(
         name=trace.name or "Unnamed trace",
         trace=trace,

@@ -8,7 +8,7 @@ from oscfit.analysis import Prediction
 from oscfit.analysis.wording import prediction_table
 from oscfit.assessment import Assessment
 from oscfit.fitting import Fit
-from oscfit.fitting.wording import parameter_rows
+from oscfit.fitting.wording import fit_table
 from oscfit.reporting import style
 from oscfit.reporting.link_figures import rate_figure
 from oscfit.reporting.spectrum_figures import fit_figure, trace_figure
@@ -53,7 +53,7 @@ def _table(result: Shown) -> Table:
         }
         return Table(result.title, (), list(known.items()))
     if isinstance(result, Fit):
-        return Table(result.trace.title, ("", "Fit", "95% interval"), parameter_rows(result))
+        return fit_table(result)
     if isinstance(result, Assessment):
         return prediction_table(result.predictions, result.intervals)
     return prediction_table([result])

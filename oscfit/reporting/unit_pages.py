@@ -2,7 +2,7 @@
 
 from oscfit.analysis import wording
 from oscfit.analysis.doubts import is_extrapolated
-from oscfit.fitting.wording import parameter_rows
+from oscfit.fitting.wording import fit_table
 from oscfit.qualification.unit import Unit
 from oscfit.qualification.wording import check_table, verdict_reason
 from oscfit.reporting import common_pages as common
@@ -37,9 +37,7 @@ def _summary(unit: Unit, details: common.Details, warnings: list[str]) -> list[P
     known = [("Carrier", carrier), ("Offsets", format_band(trace.span_hz)), *details.facts(unit.spec)]
     poor = [warning.message for warning in unit.warnings if warning.code == "poor-fit"]
     height_in = common.figure_height_in(5.3, [*poor, *poor, *warnings, details.brief_notes], [trace])
-    parameters = Table(
-        "Oscillator (poor fit)" if poor else "Oscillator", ("", "Fit", "95% interval"), parameter_rows(unit.fit)
-    )
+    parameters = fit_table(unit.fit)._replace(title="Oscillator (poor fit)" if poor else "Oscillator")
     return [
         parts.masthead("Phase-noise qualification report", details.device or unit.name, known),
         parts.banner(verdict.upper() if verdict else "NO VERDICT", verdict_reason(unit), verdict or "neutral"),
@@ -66,7 +64,7 @@ def _headline(unit: Unit) -> list[Part]:
 
 def _measurement(unit: Unit) -> list[Part]:
     screen = unit.readout
-    spurs = parts.table(wording.spur_table(screen, _MOST_SPURS), "Lr")
+    spurs = parts.table(wording.spur_table(screen.spurs, _MOST_SPURS), "Lr")
     allan = parts.table(wording.allan_table(screen), "Lr")
     bandwidth = parts.text(f"In a bandwidth of {format_si(unit.trace.span_hz[1], 'Hz')}.")
     return [
@@ -100,10 +98,10 @@ def _link(unit: Unit) -> list[Part]:
             parts.figure(tracking_figure(predictions[-1]), "Phase noise", title="Before and after ideal tracking")
         )
     if unit.validation:
-        from oscfit.validation import words
+        from oscfit.validation.wording import RULE, validation_table
 
-        checked = Table("Checked by simulation", words.HEADER, words.table_rows(unit.validation.comparisons))
-        pages.append(parts.together(parts.table(checked, "Llrrrrl", 7.4), parts.text(words.RULE)))
+        checked = validation_table(unit.validation.comparisons, "Checked by simulation")
+        pages.append(parts.together(parts.table(checked, "Llrrrrl", 7.4), parts.text(RULE)))
     return pages
 
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from oscfit.analysis import theory
-from oscfit.analysis.theory.phase import phase_variance
+from oscfit import theory
 from oscfit.reporting import style
 from oscfit.reproduction.plate import Claim, Plate, Setup, in_db, rows_of
 from oscfit.simulation.phase_noise import generate_phase
 from oscfit.spectrum import FloatArray, Oscillator
+from oscfit.theory.phase import phase_variance
 
 _RATE_HZ = 1e6
 _SNR_DB = np.arange(0.0, 31)

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from oscfit.analysis import theory
+from oscfit import theory
 from oscfit.link import Link
 from oscfit.reporting import style
 from oscfit.reproduction.plate import Claim, Plate, Row, Setup

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from oscfit.analysis import theory
+from oscfit import theory
 from oscfit.reporting import style
 from oscfit.reproduction.plate import Claim, Plate, Setup, in_db, rows_of
 from oscfit.simulation.phase_noise import shaped_phase

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from oscfit.analysis import predict, theory
+from oscfit import theory
+from oscfit.analysis import predict
 from oscfit.link import Link
 from oscfit.reporting import style
 from oscfit.reproduction.plate import Claim, Plate, Setup, in_db, rows_of

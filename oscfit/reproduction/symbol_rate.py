@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from oscfit.analysis import theory
+from oscfit import theory
 from oscfit.link import Link
 from oscfit.reporting import style
 from oscfit.reproduction.plate import Claim, Plate, Row, Setup

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.signal import welch
 
-from oscfit.analysis import theory
+from oscfit import theory
 from oscfit.link import Link
 from oscfit.reporting import style
 from oscfit.reproduction.plate import Claim, Plate, Setup, in_db, rows_of

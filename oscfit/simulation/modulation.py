@@ -36,7 +36,7 @@ _RADII: dict[str, dict[str, tuple[float, ...]]] = {
     },
 }  # fmt: skip
 # The ring and the angle in degrees of each label.
-_PLACES = {
+_PLACES: dict[str, tuple[list[int], list[float]]] = {
     "qpsk": ([0] * 4, [45, 315, 135, 225]),
     "8psk": ([0] * 8, [45, 0, 180, 225, 90, 315, 135, 270]),
     "16apsk": ([1] * 12 + [0] * 4, [45, 315, 135, 225, 15, 345, 165, 195, 75, 285, 105, 255, 45, 315, 135, 225]),
@@ -76,7 +76,7 @@ class Constellation:
         """The exact LLRs for Gaussian noise: ln Σ₀ exp(−|y − x|²/σ²) − ln Σ₁ exp(−|y − x|²/σ²), up to about ±80.
 
         `noise_variance` is σ² of the complex noise. A phase error of `phase_variance` P, in rad², blurs the angle and
-        not the radius: along the circle, σ² becomes σ² + 2P·|x|·|y|. Each holds for all symbols or has a value for each.
+        not the radius: along the circle, σ² becomes σ² + 2P·|x|·|y|. Each is one value, or one for each symbol.
         """
         received = np.atleast_1d(received).astype(np.complex64)
         noise, blur = np.asarray(noise_variance, dtype=np.float32), np.asarray(phase_variance, dtype=np.float32)
@@ -122,7 +122,7 @@ def constellation(modulation: str, *, code_rate: str = "3/4") -> Constellation:
         raise InputError(f"Unknown modulation {modulation!r}: choose from {', '.join(MODULATIONS)}.")
     if modulation == "16qam":
         b0, b1, b2, b3 = (np.arange(16) >> shift & 1 for shift in (3, 2, 1, 0))
-        points = np.asarray((1 - 2 * b0) * (3 - 2 * b2) + 1j * (1 - 2 * b1) * (3 - 2 * b3), dtype=complex)
+        points: ComplexArray = np.asarray((1 - 2 * b0) * (3 - 2 * b2) + 1j * (1 - 2 * b1) * (3 - 2 * b3), dtype=complex)
     else:
         rings, degrees = _PLACES[modulation]
         radii = np.array(_RADII[modulation][nearest_standard_rate(modulation, code_rate)])

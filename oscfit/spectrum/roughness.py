@@ -14,6 +14,7 @@ _REACH_DECADES = 0.25
 _SAMPLES = 96
 _OVERSHOOT_DB = 10.0  # how far a line may carry the trend beyond the levels that were seen
 _LEAST_VARIANCE = 1e-12
+_LEAST_DIP = 0.12  # a wide average in power, on a slope, weighs its two ends so unevenly that little of the −½ is left
 
 
 def knots_along(decades: FloatArray) -> FloatArray:
@@ -81,7 +82,7 @@ def smoothing_width(level_db: FloatArray) -> tuple[int, bool]:
     size = 1 << math.ceil(math.log2(1.2 * count + 2))
     correlation = np.fft.irfft(np.abs(np.fft.rfft(steps, size)) ** 2)[: count // 8] / (steps @ steps)
     points = int(np.argmin(correlation))
-    if points == 1 or correlation[1] < -0.3 or correlation[points] > -max(0.25, 3 / math.sqrt(count)):
+    if points == 1 or correlation[1] < -0.3 or correlation[points] > -max(_LEAST_DIP, 3.3 / math.sqrt(count)):
         return 1, False
     between = correlation[math.ceil(points / 4) : 3 * points // 4 + 1]
     if correlation[1] < 0.4 and np.sqrt(np.mean(between**2)) < -0.5 * correlation[points]:

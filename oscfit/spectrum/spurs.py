@@ -74,6 +74,8 @@ class _Search:
             self.listed, 3.0, math.sqrt(2 * math.log(150 * len(offset_hz))) + 25 / len(offset_hz)
         )
         self._smoothed, _ = smoothing_width(level_db)
+        if ends := self._smoothed // 2:  # there an average has fewer points to go by, and scatters more
+            self._deviations[np.r_[:ends, -ends:0]] *= 2
         self._reach, self._knots = max(3, 2 * self._smoothed), knots_along(self._decades)
 
     def spurs(self) -> Iterator[tuple[slice, FloatArray]]:

@@ -18,14 +18,19 @@ from oscfit.validation.at_link import check_error
 from oscfit.validation.best_rate import RateTrial
 from oscfit.validation.comparison import Comparison, Quantity, Validation
 from oscfit.validation.sampling import OutOfReachError
-from oscfit.validation.words import caveats_about
+from oscfit.validation.wording import caveats_about
 
 _QUANTITIES: tuple[Quantity, ...] = ("sir_db", "residual_variance_rad2", "best_symbol_rate_hz")
 _NO_PREDICTION = "there is no prediction to check"
 
 
 def validate(
-    spectrum: Spectrum, link: Link, *, seed: int | np.random.Generator = 0, progress: Progress = no_progress
+    spectrum: Spectrum,
+    link: Link,
+    *,
+    fit_band_hz: tuple[float, float] | None = None,
+    seed: int | np.random.Generator = 0,
+    progress: Progress = no_progress,
 ) -> Validation:
     """Check the predicted SIR, residual error, best symbol rate and carrier loop against the waveform channel.
 
@@ -34,7 +39,7 @@ def validate(
     """
     if isinstance(seed, int) and seed < 0:
         raise InputError(f"The seed must not be negative, and this is {seed}.")
-    predictions, comparisons, warnings = _predictions(spectrum, link)
+    predictions, comparisons, warnings = _predictions(spectrum, link, fit_band_hz)
     rngs = np.random.default_rng(seed).spawn(len(predictions))
     for done, (prediction, rng) in enumerate(zip(predictions, rngs, strict=True)):
         comparisons += check(prediction, rng, part_of(progress, done, 1, len(predictions)))
@@ -61,7 +66,9 @@ def part_of(progress: Progress, start: float, size: float, total: float) -> Prog
     return lambda done, of: progress(start + size * done / (of or math.inf), total)
 
 
-def _predictions(spectrum: Spectrum, link: Link) -> tuple[list[Prediction], list[Comparison], tuple[Caveat, ...]]:
+def _predictions(
+    spectrum: Spectrum, link: Link, fit_band_hz: tuple[float, float] | None
+) -> tuple[list[Prediction], list[Comparison], tuple[Caveat, ...]]:
     """What `oscfit predict` gives. A trace that cannot be fitted is still checked on its own basis."""
     own = predict(spectrum, link)
     if own.basis == "model":
@@ -69,8 +76,10 @@ def _predictions(spectrum: Spectrum, link: Link) -> tuple[list[Prediction], list
     from oscfit.assessment import assess  # lmfit is slow to import
 
     try:
-        assessment = assess(spectrum, link)
+        assessment = assess(spectrum, link, fit_band_hz=fit_band_hz)
     except InputError as error:
+        if fit_band_hz:
+            raise
         reason = f"the trace could not be fitted ({str(error).rstrip('.')})"
         unfitted = [Comparison(quantity=name, basis="model", predicted=None, reason=reason) for name in _QUANTITIES]
         return [own], unfitted, own.warnings

@@ -27,13 +27,13 @@ def vco(tmp_path):
 def test_table_has_parameters_intervals_and_spurs(cli, pll):
     run = cli("fit", pll)
     assert (run.status, run.stderr) == (0, "")
-    for words in ("locked", "95% interval", "good", "100 kHz", "-40.0 dBc"):
+    for words in ("locked", "95% interval", "good", "100 kHz", " -40.0 "):
         assert words in run.stdout
 
 
 def test_long_spur_list_is_cut_and_says_so(cli, tmp_path):
     path = save(tmp_path / "spurs.csv", Truth(), [(offset, -20) for offset in np.geomspace(200, 5e6, 14)])
-    assert "the strongest 10 of 14" in cli("fit", path).stdout
+    assert "Largest 10 of 14 spurs" in cli("fit", path).stdout
     assert len(cli("fit", path, "--json").json["fit"]["spurs"]) == 14
 
 

@@ -54,7 +54,7 @@ def test_a_file_is_set_beside_the_trace_basis(cli, tmp_path):
     run = cli("simulate", path, "--symbol-rate", "10M", "--snr", "9:11", "--frames", 1, "--json")
     assert [list(point["theory_variance_rad2"]) for point in run.json["points"]] == [["trace"]] * 3
     codes = [warning["code"] for warning in run.json["warnings"]]
-    assert (codes.count("beyond-trace"), codes.count("extrapolated")) == (1, 1)
+    assert codes.count("extrapolated") == 2  # once of the simulation and once of the theory, not once a point
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ FLAT = Oscillator(-300, 0, -130, carrier_hz=1e9)
     ],
 )
 def test_pyvisa_reads_blocks_in_the_familys_byte_order(model, setup, datatype, big_endian, paired):
-    with emulate(model, points=10_001, last_level=-138.0) as emulator:
+    with emulate(model, points=10_001, last_level_dbc_hz=-138.0) as emulator:
         manager = pyvisa.ResourceManager("@py")
         with manager.open_resource(emulator.resource, read_termination="\n", write_termination="\n") as analyzer:
             analyzer.timeout = 20_000

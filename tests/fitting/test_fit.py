@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from oscfit.errors import Caveat, InputError
 from oscfit.estimate import Estimate
 from oscfit.fitting import fit
-from oscfit.fitting.wording import parameter_rows
+from oscfit.fitting.wording import fit_table
 from oscfit.formats import read_trace
 from oscfit.spectrum import Trace
 from tests.fitting.synthetic import Analyzer, Truth
@@ -39,7 +39,8 @@ def holds(estimate, true):
 @given(st.floats(-120, -80), st.floats(3, 5), st.floats(3, 30), st.sampled_from([0, 1, 2, 3, 4]), st.booleans())
 def test_model_without_scatter_is_returned_exactly(l100, corner_decade, floor_above_end_db, exponent, linear):
     f3db_hz = 10**corner_decade
-    truth = Truth(l100, f3db_hz, l100 - 60 + floor_above_end_db, f3db_hz / 10 * bool(exponent), exponent)
+    floorless = Truth(l100, f3db_hz, -400, f3db_hz / 10 * bool(exponent), exponent)
+    truth = replace(floorless, linf_dbc_hz=10 * np.log10(floorless.density(1e8)) + floor_above_end_db)
     result = fit(truth.trace(Analyzer((10, 1e8), spacing="segments" if linear else "log").offset_hz))
     assert (result.kind, result.quality, result.warnings) == ("locked", "good", ())
     assert result.l100_dbc_hz.value == pytest.approx(l100, abs=0.01)
@@ -100,7 +101,7 @@ def test_flat_trace_may_be_plateau_or_floor(truth, averages):
     assert result.l100_dbc_hz == result.f3db_hz == Estimate(None, None, None)
     assert result.linf_dbc_hz.value is None
     assert -120 <= result.linf_dbc_hz.high < -118.5
-    assert (result.quality, codes(result)) == ("fair", ["no-slope"])
+    assert (result.quality, codes(result)) == ("fair", ["no-slope", "floor-not-reached"])
     assert result.oscillator.level_at(OFFSET_HZ) == pytest.approx(-120, abs=1.5)
     assert result.bound_extremes[0].linf_dbc_hz is None
 
@@ -193,7 +194,7 @@ def test_no_trace_is_too_wild(seed, points, span_exponent, size_exponent):
     result = fit(Trace(offset_hz, np.clip(rng.uniform(-300, 100) + 10**size_exponent * shapes[seed % 4], -400, 300)))
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["quality"] == result.quality
     assert np.all(np.isfinite(result.level_at(offset_hz)))
-    assert all(len(row) == 3 for row in parameter_rows(result))
+    assert all(len(row) == 3 for row in fit_table(result).rows)
 
 
 def test_band_leaves_out_the_rest():

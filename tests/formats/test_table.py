@@ -322,3 +322,7 @@ def test_a_long_table_is_read_exactly_and_its_lines_are_counted(row, odd_rows):
     trace = read("\n".join(lines).replace(".", "," if ";" in row else "."))
     assert (trace.offset_hz.tolist(), trace.level_dbc_hz.tolist()) == (offset_hz.tolist(), level.tolist())
     assert trace.source.choices["left out"] == "1 row without data (line 30002)"
+
+
+def test_a_table_can_say_that_it_is_synthetic():
+    assert (read("# origin: synthetic\n" + BODY).origin, read(BODY).origin) == ("synthetic", "measured")

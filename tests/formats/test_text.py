@@ -13,7 +13,7 @@ from tests.formats.reading import assert_points, read
 def test_any_encoding_and_line_end_gives_the_same_text(tmp_path, encoding, line_end):
     text = 'name = "Prüfling – 25 °C"\n\nlimit = -80\n'
     (tmp_path / "a").write_bytes(text.replace("\n", line_end).encode(encoding))
-    assert read_text(tmp_path / "a") == text
+    assert read_text(tmp_path / "a")[0] == text
 
 
 @pytest.mark.parametrize(

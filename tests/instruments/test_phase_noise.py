@@ -21,7 +21,7 @@ def assert_same_curve(trace, shown):
 @pytest.mark.parametrize("verified_only", [False, True])
 @pytest.mark.parametrize(("model", "driver"), (MODELS | VARIANTS).items())
 def test_passive_read_gives_the_screen_and_disturbs_nothing(model, driver, verified_only):
-    with emulate(model, last_level=-138.0, verified_only=verified_only) as emulator:
+    with emulate(model, last_level_dbc_hz=-138.0, verified_only=verified_only) as emulator:
         before = emulator.state()
         with connect(emulator.resource, backend="@py") as analyzer:
             trace, again = analyzer.read_screen(name="DUT 7"), analyzer.read_screen()
@@ -40,7 +40,7 @@ def test_passive_read_gives_the_screen_and_disturbs_nothing(model, driver, verif
 @pytest.mark.parametrize("verified_only", [False, True])
 @pytest.mark.parametrize("model", MODELS)
 def test_active_measurement_gives_the_oscillator(model, verified_only):
-    options = {"scatter": False, "spurs": (), "last_level": -138.0, "verified_only": verified_only}
+    options = {"scatter": False, "spurs": (), "last_level_dbc_hz": -138.0, "verified_only": verified_only}
     with emulate(model, **options) as emulator, connect(emulator.resource, backend="@py") as analyzer:
         trace = analyzer.measure(start_hz=1e3, stop_hz=1e5, averages=1)
         expected = emulator.oscillator.level_at(trace.offset_hz)
@@ -109,6 +109,6 @@ def test_a_named_driver_and_a_given_carrier(driver):
 
 def test_a_carrier_is_supplied_where_none_is_read_and_doubted_where_it_differs():
     with emulate("ha7062") as emulator, connect(emulator.resource, backend="@py") as analyzer:
-        assert codes(analyzer.read_screen()) == ["carrier-unknown"]
+        assert codes(analyzer.read_screen()) == ["no-carrier"]
         assert analyzer.read_screen(carrier_hz=2.4e9).carrier_hz == 2.4e9
         assert codes(analyzer.measure(carrier_hz=1.2e9)) == ["carrier-differs"]

@@ -63,7 +63,7 @@ def test_the_fswp_gives_its_unsmoothed_trace_unless_that_is_of_another_device():
     }
     assert_right(screen(FSWP | smoothed | {"TRAC1:DATA? TRACE2": block(PAIRS, "<f4")}))
     other = screen(FSWP | smoothed | {"TRAC1:DATA? TRACE2": block(PAIRS + np.tile([0, 9], 41), "<f4")})
-    assert (other.settings["trace"], codes(other)) == ("1", ["smoothed"])
+    assert (other.settings["trace"], codes(other)) == ("1", ["processed-trace"])
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_the_fswp_gives_its_unsmoothed_trace_unless_that_is_of_another_device():
     [
         (FSWP | {"FETC:PNO1:SPUR?": ""}, []),
         (FSWP | {"INIT:CONT?": "1"}, ["still-sweeping"]),
-        (FSWP | {"DISP:WIND1:TRAC1:SPUR:SUPP?": "1"}, ["spurs-removed"]),
+        (FSWP | {"DISP:WIND1:TRAC1:SPUR:SUPP?": "1"}, ["processed-trace"]),
         (FSWP | {"TRAC1:DATA? TRACE1": block([50, 9.91e37, *PAIRS], "<f4")}, ["missing-points"]),
         (FSWP | {"TRAC1:DATA? TRACE1": block([*PAIRS[:2], *PAIRS], "<f4")}, []),
         (FSWP | {"*IDN?": "Rohde&Schwarz,FSVA3044,1/1,1.5", "*OPT?": "B4,K40", "STAT:QUES:POW:COND?": "1"},

@@ -74,7 +74,7 @@ def behind_gateway(emulator):
     [("fswp", {"verified_only": True}), ("k40", {"points": 10_001}), ("n9068", {}), ("e5052", {}), ("apph", {})],
 )
 def test_a_measurement_over_vxi11(model, options):
-    with emulate(model, last_level=-138.0, **options) as emulator, behind_gateway(emulator) as resource:
+    with emulate(model, last_level_dbc_hz=-138.0, **options) as emulator, behind_gateway(emulator) as resource:
         with connect(resource, backend="@py", io_timeout_s=1) as analyzer:
             trace = analyzer.measure()
         np.testing.assert_allclose(trace.level_dbc_hz, emulator.trace.level_dbc_hz, rtol=2**-23)

@@ -211,3 +211,9 @@ def test_the_link_in_use_is_stated():
         ["link-overridden"],
     ]
     assert units[0].verdict is None
+
+
+@pytest.mark.parametrize("limit", [-60, -120])
+def test_an_overloaded_analyzer_settles_nothing(limit):
+    overloaded = synthetic(warnings=(Caveat("input-level", ""),))
+    assert check(overloaded, limits={"l100_max_dbc_hz": limit}).verdict == "inconclusive"

@@ -38,6 +38,18 @@ def test_notepads_encodings(tmp_path, encoding, line_end):
     assert read(tmp_path, TEXT.replace("\n", line_end), encoding) == read_spec(FORMAT_1)
 
 
+@pytest.mark.parametrize(("name", "encoding"), [("Гетеродин", "cp1251"), ("ソースの表", "cp932"), ("Größe", "cp1252")])
+def test_a_name_in_a_legacy_code_page(tmp_path, name, encoding):
+    assert read(tmp_path, f'name = "{name}"\nlimits.sir_min_db = 40', encoding).name == name
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("接收本振", "gbk"), ("수신기", "cp949")])
+def test_a_code_page_that_shows_no_sign_is_refused_unless_only_comments_are_in_it(tmp_path, name, encoding):
+    assert read(tmp_path, f"limits.sir_min_db = 40  # {name}", encoding).limits.sir_min_db == 40
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        read(tmp_path, f'name = "{name}"\nlimits.sir_min_db = 40', encoding)
+
+
 @pytest.mark.parametrize(
     ("old", "new"),
     [

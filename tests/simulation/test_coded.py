@@ -143,7 +143,7 @@ def test_fer_interval_is_clopper_pearsons(errors, interval):
         (PAPER_OSCILLATOR, {"beta": 2}, "setting-unused", "β is 1"),
         (Oscillator(-58), {}, "sparse-pilots", "Closer pilots"),
         (Oscillator(-130), {}, "short-frame", "endless record"),
-        (Trace([1e2, 1e5], [-30, -90]), {}, "beyond-trace", "to 5 MHz"),
+        (Trace([1e2, 1e5], [-30, -90]), {}, "extrapolated", "to 5 MHz"),
     ],
 )
 def test_doubts_are_told(spectrum, change, code, words):

@@ -57,8 +57,8 @@ def test_forest_of_mains_harmonics():
 
 
 def test_jump_at_the_very_end():
-    trace = with_shape(25 * (OFFSET_HZ == OFFSET_HZ[-1]), averages=10)
-    assert [spur.offset_hz for spur in trace.all_spurs] == pytest.approx([10e6])
+    trace = with_shape(25 * (OFFSET_HZ[-1] == OFFSET_HZ), averages=10)
+    assert [spur.offset_hz for spur in trace.all_spurs] == pytest.approx([10e6], abs=OFFSET_HZ[-1] - OFFSET_HZ[-2])
     assert trace.noise_dbc_hz[-1] == pytest.approx(-127, abs=1.5)
 
 

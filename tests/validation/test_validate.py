@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from oscfit.analysis import predict
+from oscfit.assessment import assess
 from oscfit.errors import InputError
 from oscfit.formats import read_trace
 from oscfit.link import DEFAULT_LINK, Link
@@ -15,7 +16,7 @@ from oscfit.units import from_db
 from oscfit.validation import Comparison, Validation, validate
 from oscfit.validation.best_rate import RateTrial
 from oscfit.validation.run import check
-from oscfit.validation.words import HEADER, caveats_about, table_rows
+from oscfit.validation.wording import caveats_about, validation_table
 from tests.validation.accuracy import DVB_S2_TYPICAL
 
 LOCKED = Oscillator(-80, 10e3, -120)
@@ -146,12 +147,12 @@ def test_nothing_simulated_is_not_agreement():
 def test_rows_in_words():
     residual = Comparison(quantity="residual_variance_rad2", basis="trace", predicted=1e-3).judged(-29, -29.1, -28.9)
     skipped = Comparison(quantity="best_symbol_rate_hz", basis="model", predicted=2.31e8)
-    rows = table_rows([residual, skipped])
+    _, header, rows = validation_table([residual, skipped], "")
     assert rows == [
         ("Residual error", "trace", "1.81°", "2.03°", "2.01° to 2.06°", "+1.00 dB", "DISAGREES"),
         ("Best symbol rate", "model", "231 MBd", "-", "", "", "not simulated"),
     ]
-    assert len(HEADER) == len(rows[0])
+    assert len(header) == len(rows[0])
 
 
 def test_trace_and_oscillator_together():
@@ -167,3 +168,11 @@ def test_poorly_fitted_real_trace_gives_strict_json(corpus):
         "trace",
     }
     assert "poor-fit" in [caveat.code for caveat in validation.warnings]
+
+
+def test_the_model_that_is_simulated_is_fitted_in_the_band_asked_for():
+    offset_hz, oscillator = np.geomspace(100, 1e8, 301), Oscillator(-90, 10e3)
+    trace = Trace(offset_hz, oscillator.level_at(offset_hz) + 20 * (offset_hz > 2e5))
+    first = validate(trace, DEFAULT_LINK, fit_band_hz=(100, 1e5)).comparisons[0]
+    expected = assess(trace, DEFAULT_LINK, fit_band_hz=(100, 1e5)).model.sir_db
+    assert (first.basis, first.predicted, first.agrees) == ("model", expected, True)

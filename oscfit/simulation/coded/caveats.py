@@ -54,7 +54,7 @@ def _about_record(noisiest: Chain, interference: float) -> Iterator[Caveat]:
     for part in noisiest.spectrum.parts:
         if isinstance(part, Trace) and (part.span_hz[0] > needed_hz[0] or part.span_hz[1] < needed_hz[1]):
             yield Caveat(
-                "beyond-trace",
+                "extrapolated",
                 f"The trace covers {format_band(part.span_hz)}, and the link depends on offsets from about "
                 f"{format_si(min(needed_hz), 'Hz', 2)} to {format_si(needed_hz[1], 'Hz')}. "
                 "Past each end, the simulation keeps the level of that end.",

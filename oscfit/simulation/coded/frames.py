@@ -7,7 +7,7 @@ import numpy as np
 
 from oscfit.link import Link
 from oscfit.simulation.channel import ComplexArray, Reception, discrete_channel, waveform_channel, wrapped
-from oscfit.simulation.coded.modem import FrameFormat, Receiver, frame_format
+from oscfit.simulation.coded.modem import FrameFormat, KalmanReceiver, frame_format
 from oscfit.simulation.coded.results import Settings
 from oscfit.simulation.kalman import phase_model
 from oscfit.simulation.modulation import BitArray
@@ -52,9 +52,9 @@ class Chain:
         _, symbols, reception = self.at(100).send(_SOUNDING, 0)
         return float(np.mean(abs(reception.samples - symbols * reception.main_tap) ** 2))
 
-    def receiver(self, interference: float) -> Receiver:
+    def receiver(self, interference: float) -> KalmanReceiver:
         noise_variance, rate_hz = self.link.noise_variance + interference, self.link.symbol_rate_hz
-        return Receiver(
+        return KalmanReceiver(
             noise_variance=noise_variance,
             pilot_model=phase_model(self.spectrum, rate_hz, noise_variance / 2 * (self.settings.pilot_spacing + 1)),
             data_model=phase_model(self.spectrum, rate_hz, noise_variance / 2),
@@ -63,7 +63,7 @@ class Chain:
         )
 
 
-def run_frame(chain: Chain, receiver: Receiver, number: int) -> Outcome:
+def run_frame(chain: Chain, receiver: KalmanReceiver, number: int) -> Outcome:
     bits, _, reception = chain.send(_DATA, number)
     decided, phases = receiver.receive(reception.samples, chain.frame)
     truth = np.angle(reception.main_tap)

@@ -34,14 +34,15 @@ class FrameFormat:
 
 
 @cache
-def frame_format(modulation: str, code_rate: str, pilot_spacing: int) -> FrameFormat:
+def frame_format(modulation: str, code_rate: str, pilot_spacing: int = 50) -> FrameFormat:
+    """The code, interleaver, constellation and pilots of one frame of 64,800 bits."""
     code, points = ldpc_code(code_rate), constellation(modulation, code_rate=code_rate)
     pilots = Pilots(CODEWORD_BITS // points.bits_per_symbol, pilot_spacing)
     return FrameFormat(code, points, code.interleaver(modulation), pilots)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Receiver:
+class KalmanReceiver:
     """Smooths the phase from the pilots, decodes, and smooths again from the decoder's soft symbols.
 
     It knows the samples and these statistics, and never the true phase or data. `noise_variance` is that of the

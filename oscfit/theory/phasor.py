@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
-from oscfit.analysis.theory.phase import increment_variance, phase_variance
 from oscfit.spectrum import FloatArray, Oscillator
+from oscfit.theory.phase import increment_variance, phase_variance
 
 _SINGLE_LORENTZIAN_ABOVE_RAD2 = 1e4
 _MERGED_WIDTHS_PER_NEPER = 50

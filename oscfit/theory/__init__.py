@@ -3,7 +3,7 @@
 K = 10¹⁰·ℓ100², F = ℓ∞², Ts = 1/Rs and σw² = 1/SNR. Spectra are two-sided, and results are ratios, not dB.
 """
 
-from oscfit.analysis.theory.interference import (
+from oscfit.theory.interference import (
     eta,
     eta_d,
     eta_isi,
@@ -12,7 +12,7 @@ from oscfit.analysis.theory.interference import (
     relative_bandwidth,
     sir,
 )
-from oscfit.analysis.theory.phase import (
+from oscfit.theory.phase import (
     ar_coefficient,
     increment_variance,
     innovation_variance,
@@ -20,14 +20,14 @@ from oscfit.analysis.theory.phase import (
     phase_spectrum,
     white_variance,
 )
-from oscfit.analysis.theory.phasor import (
+from oscfit.theory.phasor import (
     phasor_autocorrelation,
     phasor_floor,
     phasor_line_power,
     phasor_spectrum,
     phasor_spectrum_approx,
 )
-from oscfit.analysis.theory.tracking import (
+from oscfit.theory.tracking import (
     best_symbol_rate_hz,
     beta,
     high_snr_channel_error,

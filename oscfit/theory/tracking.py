@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import erfc
 
-from oscfit.analysis.theory.phase import ar_coefficient, innovation_variance, white_variance
 from oscfit.errors import InputError
 from oscfit.link import Link
 from oscfit.spectrum import FloatArray, Oscillator
+from oscfit.theory.phase import ar_coefficient, innovation_variance, white_variance
 from oscfit.units import from_db
 
 

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterable, Iterator
 
 from oscfit.errors import Caveat
+from oscfit.text import Table
 from oscfit.units import format_si
 from oscfit.validation.comparison import RATE_TOLERANCE_DB, TOLERANCE_DB, Comparison, Quantity
 
-HEADER = ("Quantity", "Basis", "Predicted", "Simulated", "95% interval", "Difference", "Result")
+_HEADER = ("Quantity", "Basis", "Predicted", "Simulated", "95% interval", "Difference", "Result")
 RULE = (
     f"A result agrees if it is within {TOLERANCE_DB} dB of its prediction ({RATE_TOLERANCE_DB} dB for the best rate) "
     "and its interval is no wider than that. The simulated trackers know the symbols, but never the phase."
@@ -22,9 +23,9 @@ _NAMES: dict[Quantity, str] = {
 _RESULTS = {True: "agrees", False: "DISAGREES", None: "not simulated"}
 
 
-def table_rows(comparisons: Iterable[Comparison]) -> list[tuple[str, ...]]:
-    """A row under `HEADER` for each comparison. Phase errors are RMS degrees."""
-    return [
+def validation_table(comparisons: Iterable[Comparison], title: str) -> Table:
+    """A row for each comparison. Phase errors are RMS degrees."""
+    rows = [
         (
             _NAMES[each.quantity][0].upper() + _NAMES[each.quantity][1:],
             each.basis,
@@ -36,6 +37,7 @@ def table_rows(comparisons: Iterable[Comparison]) -> list[tuple[str, ...]]:
         )
         for each in comparisons
     ]
+    return Table(title, _HEADER, rows)
 
 
 def caveats_about(comparisons: Iterable[Comparison]) -> Iterator[Caveat]:

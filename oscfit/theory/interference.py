@@ -5,8 +5,8 @@ The expressions are rearranged: as printed, they lose their digits at the ρ of 
 
 import math
 
-from oscfit.analysis.theory.phase import white_variance
 from oscfit.spectrum import Oscillator
+from oscfit.theory.phase import white_variance
 from oscfit.units import from_db, require_within
 
 

@@ -1,0 +1,46 @@
+"""What `show` and `fit` do alike with one file or several."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import typer
+
+from oscfit.cli import output
+from oscfit.errors import Caveat, InputError
+from oscfit.text import Table
+
+
+class Finding(NamedTuple):
+    """What one file gave, for the JSON and for the terminal."""
+
+    name: str
+    body: dict[str, Any] | None
+    tables: Sequence[Table]
+    warnings: Sequence[Caveat]
+
+
+def print_each(paths: Sequence[Path], examine: Callable[[Path], Finding], key: str, *, json: bool) -> None:
+    """One file's body stands under `key`, and several go into `units`. Among several, a bad one stops nothing."""
+    units, named = [], []
+    for path in paths:
+        try:
+            finding = examine(path)
+            named += [replace(warning, message=f"{path.name}: {warning.message}") for warning in finding.warnings]
+        except InputError as error:
+            if len(paths) == 1:
+                raise
+            output.print_error(str(error))
+            finding = Finding(path.stem, None, (), [Caveat("unreadable", str(error))])
+            named += finding.warnings
+        units.append({"name": finding.name, key: finding.body, "warnings": [w.to_dict() for w in finding.warnings]})
+        if finding.tables and not json:
+            output.print_tables(*finding.tables)
+            output.print_warnings(finding.warnings)
+    if json and len(paths) == 1:
+        output.print_json({key: finding.body}, finding.warnings)
+    elif json:
+        output.print_json({"units": units}, named)
+    if any(unit[key] is None for unit in units):
+        raise typer.Exit(output.Status.BAD_INPUT)
