@@ -55,11 +55,16 @@ def extrapolation(spectrum: Spectrum, link: Link, best_symbol_rate_hz: float | N
     return Extrapolation(
         isi_share=float(held.isi_share_beyond[0]),
         residual_share=float(held.residual_share_outside[0]),
-        isi_rise=max(isi_rise, 0),
+        isi_rise=0.0 if is_line_too_wide(held) else max(isi_rise, 0),
         # Noise so strong that the formulas give out counts as doubling the error.
         residual_rise=1.0 if math.isnan(residual_rise) else max(residual_rise, 0),
         best_symbol_rate_share=best_share,
     )
+
+
+def is_line_too_wide(receiver: Receiver) -> bool:
+    """Whether a trace overstates the interference. More noise closer in would then hardly add to it."""
+    return bool(receiver.isi_share_within_line[0] > TOLERATED_SHARE)
 
 
 def is_extrapolated(prediction: "Prediction", quantity: str) -> bool:
@@ -110,6 +115,13 @@ def _about_formulas(prediction: "Prediction") -> Iterator[Caveat]:
             "low-sir",
             f"The SIR is under {LEAST_TRUSTED_SIR_DB} dB. The trace basis needs the phase to move little within one "
             "pulse, so its results are rough.",
+        )
+    sidebands = Sidebands.of(prediction.spectrum, prediction.link.symbol_rate_hz)
+    if prediction.basis == "trace" and is_line_too_wide(Receiver(sidebands, prediction.link)):
+        yield Caveat(
+            "wide-line",
+            "The oscillator's line is wide against the pulse's roll-off. There the trace basis overstates the "
+            "interference, so the SIR may be several dB better than predicted. `oscfit validate` measures it.",
         )
     if prediction.basis != "closed_form" and prediction.sir_db < prediction.link.snr_db + _LEAST_SIR_OVER_SNR_DB:
         yield Caveat(

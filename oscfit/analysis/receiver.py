@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from oscfit.analysis.pulse import pulse_weights
-from oscfit.analysis.sidebands import BASEBAND_BINS, NU, Sidebands, density_at
+from oscfit.analysis.sidebands import BASEBAND_BINS, NU, NU_WIDTH, Sidebands, density_at
 from oscfit.link import Link
 from oscfit.spectrum import FloatArray
 
@@ -81,6 +81,20 @@ class Receiver:
         return self.sidebands.integral(self.sidebands.beyond, self._weights[2]) / np.where(
             self.isi > 0, self.isi, np.nan
         )
+
+    @property
+    def isi_share_within_line(self) -> FloatArray:
+        """The share of the interference for which L overstates the phasor's spectrum: that from inside its line.
+
+        The line is where the phase above an offset exceeds 1 rad². While it is much narrower than the pulse's
+        roll-off, the weight there is ν², and the two spectra give the same.
+        """
+        bands = self.sidebands
+        above = 2 * bands.symbol_rate_hz[:, None] * np.cumsum((bands.traces * NU_WIDTH * (NU < 1))[:, ::-1], axis=1)
+        inside = above[:, ::-1] > 1
+        matters = (inside * NU).max(axis=1) > self.link.roll_off / 3
+        within = bands.integral(bands.traces * inside, self._weights[2])
+        return np.asarray(matters * within / np.maximum(self.isi, 1e-300))
 
     @property
     def residual_share_outside(self) -> FloatArray:

@@ -74,5 +74,8 @@ def _check_cost(limit: Limit, prediction: Prediction, evidence: Evidence) -> Che
         no_pass = f"Over {TOLERATED_SHARE:.0%} of it may come from offsets that the trace does not cover."
     if sir_db < LEAST_TRUSTED_SIR_DB or (limit.name != "sir_min_db" and variance > LARGEST_TRUSTED_VARIANCE_RAD2):
         no_pass = "The phase noise is too strong for the prediction to hold."
+    no_fail = evidence.no_fail
+    if limit.name != "residual_max_deg" and any(warning.code == "wide-line" for warning in prediction.warnings):
+        no_fail = "At this roll-off the prediction overstates the interference."
     ends = sorted(map(stated, evidence.power_range(share, rise)))
-    return limit.judge(Estimate(stated(1), *ends), doubt=evidence.doubt, no_pass=no_pass, no_fail=evidence.no_fail)
+    return limit.judge(Estimate(stated(1), *ends), doubt=evidence.doubt, no_pass=no_pass, no_fail=no_fail)

@@ -164,6 +164,15 @@ def test_doubts_are_stated(trace, link, code):
     assert (prediction.sir_db is None) == (code == "not-predictable")
 
 
+@pytest.mark.parametrize("roll_off", [0, 0.001, 0.01, 0.05, 0.2])
+@pytest.mark.parametrize("oscillator", [Oscillator(-70), Oscillator(-80, 30), Oscillator(-90), Oscillator(-90, 1e4)])
+def test_a_trace_that_overstates_the_interference_says_so(oscillator, roll_off):
+    link = replace(LINK, symbol_rate_hz=1e6, roll_off=roll_off)
+    prediction = predict(sampled(oscillator, 1), link)
+    overstated_db = predict(oscillator, link).sir_db - prediction.sir_db
+    assert overstated_db > 0.5 if "wide-line" in codes(prediction) else -0.1 < overstated_db < 0.8
+
+
 def test_a_trace_that_covers_the_link_has_no_warning():
     assert predict(sampled(Oscillator(-90, 1e4, -130)), LINK).warnings == ()
 

@@ -32,6 +32,12 @@ def test_mask_margin_and_where_it_is_worst():
     assert found.margin == pytest.approx(4 - 10 * math.log10(1.01), abs=0.01)
 
 
+def test_an_overstated_interference_cannot_fail_a_unit():
+    trace, link = synthetic(Oscillator(-70), (1, 1e8)), {"symbol_rate": 1e7, "snr_db": 10, "roll_off": 0}
+    assert check(trace, 0, link=link, limits={"sir_min_db": 27}).verdict == "inconclusive"  # truly 28.5 dB
+    assert check(trace, 0, link=link, limits={"sir_min_db": 20}).verdict == "pass"
+
+
 def test_a_bump_between_two_mask_points_fails():
     found = check(synthetic(bump_db=8), mask=MASK)
     assert (found.verdict, found.margin) == ("fail", pytest.approx(-4, abs=0.05))
