@@ -60,10 +60,12 @@ def joined(blocks: Sequence[Block]) -> Block:
     shape = sum(map(len, blocks)), max(block.width for block in blocks)
     require_size(cells=shape[0] * shape[1])
     lines = np.concatenate([block.lines for block in blocks])
-    whole = Block(np.full(shape, np.nan, order="F"), lines, np.zeros(shape, bool, order="F"))
+    whole = Block(np.empty(shape, order="F"), lines, np.zeros(shape, bool, order="F"))
     for block, stop in zip(blocks, itertools.accumulate(map(len, blocks)), strict=True):
         place = np.s_[stop - len(block) : stop, : block.width]
-        whole.values[place], whole.in_hertz[place] = block.values, block.in_hertz
+        whole.values[place], whole.values[place[0], block.width :] = block.values, np.nan
+        if block.in_hertz.any():
+            whole.in_hertz[place] = block.in_hertz
         for column, units in block.units.items():
             whole.units.setdefault(column, set()).update(units)
         for column, word in block.words.items():

@@ -116,9 +116,9 @@ def _warn_of_sphi(document: Document, column: Column) -> None:
 
 def require_decibels(values: FloatArray, offset_hz: FloatArray, lines: LineNumbers, *, stated: bool) -> None:
     """Refuse levels that are linear or have lost their minus. A noisy laser's do exceed 0 dBc/Hz, but fall smoothly."""
-    known = (np.abs(values) < 300) & (offset_hz > 0)
-    if not np.any(known & (values >= 0)):
+    if not np.any((values >= 0) & (values < 300) & (offset_hz > 0)):
         return
+    known = (np.abs(values) < 300) & (offset_hz > 0)
     values, offset_hz, lines = values[known], offset_hz[known], lines[known]
     if values.min() >= 0 and np.median(values) < 1:
         raise InputError(

@@ -1,7 +1,7 @@
 """Many units against one spec."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -129,9 +129,7 @@ def qualify_lot(
     if workers == 1 or (workers is None and len(files) < _FEWEST_FOR_WORKERS and not validate):
         results = (_qualify_file(*job) for job in jobs)
     else:
-        from joblib import Parallel, delayed
-
-        results = Parallel(n_jobs=workers or -1, return_as="generator")(delayed(_qualify_file)(*job) for job in jobs)
+        results = _in_parallel(jobs, workers)
     units = []
     for unit in results:
         units.append(unit)
@@ -141,6 +139,14 @@ def qualify_lot(
 
 def lot_of(unit: Unit) -> Lot:
     return Lot(units=(unit,), spec=unit.spec, link=unit.link)
+
+
+def _in_parallel(jobs: Iterable[tuple[Any, ...]], workers: int | None) -> Generator[Unit | UnreadUnit, None, None]:
+    from joblib import Parallel, delayed
+    from joblib.externals.loky import get_reusable_executor
+
+    yield from Parallel(n_jobs=workers or -1, return_as="generator")(delayed(_qualify_file)(*job) for job in jobs)
+    get_reusable_executor(reuse=True).shutdown()  # idle workers would hold their memory while the report is set
 
 
 def _qualify_file(file: Path, read: Callable[[Path], Trace], judge: Callable[[Trace], Unit]) -> Unit | UnreadUnit:

@@ -1,8 +1,10 @@
 """The PDF report of a unit or a lot."""
 
 import datetime
+import io
 import os
 import re
+import zipfile
 from collections.abc import Iterator
 
 from oscfit import __version__
@@ -18,6 +20,7 @@ from oscfit.reporting.unit_pages import unit_pages
 from oscfit.text import json_document
 
 _LONGEST_LABEL = 200
+MOST_ATTACHED_TRACES = 250  # more go into one archive, since Typst needs a third of a megabyte for each
 
 
 def write_report(
@@ -70,6 +73,17 @@ def _today() -> datetime.date:
 def _attachments(lot: Lot) -> Iterator[Attachment]:
     results = json_document(lot.to_dict(), lot.warnings).encode("ascii")
     yield Attachment("results.json", results, "application/json", "All results, as oscfit report --json prints them")
+    if len(lot.measured) <= MOST_ATTACHED_TRACES:
+        yield from _traces(lot)
+        return
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as packed:
+        for trace in _traces(lot):
+            packed.writestr(zipfile.ZipInfo(trace.name), trace.content, zipfile.ZIP_DEFLATED)  # a ZipInfo has no time
+    yield Attachment("traces.zip", archive.getvalue(), "application/zip", "The trace of each unit")
+
+
+def _traces(lot: Lot) -> Iterator[Attachment]:
     taken: set[str] = set()
     for unit in lot.measured:
         stem = re.sub(r"[^\w.-]+", "_", unit.name, flags=re.ASCII).strip("._-")[-80:] or "trace"

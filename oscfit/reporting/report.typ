@@ -33,7 +33,7 @@
 #show heading.where(level: 2): set block(above: 1.7em, below: 0.7em)
 
 // A long name without blanks may break anywhere rather than run off the page.
-#let wrapped(words) = {
+#let wrapped(words) = if words.len() < 24 { words } else {
   show regex("\S{24,}"): word => word.text.clusters().map(box).join()
   words
 }
@@ -87,6 +87,7 @@
     })
   } else if part.kind == "table" {
     set text(size: part.size_pt * 1pt)
+    set table.cell(breakable: false)
     let verdict-column = part.header.position(name => name == "Verdict")
     table(
       columns: part.layout.clusters().map(letter => if letter in "LR" { 1fr } else { auto }),
@@ -94,18 +95,20 @@
       stroke: (_, row) => (bottom: if row == 0 { 0.6pt + soft } else { 0.3pt + rule }),
       inset: (x: 4.5pt, y: 3.6pt),
       table.header(..part.header.map(name => text(weight: "bold", size: 0.92em, name))),
-      ..part.rows
-        .map(row => {
-          // Text may run on into an empty last cell.
-          let runs-on = row.len() > 2 and row.last() == "" and part.layout.ends-with("lL") and verdict-column == none
-          if runs-on { row = row.slice(0, -1) }
-          row.enumerate().map(((column, words)) => table.cell(
-            breakable: false,
-            colspan: if runs-on and column == row.len() - 1 { 2 } else { 1 },
-            cell(words, column == verdict-column),
-          ))
-        })
-        .flatten(),
+      // Loops and bare strings: Typst remembers every call, which for a large lot would take a gigabyte.
+      ..for row in part.rows {
+        // Text may run on into an empty last cell.
+        let runs-on = row.len() > 2 and row.last() == "" and part.layout.ends-with("lL") and verdict-column == none
+        for (column, words) in row.enumerate() {
+          if runs-on and column >= row.len() - 2 {
+            if column == row.len() - 2 { (table.cell(colspan: 2, cell(words, false)),) }
+          } else if words.len() < 24 and "\n" not in words and column != verdict-column {
+            (words,)
+          } else {
+            (cell(words, column == verdict-column),)
+          }
+        }
+      },
     )
   } else if part.kind == "facts" {
     facts(part.facts)

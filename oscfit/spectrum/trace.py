@@ -58,7 +58,7 @@ class Trace(Spectrum, Displayable):
             raise InputError(f"The trace has {len(self.offset_hz)} offsets but {len(self.level_dbc_hz)} levels.")
         if len(self.offset_hz) < 2:
             raise InputError(f"Too few points: a trace needs at least 2, and this has {len(self.offset_hz)}.")
-        if np.any(np.diff(self.offset_hz) <= 0):
+        if np.any(self.offset_hz[1:] <= self.offset_hz[:-1]):
             raise InputError("A trace's offsets must rise from point to point.")
         for offset_hz in self.span_hz:
             require_within("An offset", offset_hz, 1e-9, 1e15, "Hz")
@@ -138,8 +138,9 @@ class Trace(Spectrum, Displayable):
 
 
 def _frozen_column(name: str, values: ArrayLike) -> FloatArray:
+    frozen = isinstance(values, np.ndarray) and values.base is None and not values.flags.writeable
     try:
-        column = np.array(values, dtype=float)
+        column = np.array(values, dtype=float, copy=None if frozen else True)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must hold numbers.") from error
     if column.ndim != 1 or not np.all(np.isfinite(column)):

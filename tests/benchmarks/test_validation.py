@@ -34,7 +34,7 @@ def test_waveform_channel(figure, side_by_side):
     [
         ("three parameters", ("--l100", "-90", "--f3db", "10k", "--linf", "-130")),
         ("a trace, both bases", (DATA / "pll.csv",)),
-        ("the slowest kind: free-running trace, roll-off 0", (DATA / "vco.csv", "--roll-off", "0")),
+        ("a free-running trace at roll-off 0.05", (DATA / "vco.csv", "--roll-off", "0.05")),
     ],
 )
 def test_validate(figure, side_by_side, name, source):

@@ -1,5 +1,7 @@
 import datetime
+import io
 import json
+import zipfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +10,7 @@ from matplotlib.figure import Figure
 from pypdf import PdfReader
 
 import oscfit
-from oscfit.reporting import typeset
+from oscfit.reporting import report, typeset
 from tests.qualification.traces import synthetic
 
 DATA = Path(__file__).parents[2] / "data"
@@ -81,6 +83,14 @@ def test_a_lot_opens_with_its_yield_and_details_what_did_not_pass(tmp_path):
     assert ("SN0007" in details, "does not exist" in details, "SN0003" in details) == (True, True, False)
     assert "SN0003.csv" in provenance
     assert sorted(PdfReader(tmp_path / "a.pdf").attachments) == ["SN0003.csv", "SN0007.csv", "results.json"]
+
+
+def test_a_large_lot_attaches_its_traces_as_one_archive(tmp_path, monkeypatch):
+    monkeypatch.setattr(report, "MOST_ATTACHED_TRACES", 1)
+    files = [DATA / "lot" / f"SN{number:04}.csv" for number in (1, 2)]
+    oscfit.write_report(oscfit.qualify_lot(files), tmp_path / "a.pdf")
+    with zipfile.ZipFile(io.BytesIO(PdfReader(tmp_path / "a.pdf").attachments["traces.zip"][0])) as archive:
+        assert [archive.read(file.name) for file in files] == [file.read_bytes() for file in files]
 
 
 def test_results_show_and_plot_themselves_in_a_notebook():
