@@ -44,7 +44,7 @@ class Extrapolation:
 def extrapolation(spectrum: Spectrum, link: Link, best_symbol_rate_hz: float | None) -> Extrapolation | None:
     if not traces_in(spectrum):
         return None
-    held = Receiver(Sidebands.of(spectrum, link.symbol_rate_hz), link)
+    held = _receiver(spectrum, link)
     continued = Receiver(Sidebands.of(spectrum, link.symbol_rate_hz, continued=True), link)
     residual_rise = float(continued.residual_variance[0] / held.residual_variance[0]) - 1
     isi_rise = float(continued.isi[0] / held.isi[0]) - 1
@@ -55,14 +55,18 @@ def extrapolation(spectrum: Spectrum, link: Link, best_symbol_rate_hz: float | N
     return Extrapolation(
         isi_share=float(held.isi_share_beyond[0]),
         residual_share=float(held.residual_share_outside[0]),
-        isi_rise=0.0 if is_line_too_wide(held) else max(isi_rise, 0),
+        isi_rise=0.0 if _is_line_too_wide(held) else max(isi_rise, 0),
         # Noise so strong that the formulas give out counts as doubling the error.
         residual_rise=1.0 if math.isnan(residual_rise) else max(residual_rise, 0),
         best_symbol_rate_share=best_share,
     )
 
 
-def is_line_too_wide(receiver: Receiver) -> bool:
+def _receiver(spectrum: Spectrum, link: Link) -> Receiver:
+    return Receiver(Sidebands.of(spectrum, link.symbol_rate_hz), link)
+
+
+def _is_line_too_wide(receiver: Receiver) -> bool:
     """Whether a trace overstates the interference. More noise closer in would then hardly add to it."""
     return bool(receiver.isi_share_within_line[0] > TOLERATED_SHARE)
 
@@ -116,8 +120,7 @@ def _about_formulas(prediction: "Prediction") -> Iterator[Caveat]:
             f"The SIR is under {LEAST_TRUSTED_SIR_DB} dB. The trace basis needs the phase to move little within one "
             "pulse, so its results are rough.",
         )
-    sidebands = Sidebands.of(prediction.spectrum, prediction.link.symbol_rate_hz)
-    if prediction.basis == "trace" and is_line_too_wide(Receiver(sidebands, prediction.link)):
+    if prediction.basis == "trace" and _is_line_too_wide(_receiver(prediction.spectrum, prediction.link)):
         yield Caveat(
             "wide-line",
             "The oscillator's line is wide against the pulse's roll-off. There the trace basis overstates the "
