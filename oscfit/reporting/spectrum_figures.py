@@ -85,7 +85,8 @@ def _draw_trace(axes: Axes, trace: Trace, colour: str) -> None:
             labelled.append(place)
             align = "left" if place < 0.05 else "right" if place > 0.95 else "center"
             label = f"{spur.level_dbc:.0f} dBc"
-            axes.annotate(label, (spur.offset_hz, top), (0, 4), textcoords="offset points", ha=align, fontsize=7)
+            text = axes.annotate(label, (spur.offset_hz, top), (0, 5), textcoords="offset points", ha=align, fontsize=7)
+            text.set_bbox({"facecolor": "white", "linewidth": 0, "pad": 0.5})  # a mask's dash could pass for its minus
 
 
 def _envelope(trace: Trace) -> tuple[FloatArray, FloatArray]:
