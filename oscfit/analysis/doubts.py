@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from oscfit.analysis.integrals import traces_in
 from oscfit.analysis.rates import RateScan
 from oscfit.analysis.receiver import Receiver
+from oscfit.analysis.scatter import about_scatter
 from oscfit.analysis.sidebands import Sidebands
 from oscfit.errors import Caveat
 from oscfit.link import LOOP_BANDWIDTHS_PER_RATE, Link
@@ -96,6 +97,7 @@ def about(prediction: "Prediction") -> Iterator[Caveat]:
     yield from _about_formulas(prediction)
     if prediction.extrapolation:
         yield from _about_span(prediction.spectrum, prediction.extrapolation)
+        yield from about_scatter(prediction.spectrum)
     yield from _about_optimum(prediction)
     widest_hz = LOOP_BANDWIDTHS_PER_RATE[1] * prediction.link.symbol_rate_hz
     if prediction.loop and math.isclose(prediction.loop.best_bandwidth_hz or 0, widest_hz):

@@ -1,12 +1,14 @@
 """Integrated phase noise over a band: RMS phase, jitter and residual FM."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
 from oscfit.analysis.integrals import covered_hz, measured_span_hz, offset_grid, segment_integrals, spur_arrays
+from oscfit.analysis.scatter import about_scatter
 from oscfit.errors import Caveat, InputError, merged
 from oscfit.spectrum import FloatArray, Spectrum
 from oscfit.units import checked_band, format_band, format_si, require_within, to_db
@@ -59,9 +61,7 @@ def jitter(
         if corner_hz is not None:
             require_within(name, corner_hz, 1e-9, 1e15, "Hz")
 
-    def weighting(offset_hz: FloatArray) -> FloatArray:
-        return 1 / (1 + ((high_pass_hz or 0) / offset_hz) ** 2) / (1 + (offset_hz / (low_pass_hz or np.inf)) ** 2)
-
+    weighting = first_order_weighting(high_pass_hz, low_pass_hz)
     offset_hz = offset_grid(spectrum, band_hz)
     density = spectrum.density_at(offset_hz) * weighting(offset_hz)
     spur_hz, spur_power = spur_arrays(spectrum)
@@ -71,7 +71,10 @@ def jitter(
     phases_rad = [math.sqrt(2 * power) for power in powers]
     times_s = [phase / (2 * math.pi * spectrum.carrier_hz) if spectrum.carrier_hz else None for phase in phases_rad]
     first_hz, last_hz = covered_hz(spectrum)
-    share = float(noise_power[(offset_hz[:-1] < first_hz) | (offset_hz[1:] > last_hz)].sum() / powers[0])
+    outside = (offset_hz[:-1] < first_hz) | (offset_hz[1:] > last_hz)
+    noise_fm = segment_integrals(offset_hz, density * offset_hz**2)
+    fm_power = noise_fm.sum() + spur_power @ spur_hz**2
+    share, fm_share = float(noise_power[outside].sum() / powers[0]), float(noise_fm[outside].sum() / fm_power)
     return Jitter(
         band_hz=band_hz,
         high_pass_hz=high_pass_hz,
@@ -84,16 +87,19 @@ def jitter(
         jitter_s=times_s[0],
         random_jitter_s=times_s[1],
         spur_jitter_s=times_s[2],
-        residual_fm_hz=math.sqrt(
-            2 * (segment_integrals(offset_hz, density * offset_hz**2).sum() + spur_power @ spur_hz**2)
-        ),
+        residual_fm_hz=math.sqrt(2 * fm_power),
         extrapolated_share=share,
         warnings=merged(
             spectrum.warnings,
             [] if spectrum.carrier_hz else [NO_CARRIER],
-            [_extrapolated(spectrum, band_hz, share)] if share else [],
+            [_extrapolated(spectrum, band_hz, share, fm_share)] if share else [],
+            about_scatter(spectrum),
         ),
     )
+
+
+def first_order_weighting(high_pass_hz: float | None, low_pass_hz: float | None) -> Callable[[FloatArray], FloatArray]:
+    return lambda hz: 1 / (1 + ((high_pass_hz or 0) / hz) ** 2) / (1 + (hz / (low_pass_hz or np.inf)) ** 2)
 
 
 def _checked_band(spectrum: Spectrum, band_hz: tuple[float, float] | None) -> tuple[float, float]:
@@ -108,11 +114,11 @@ def _checked_band(spectrum: Spectrum, band_hz: tuple[float, float] | None) -> tu
     return low_hz, high_hz
 
 
-def _extrapolated(spectrum: Spectrum, band_hz: tuple[float, float], share: float) -> Caveat:
+def _extrapolated(spectrum: Spectrum, band_hz: tuple[float, float], share: float, fm_share: float) -> Caveat:
     span_hz = measured_span_hz(spectrum)
     message = (
         f"The band {format_band(band_hz)} reaches outside the measured {format_band(span_hz)}. The level at the "
-        f"trace's end is assumed there, and gives {share:.0%} of the power."
+        f"trace's end is assumed there, and gives {share:.0%} of the phase's power and {fm_share:.0%} of the FM's."
     )
     if band_hz[0] < covered_hz(spectrum)[0]:
         message += f" Below {format_si(span_hz[0], 'Hz')} the true noise is probably higher."

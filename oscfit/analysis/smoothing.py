@@ -25,6 +25,7 @@ class SmoothedNoise:
     offset_hz: FloatArray
     level_dbc_hz: FloatArray
     error_db: FloatArray
+    points: FloatArray  # how many neighbours share each level and its error
 
     @classmethod
     def of(cls, trace: Trace) -> "SmoothedNoise":
@@ -36,7 +37,9 @@ class SmoothedNoise:
         line = mean(level) + (decades - centre) * (mean(decades * level) - centre * mean(level)) / spread
         scatter_db = np.where(dense, level - line, 0)
         if not dense.any() or np.median(np.abs(scatter_db[dense])) < _SMOOTH_ALREADY_DB:
-            return cls(trace.offset_hz, level, np.where(dense, 0.0, _sparse_error_db(decades, level)))
+            return cls(
+                trace.offset_hz, level, np.where(dense, 0.0, _sparse_error_db(decades, level)), np.ones_like(level)
+            )
         correlation = np.clip(scatter_db[1:] @ scatter_db[:-1] / (scatter_db @ scatter_db), 0, 1)
         independent = np.maximum(points * (1 - correlation) / (1 + correlation), 1)
         pooled, _ = _running_mean(decades, _SCATTER_DECADES)
@@ -46,6 +49,7 @@ class SmoothedNoise:
             trace.offset_hz,
             np.where(dense, line + 10 * np.log10(mean(10 ** (np.clip(scatter_db, -60, 60) / 10))), level),
             np.where(dense, error_db, _sparse_error_db(decades, level)),
+            np.where(dense, points, 1.0),
         )
 
     def at(self, offset_hz: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -1,6 +1,6 @@
 """SOURCE: the oscillator that a link is predicted or simulated for, from files or from three numbers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -29,8 +29,10 @@ class SourceOptions:
         """A `Trace` or an `Oscillator`, plus the other end's trace if there is one."""
         if self.file is not None and (self.l100, self.f3db, self.linf) != (None, None, None):
             raise InputError("Give either a FILE or --l100, --f3db and --linf, not both. --with adds a second trace.")
-        first = self._oscillator(reading) if self.file is None else reading.read(self.file)
-        return first if self.other_file is None else first + reading.read(self.other_file)
+        if self.other_file is None:
+            return self._oscillator(reading) if self.file is None else reading.read(self.file)
+        first = self._oscillator(reading) if self.file is None else _read_one_end(self.file, reading)
+        return first + _read_one_end(self.other_file, reading)
 
     def _oscillator(self, reading: ReadingOptions) -> "Spectrum":
         from oscfit.spectrum import Oscillator
@@ -45,3 +47,10 @@ class SourceOptions:
         )
         scale_to_hz = number("--scale-to", reading.scale_to, "Hz")
         return oscillator if scale_to_hz is None else oscillator.scaled_to(scale_to_hz)
+
+
+def _read_one_end(path: Path, reading: ReadingOptions) -> "Spectrum":
+    """With two oscillators, --carrier is meant for the one that has none."""
+    trace = reading.read(path)
+    overruled = any(warning.code == "carrier-overridden" for warning in trace.warnings)
+    return replace(reading, carrier=None).read(path) if overruled else trace

@@ -82,6 +82,8 @@ def _doubts(curve: Curve, bins: Bins, parameters: Parameters) -> Iterator[Caveat
             "The trace shows no slope of 20 dB per decade, so its flat stretch may be the floor or the plateau of a "
             "loop. ℓ100 and the corner are unknown, and the floor is an upper bound. Fit a wider span.",
         )
+    elif L100 not in parameters.shown:
+        yield Caveat("slope-hidden", "Other noise hides the slope of 20 dB per decade, so ℓ100 is only an upper bound.")
     if any(parameters.reach_db[name] > _LOOSE_DB for name in parameters.shown):
         yield Caveat(
             "loose-fit",
@@ -100,8 +102,6 @@ def _doubts(curve: Curve, bins: Bins, parameters: Parameters) -> Iterator[Caveat
 
 
 def _bounds(parameters: Parameters) -> Iterator[Caveat]:
-    if L100 not in parameters.shown and parameters.has_slope:
-        yield Caveat("slope-hidden", "Other noise hides the slope of 20 dB per decade, so ℓ100 is only an upper bound.")
     if FLOOR not in parameters.shown:
         yield Caveat(
             "floor-not-reached",

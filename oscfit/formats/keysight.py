@@ -81,6 +81,8 @@ def _settings_and_data(document: Document, marker: str) -> tuple[Settings, Block
     settings = document.settings(document.parts)
     starts = [setting.line for setting in settings if re.fullmatch(marker, setting.key)]
     blocks = [part for part in document.parts if isinstance(part, Block) and starts and part.lines[0] > starts[-1]]
+    if not starts:
+        raise InputError(f"No line starts with {marker.upper()}: the file is cut off or was edited. Save it again.")
     if not blocks:
         raise cut_off("it holds settings but no data")
     for line in document.parts:

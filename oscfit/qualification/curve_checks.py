@@ -6,20 +6,22 @@ from dataclasses import replace
 import numpy as np
 
 from oscfit.analysis.integrals import covered_hz
-from oscfit.analysis.jitter import Jitter
+from oscfit.analysis.jitter import Jitter, first_order_weighting
+from oscfit.analysis.scatter import Scatter
 from oscfit.analysis.smoothing import SmoothedNoise
 from oscfit.analysis.wording import band_words
 from oscfit.errors import Caveat
 from oscfit.estimate import Estimate
-from oscfit.qualification.evidence import Evidence
+from oscfit.qualification.evidence import SCATTER_DECIDES, Evidence
 from oscfit.qualification.masks import Mask
 from oscfit.qualification.spec import JitterTable
 from oscfit.qualification.verdicts import Check, Limit
 from oscfit.spectrum import Trace
-from oscfit.units import format_band, format_si
+from oscfit.units import format_band, format_si, from_db
 
 # In standard errors of the scatter. The worst of dozens of offsets already errs on the high side, so a fail takes more.
 _ERRORS_TO_FAIL, _ERRORS_TO_PASS = 3, 2
+_DOUBTFUL_HEIGHT_DB = 15  # over the noise an octave to either side
 
 
 def check_mask(trace: Trace, mask: Mask, evidence: Evidence) -> Check:
@@ -42,7 +44,7 @@ def check_mask(trace: Trace, mask: Mask, evidence: Evidence) -> Check:
     scatter_decides = -evidence.above_db > excess_db[worst] or excess_db[worst] > evidence.below_db
     return replace(limit, limit=at_limit).judge(
         result,
-        doubt="Within the trace's scatter of the limit: average longer." if scatter_decides else evidence.doubt,
+        doubt=SCATTER_DECIDES if scatter_decides else evidence.doubt,
         no_pass=uncovered,
         no_fail=evidence.no_fail,
         offset_hz=float(offset_hz[worst]),
@@ -65,7 +67,7 @@ def spurs_over_mask(trace: Trace, mask: Mask) -> list[Caveat]:
 
 def check_spurs(trace: Trace, limit_dbc: float, evidence: Evidence) -> Check:
     limit = Limit(name="spur_max_dbc", title="Largest spur", limit=limit_dbc, unit="dBc")
-    no_pass = evidence.spurs_hidden or evidence.too_sparse_for_spurs
+    no_pass = evidence.spurs_hidden or evidence.too_sparse_for_spurs or _doubtful_peak(trace, limit_dbc)
     note = _blind_stretch(trace, limit_dbc)
     if not trace.all_spurs:
         unjudged = limit.unjudged(no_pass)
@@ -74,6 +76,18 @@ def check_spurs(trace: Trace, limit_dbc: float, evidence: Evidence) -> Check:
     result = evidence.widened(Estimate(largest.level_dbc, largest.level_dbc, largest.level_dbc))
     check = limit.judge(result, doubt=evidence.doubt, no_pass=no_pass, offset_hz=largest.offset_hz)
     return replace(check, reason=note) if check.verdict == "pass" else check
+
+
+def _doubtful_peak(trace: Trace, limit_dbc: float) -> str:
+    """A tall peak that counts as noise only for its width or its place, and as a spur would be over the limit."""
+    noise, offset_hz = SmoothedNoise.of(trace), trace.offset_hz
+    below_db, above_db = (noise.at(offset_hz * ratio)[0] for ratio in (0.5, 2))
+    height_db = noise.level_dbc_hz - np.where(2 * offset_hz > offset_hz[-1], below_db, (below_db + above_db) / 2)
+    tall = height_db > _DOUBTFUL_HEIGHT_DB
+    power = 10 ** (trace.noise_dbc_hz / 10) * np.gradient(offset_hz) * tall
+    if power.sum() <= from_db(limit_dbc):
+        return ""
+    return f"The peak near {format_si(offset_hz[np.argmax(power)], 'Hz', 2)} may be a spur: measure with a finer RBW."
 
 
 def _blind_stretch(trace: Trace, limit_dbc: float) -> str:
@@ -102,6 +116,8 @@ def check_jitter(trace: Trace, table: JitterTable, jitter: Jitter | None, eviden
     value = jitter.jitter_s if in_seconds else jitter.rms_phase_deg
     if value is None:
         return limit.unjudged("The carrier frequency is unknown: give it with --carrier.")
+    scatter = Scatter.of(trace, first_order_weighting(table.high_pass, table.low_pass), table.band)
+    evidence = replace(evidence, scatter=scatter)
     low, high = (value * math.sqrt(ratio) for ratio in evidence.power_range(jitter.extrapolated_share))
     no_pass = uncovered or evidence.spurs_hidden
     return limit.judge(Estimate(value, low, high), doubt=evidence.doubt, no_pass=no_pass, no_fail=evidence.no_fail)

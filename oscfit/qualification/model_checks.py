@@ -6,6 +6,8 @@ from dataclasses import replace
 
 from oscfit.analysis import Prediction
 from oscfit.analysis.doubts import LARGEST_TRUSTED_VARIANCE_RAD2, LEAST_TRUSTED_SIR_DB, TOLERATED_SHARE, error_power
+from oscfit.analysis.integrals import traces_in
+from oscfit.analysis.scatter import Scatter
 from oscfit.estimate import Estimate
 from oscfit.fitting import Fit
 from oscfit.qualification.evidence import Evidence
@@ -40,6 +42,8 @@ def _judged(limit: Limit) -> str:
 
 def check_parameters(fit: Fit, table: LimitsTable, evidence: Evidence) -> Iterator[Check]:
     poor = "It rests on a poor fit." if fit.quality == "poor" else ""
+    rules_below_hz = fit.close_in.below_hz if fit.close_in else None
+    steeper = "Steeper noise rules at 100 kHz: limit it with a mask." if (rules_below_hz or 0) > 1e5 else ""
     for limit in _limits(table, _PARAMETERS):
         result: Estimate = getattr(fit, _judged(limit))
         doubt = "The trace gives only a bound, which does not settle it."
@@ -47,7 +51,8 @@ def check_parameters(fit: Fit, table: LimitsTable, evidence: Evidence) -> Iterat
             doubt = "Within the uncertainty of the fit and the measurement."
         # The analyzer's uncertainty moves all levels together, which leaves the corner where it is.
         widen = replace(evidence, below_db=0, above_db=0).widened if limit.unit == "Hz" else evidence.widened
-        yield limit.judge(result, doubt=poor or doubt, widen=widen, no_pass=poor, no_fail=poor or evidence.no_fail)
+        no_pass = poor or (steeper if limit.name == "l100_max_dbc_hz" and result.value is None else "")
+        yield limit.judge(result, doubt=poor or doubt, widen=widen, no_pass=no_pass, no_fail=poor or evidence.no_fail)
 
 
 def check_link(prediction: Prediction, table: LimitsTable, evidence: Evidence, refuted: bool) -> Iterator[Check]:
@@ -77,5 +82,7 @@ def _check_cost(limit: Limit, prediction: Prediction, evidence: Evidence) -> Che
     no_fail = evidence.no_fail
     if limit.name != "residual_max_deg" and any(warning.code == "wide-line" for warning in prediction.warnings):
         no_fail = "At this roll-off the prediction overstates the interference."
+    scatter = Scatter.of_interference if limit.name == "sir_min_db" else Scatter.of_residual
+    evidence = replace(evidence, scatter=scatter(traces_in(prediction.spectrum)[0], prediction.link))
     ends = sorted(map(stated, evidence.power_range(share, rise)))
     return limit.judge(Estimate(stated(1), *ends), doubt=evidence.doubt, no_pass=no_pass, no_fail=no_fail)

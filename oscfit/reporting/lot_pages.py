@@ -4,6 +4,7 @@ from oscfit.analysis.wording import MISSING, quantity_words
 from oscfit.estimate import Estimate, format_estimate
 from oscfit.qualification.lot import Lot, UnreadUnit
 from oscfit.qualification.unit import Unit
+from oscfit.qualification.verdicts import combined
 from oscfit.qualification.wording import check_table, deciding_checks, margin_words, yield_words
 from oscfit.reporting import common_pages as common
 from oscfit.reporting import parts
@@ -71,8 +72,10 @@ def _summary(lot: Lot, details: common.Details, warnings: list[str]) -> list[Par
 def _losses(lot: Lot) -> Table:
     """How many units each check costs, the costliest first."""
     verdicts: dict[str, list[str]] = {}
-    for check in (check for unit in lot.units for check in unit.checks if check.verdict != "pass"):
-        verdicts.setdefault(check.title, []).append(check.verdict)
+    for unit in lot.units:
+        for title in dict.fromkeys(check.title for check in unit.checks if check.verdict != "pass"):
+            both_ends = (check.verdict for check in unit.checks if check.title == title)
+            verdicts.setdefault(title, []).append(combined(both_ends))
     if unread := len(lot.units) - len(lot.measured):
         verdicts["File not readable"] = ["inconclusive"] * unread
     costliest = sorted(verdicts.items(), key=lambda item: -len(item[1]))[:_MOST_LIMITS_ON_PAGE_ONE]

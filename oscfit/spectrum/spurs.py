@@ -23,6 +23,7 @@ from oscfit.spectrum.roughness import (
 
 _LEAST_HEIGHT_DB = 3.0
 _WIDEST = 0.17  # (∫e)²/∫e² of the excess e, as a part of the offset: a Gaussian filter with 12% noise bandwidth
+_TALL_DB, _WIDEST_TALL = 25.0, 0.35  # no loop peaks so high in so little room
 _COARSEST_STEP = 0.4  # in ln f. Where points lie further apart, a high one is the shape of a table.
 _COARSEST_END_STEP = 0.1  # at an end of the trace, where only one flank is seen
 _WIDEST_DECADES = 0.5  # whatever the smoothing
@@ -41,12 +42,12 @@ def separate_spurs(
     """
     if len(offset_hz) < FEWEST_POINTS:
         return level_dbc_hz, listed
-    search = _Search(offset_hz, level_dbc_hz, np.sort([spur.offset_hz for spur in listed]))
+    search = _Search(offset_hz, level_dbc_hz, listed)
     noise_dbc_hz, spurs = level_dbc_hz.copy(), list(listed)
     for peak, beneath_db in search.spurs():
         noise_dbc_hz[peak] = beneath_db
         power = (10 ** (level_dbc_hz[peak] / 10) - 10 ** (beneath_db / 10)) * search.step_hz[peak]
-        if power.sum() > 0 and not search.listed[peak].any():
+        if power.sum() > 0 and not search.listed_power_at_top(peak):
             centre_hz = np.average(offset_hz[peak], weights=np.maximum(power, 0))
             spurs.append(Spur(float(centre_hz), float(np.clip(10 * np.log10(power.sum()), -400, 300))))
     noise_dbc_hz.setflags(write=False)
@@ -63,17 +64,20 @@ class _Noise:
 
 
 class _Search:
-    def __init__(self, offset_hz: FloatArray, level_db: FloatArray, listed_hz: FloatArray) -> None:
+    def __init__(self, offset_hz: FloatArray, level_db: FloatArray, listed: tuple[Spur, ...]) -> None:
         self._offset_hz, self._level_db, self._decades = offset_hz, level_db, np.log10(offset_hz)
         self.step_hz = np.gradient(offset_hz)
         self.step_hz[[0, -1]] /= 2
-        near_hz = 1.01 * self.step_hz
-        self.listed = np.searchsorted(listed_hz, offset_hz + near_hz) > np.searchsorted(listed_hz, offset_hz - near_hz)
+        listed_hz = [spur.offset_hz for spur in sorted(listed)]
+        self._listed_power = 10 ** (np.array([spur.level_dbc for spur in sorted(listed)]) / 10)
+        # At each point, the range of the listed spurs that lie within a step of it.
+        self._first, self._stop = (np.searchsorted(listed_hz, offset_hz + by * self.step_hz) for by in (-1.01, 1.01))
         # Deviations that scatter alone reaches in about one trace of a hundred; fewer where a spur is known to be.
         self._deviations = np.where(
-            self.listed, 3.0, math.sqrt(2 * math.log(150 * len(offset_hz))) + 25 / len(offset_hz)
+            self._stop > self._first, 3.0, math.sqrt(2 * math.log(150 * len(offset_hz))) + 25 / len(offset_hz)
         )
-        self._smoothed, _ = smoothing_width(level_db)
+        self._smoothed, is_moving_average = smoothing_width(level_db)
+        self._smeared = self._smoothed * (1.1 if is_moving_average else 1.7)  # the points over which it spreads a line
         if ends := self._smoothed // 2:  # there an average has fewer points to go by, and scatters more
             self._deviations[np.r_[:ends, -ends:0]] *= 2
         self._reach, self._knots = max(3, 2 * self._smoothed), knots_along(self._decades)
@@ -93,6 +97,11 @@ class _Search:
             neighbours_db = self._level_db[free[max(0, at - 1) : at + 1]]  # the edge of a step rises above only one
             if clears_flanks and np.all(self._level_db[peak].max() > neighbours_db + 1):
                 yield peak, noise.median_db[peak] + np.linspace(*flanks_db, peak.stop - peak.start + 2)[1:-1]
+
+    def listed_power_at_top(self, peak: slice) -> float:
+        """The power of the listed spurs at a peak's top. One on its flank is another spur."""
+        top = peak.start + np.flatnonzero(self._level_db[peak] > self._level_db[peak].max() - _LEAST_HEIGHT_DB)
+        return float(self._listed_power[self._first[top[0]] : self._stop[top[-1]]].sum())
 
     def _noise_from_below(self) -> _Noise:
         """A first guess from the lowest third of the levels, which is noise even in a forest of spurs."""
@@ -138,18 +147,26 @@ class _Search:
         top = int(np.argmax(excess_db))
         excess, step = np.maximum(10 ** (excess_db / 10) - 1, 0), self.step_hz[part] / self._offset_hz[part]
         width = float((excess @ step) ** 2 / (excess**2 @ step))
-        unresolved = self._is_unresolved(part.start + np.flatnonzero(excess_db > excess_db[top] / 2), step[top])
-        at_end = part.start == 0 or part.stop == len(self.step_hz)
-        if step.max() > (_COARSEST_END_STEP if at_end else _COARSEST_STEP) or not (unresolved or width <= _WIDEST):
+        upper_half = part.start + np.flatnonzero(excess_db > excess_db[top] / 2)
+        at_end = upper_half[0] == 0 or upper_half[-1] == len(self.step_hz) - 1
+        if step.max() > (_COARSEST_END_STEP if at_end else _COARSEST_STEP):
+            return None
+        narrow = width <= (_WIDEST_TALL if excess_db[top] > _TALL_DB else _WIDEST)
+        if not (narrow or self._is_unresolved(upper_half, step[top], width) or self._is_as_listed(part, excess_db)):
             return None
         reach = round(2.5 * width / step[top])
         start, stop = max(part.start, part.start + top - reach), min(part.stop, part.start + top + reach + 1)
         return slice(start, stop) if self._decades[stop - 1] - self._decades[start] < _WIDEST_DECADES else None
 
-    def _is_unresolved(self, upper_half: np.ndarray, step: float) -> bool:
+    def _is_as_listed(self, part: slice, excess_db: FloatArray) -> bool:
+        """Whether the instrument lists a spur here that has most of the peak's power."""
+        power = (10 ** (self._level_db[part] / 10) * (1 - 10 ** (-excess_db / 10))) @ self.step_hz[part]
+        return bool(power < 2 * self.listed_power_at_top(part))
+
+    def _is_unresolved(self, upper_half: np.ndarray, step: float, width: float) -> bool:
         """Whether these points are too few to have a shape: a line between points, or spread only by smoothing."""
         if self._smoothed > 1:
-            return len(upper_half) <= 2 * self._smoothed + 1
+            return len(upper_half) <= 2 * self._smoothed + 1 and width <= self._smeared * step + _WIDEST / 3
         if len(upper_half) > 1 + (step < 0.17) + (step < 0.12):
             return False
         # On a sparse trace the top of a bump is a point or two as well, but it has shoulders.

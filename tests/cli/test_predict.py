@@ -21,6 +21,16 @@ def test_a_second_oscillator_and_another_carrier_raise_the_noise(cli):
         assert (alone - pair, alone - doubled) == pytest.approx((3.01, 6.02), abs=0.02)
 
 
+def test_beside_a_second_oscillator_the_carrier_serves_only_the_one_without(cli, tmp_path):
+    (tmp_path / "bare.csv").write_text("1000,-150\n10000,-160\n1e6,-190\n1e8,-190\n", encoding="ascii")
+    quiet = tmp_path / "bare.csv", "--carrier", "2.5G", "--with"
+    both, alone = (
+        cli("predict", *first, DATA / "pll.csv", "--scale-to", "20G", *LINK, "--json") for first in (quiet, ())
+    )
+    sir_db = [run.json["prediction"]["trace"]["sir_db"] for run in (both, alone)]
+    assert sir_db[0] == pytest.approx(sir_db[1], abs=0.01)
+
+
 def test_the_table_has_the_bases_side_by_side(cli):
     run = cli("predict", DATA / "vco.csv", *LINK, "--loop-bandwidth", "20k")
     assert any(line.split() == ["Closed", "form", "Model", "Trace"] for line in run.stdout.splitlines())

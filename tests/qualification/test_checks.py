@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.ndimage import uniform_filter1d
 
 from oscfit import Link, Oscillator, Spur, Trace, qualify
 from oscfit.errors import Caveat
@@ -30,6 +31,38 @@ def test_mask_margin_and_where_it_is_worst():
     found = check(CLEAN, mask=MASK)
     assert (found.verdict, found.offset_hz) == ("pass", pytest.approx(1e6))
     assert found.margin == pytest.approx(4 - 10 * math.log10(1.01), abs=0.01)
+
+
+@pytest.mark.parametrize(("points", "averages"), [(1601, 1), (201, 2), (601, 4)])
+def test_scatter_hardly_ever_passes_a_unit_that_is_over_its_jitter_limit(points, averages):
+    limit = [{"band": [12e3, 20e6], "max": JITTER_S * 10 ** (-0.3 / 20)}]
+    traces = [synthetic(points=points, averages=averages, seed=seed) for seed in range(40)]
+    assert [check(trace, 0, jitter=limit).verdict for trace in traces].count("pass") <= 1  # two standard errors: 2.3%
+    assert check(traces[0], 0, jitter=[limit[0] | {"max": 1.3 * JITTER_S}]).verdict == "pass"
+
+
+def test_scatter_does_not_pass_a_unit_that_is_under_its_sir_limit():
+    limits = {"sir_min_db": qualify(CLEAN).assessment.trace.sir_db + 0.3}
+    assert "pass" not in {check(synthetic(averages=1, seed=seed), 0, limits=limits).verdict for seed in range(5)}
+
+
+def test_a_spur_smoothed_in_db_cannot_pass():
+    trace = synthetic(averages=10, points=801)
+    level = trace.level_dbc_hz + 35 * np.exp(-(((np.arange(801) - 500) / 3) ** 2))
+    limits = {"spur_max_dbc": replace(trace, level_dbc_hz=level).all_spurs[0].level_dbc - 5}
+    smoothed = replace(trace, level_dbc_hz=uniform_filter1d(level, 17, mode="nearest"))
+    assert check(smoothed, limits=limits).verdict == "inconclusive"
+
+
+def test_a_tall_peak_that_is_too_wide_for_a_spur_cannot_pass_a_spur_limit():
+    level = CLEAN.level_dbc_hz + 20 * np.exp(-((np.log(CLEAN.offset_hz / 1e6) / 0.3) ** 2))
+    found = check(replace(CLEAN, level_dbc_hz=level), limits={"spur_max_dbc": -60})
+    assert (found.verdict, found.reason[:19]) == ("inconclusive", "The peak near 1 MHz")
+
+
+def test_l100_under_steeper_noise_cannot_pass():
+    level = 10 * np.log10(1e-9 * (1e5 / CLEAN.offset_hz) ** 2.5 + 1e-15)  # −90 dBc/Hz at 100 kHz
+    assert check(replace(CLEAN, level_dbc_hz=level), limits={"l100_max_dbc_hz": -100}).verdict == "inconclusive"
 
 
 def test_an_overstated_interference_cannot_fail_a_unit():

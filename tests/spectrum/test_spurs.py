@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import ndimage
 
 from oscfit.formats import read_trace
 from oscfit.spectrum import Spur, Trace
@@ -116,6 +117,46 @@ def test_listed_spur_counts_once_at_its_listed_level():
     trace = replace(measured(spurs=SPURS), spurs=listed)
     assert_spurs(trace, [SPURS[0], (47.1e3, -31.0), (300e3, -90.0), SPURS[2]])
     assert np.array_equal(trace.noise_dbc_hz, measured(spurs=SPURS).noise_dbc_hz)
+
+
+def line(offset_hz, at_hz, level_dbc, rbw_hz):
+    """The density of a spur behind a Gaussian filter."""
+    return 10 ** (level_dbc / 10) / (1.0645 * rbw_hz) * 2 ** -((2 * (offset_hz - at_hz) / rbw_hz) ** 2)
+
+
+def with_line(*spur, listed=()):
+    return Trace(OFFSET_HZ, 10 * np.log10(TRUTH.density(OFFSET_HZ) + line(OFFSET_HZ, *spur)), spurs=listed)
+
+
+@pytest.mark.parametrize("rbw", [0.12, 0.2])
+def test_a_tall_peak_is_a_spur_even_behind_a_wide_filter(rbw):
+    assert_spurs(with_line(1e6, -20, rbw * 1e6), [(1e6, -20)])
+
+
+def test_a_wide_peak_that_the_instrument_lists_counts_once():
+    trace = with_line(1e6, -45, 150e3, listed=(Spur(1e6, -45),))
+    assert_spurs(trace, [(1e6, -45)])
+    assert np.abs(trace.noise_dbc_hz - TRUTH.trace(OFFSET_HZ).level_dbc_hz).max() < 1
+
+
+def test_a_small_listed_spur_does_not_erase_its_large_neighbour():
+    assert_spurs(with_line(1e6, -30, 30e3, listed=(Spur(1.03e6, -75),)), [(1e6, -30), (1.03e6, -75)])
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_spur_beside_the_end_of_a_coarse_trace(seed):
+    spurs = ((np.geomspace(100, 10e6, 101)[-2], -20.0),)
+    assert_spurs(measured(seed, spurs=spurs, points=101, averages=20), spurs)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_loops_peaking_is_noise_after_smoothing_too(seed):
+    offset_hz = np.geomspace(100, 10e6, 601)
+    s = 1j * offset_hz / 1e5
+    closed = (0.3 * s + 1) / (s**2 + 0.3 * s + 1)
+    density = abs(closed) ** 2 * 1e-10 + abs(1 - closed) ** 2 * 0.3 / offset_hz**2 + 1e-15
+    smoothed = ndimage.uniform_filter1d(density * np.random.default_rng(seed).gamma(10, 0.1, 601), 13, mode="nearest")
+    assert Trace(offset_hz, 10 * np.log10(smoothed)).all_spurs == ()
 
 
 def test_listed_spur_is_lifted_even_where_it_barely_shows():

@@ -1,0 +1,77 @@
+"""What the scatter of a trace does to an integral over it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from oscfit.analysis.integrals import segment_integrals, traces_in
+from oscfit.analysis.smoothing import SmoothedNoise
+from oscfit.errors import Caveat
+from oscfit.link import Link
+from oscfit.spectrum import FloatArray, Spectrum, Trace
+from oscfit.units import to_db
+
+_NOTABLE_LOSS_DB = 0.2
+_WIDEST_STEP = 0.35  # in ln f. Over a wider one the levels differ by the slope rather than by scatter.
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """An integral reads `loss_db` low, and has the standard error `error_db`.
+
+    A straight line in dB between two scattered points holds less than their mean power: 0.7 dB less without averaging.
+    """
+
+    loss_db: float = 0.0
+    error_db: float = 0.0
+
+    @classmethod
+    def of(cls, trace: Trace, weight: Callable[[FloatArray], FloatArray], band_hz: tuple[float, float]) -> "Scatter":
+        """Of ∫ L·weight df, over the points in `band_hz` and the nearest beyond."""
+        first, last = np.searchsorted(trace.offset_hz, band_hz)
+        inside = slice(max(first - 1, 0), last + 1)
+        noise, offset_hz = SmoothedNoise.of(trace), trace.offset_hz[inside]
+        if len(offset_hz) < 2 or not noise.error_db[inside].any():
+            return cls()
+        density, steps = 10 ** (trace.noise_dbc_hz[inside] / 10) * weight(offset_hz), np.diff(np.log(offset_hz))
+        lines, heights = segment_integrals(offset_hz, density), density * offset_hz
+        means = np.where(steps < _WIDEST_STEP, (heights[1:] + heights[:-1]) / 2 * steps, lines)
+        shares = 10 ** (noise.level_dbc_hz[inside] / 10) * weight(offset_hz) * np.gradient(offset_hz)
+        variance = np.sum((shares / shares.sum() * noise.error_db[inside]) ** 2 * noise.points[inside])
+        return cls(to_db(means.sum() / lines.sum()), math.sqrt(variance))
+
+    @classmethod
+    def of_interference(cls, trace: Trace, link: Link) -> "Scatter":
+        """With a rough sketch of the weight, which is enough for an error bar."""
+        rate_hz = link.symbol_rate_hz
+        return cls.of(trace, lambda offset_hz: 1 / (1 + (rate_hz / 2 / offset_hz) ** 2), (0, rate_hz))
+
+    @classmethod
+    def of_residual(cls, trace: Trace, link: Link) -> "Scatter":
+        """A change of L moves S·N/(S + N) by (N/(S + N))² of itself."""
+        noise = link.beta * link.noise_variance / (2 * link.symbol_rate_hz)
+        return cls.of(trace, lambda hz: (noise / (trace.density_at(hz) + noise)) ** 2, (0, link.symbol_rate_hz / 2))
+
+
+def about_scatter(spectrum: Spectrum) -> list[Caveat]:
+    """Judged on the whole of each trace, with every decade counting alike."""
+    losses_db = (_loss_db(trace) for trace in traces_in(spectrum))
+    if (loss_db := max(losses_db, default=0)) < _NOTABLE_LOSS_DB:
+        return []
+    message = (
+        f"The trace scatters so much that jitter and the link's errors read about {loss_db:.1f} dB low. Average longer."
+    )
+    return [Caveat("noisy-trace", message)]
+
+
+def _loss_db(trace: Trace) -> float:
+    """The median keeps a rough stretch at one end from speaking for the trace."""
+    close = np.diff(np.log(trace.offset_hz)) < _WIDEST_STEP / 3
+    bends_db = np.diff(trace.noise_dbc_hz, 2)[close[1:] & close[:-1]]
+    if len(bends_db) < 20:
+        return 0.0
+    # A step of d nepers loses d²/12 of the power, and a second difference has three times the variance of a step.
+    step = np.median(np.abs(bends_db)) / 0.6745 / math.sqrt(3) * math.log(10) / 10
+    return to_db(1 + step**2 / 12)
