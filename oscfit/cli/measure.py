@@ -70,7 +70,9 @@ def measure(
                     else analyzer.measure(**vars(asked), name=name, progress=progress)
                 )
     except KeyboardInterrupt:
-        output.print_error("Interrupted: any sweep was aborted, the connection is closed, and no trace was saved.")
+        output.print_error(
+            "Interrupted: any sweep was told to abort, the connection is closed, and no trace was saved."
+        )
         raise typer.Exit(output.Status.INTERRUPTED) from None
     write_trace(trace, path)
     if json:

@@ -11,6 +11,7 @@ from oscfit.instruments.transport import Transport
 from oscfit.progress import Progress, no_progress
 
 BRIEF_S = 1.0  # the wait for what may rightly never come
+_LINGERING_READS = 8
 _MAX_REPLY_BYTES = 32_000_000
 _BLOCK_START = re.compile(rb"\s*#([1-9])")
 _WHOLE_LINE = re.compile(rb"\n")
@@ -154,11 +155,19 @@ class Port:
             with suppress(InstrumentError):
                 for command in commands:
                     self.write(command)
+                self._linger()
             raise
 
     def silence(self, command: str, reason: str = "") -> InstrumentError:
         advice = reason or f"If it is merely slow, raise --io-timeout and --timeout. {_RETRY}"
         return InstrumentError(f"Timed out waiting for the instrument's reply to {command}. {advice}")
+
+    def _linger(self) -> None:
+        """Take the replies still due. An instrument that cannot deliver them may drop the commands behind them."""
+        with _connection("closing"):
+            for _ in range(_LINGERING_READS * self._transport.is_stream):
+                if not self._transport.receive(None, BRIEF_S / 4):
+                    return
 
     def _overdue(self, awaited: str) -> InstrumentError:
         return InstrumentError(

@@ -119,7 +119,8 @@ class Scpi:
         Polling the event register leaves the instrument free to take the abort, which a pending `*OPC?` does not.
         """
         self._port.write("*CLS")
-        self._port.write("*OPC")
+        if "*ESR?" not in self._ignored:
+            self._port.write("*OPC")
         can_poll = status_bits(self.setting("*ESR?")) & 1
         with self._port.on_failure("ABOR"):
             self._port.write(trigger)

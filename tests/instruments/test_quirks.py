@@ -1,10 +1,15 @@
 """States that another program may leave behind, and firmware that answers only what it must."""
 
+import time
+from contextlib import suppress
+
 import numpy as np
 import pytest
 
 from oscfit.errors import InstrumentError
 from oscfit.instruments import connect
+from oscfit.instruments.port import Port
+from oscfit.instruments.visa import open_visa
 from tests.instruments.scripted import LEVEL_DBC_HZ, OFFSET_HZ, PAIRS, block, codes, listed, scripted
 
 FSWP = {
@@ -96,6 +101,7 @@ def test_doubts_travel_with_the_trace(replies, expected):
         (FSWP | {"TRAC1:DATA? TRACE1": b""}, "Timed out waiting .* TRAC1:DATA"),
         (FSWP | {"FREQ:CENT?": "1\n1e9"}, "stale"),
         (FSWP | {"INST:SEL?": "PNO", "CONF:PNO:MEAS?": "VCO"}, "another mode"),
+        (FSWP | {"INST:LIST?": "'PNOISE','Phase Noise'", "CONF:PNO:MEAS?": "RES"}, "another mode"),
         (E5052 | {"CALC:PN1:TRAC1:SPUR:POW?": "1"}, "spurs in dBc"),
         (E5052 | {"CALC:PN1:DATA:XDAT?": listed(OFFSET_HZ[1:])}, "40 offsets and 41 levels"),
         (E5052 | {"*IDN?": "1\n" + E5052["*IDN?"]}, "stale"),
@@ -133,7 +139,32 @@ def test_without_an_event_register_the_wait_is_by_opc_and_old_errors_do_not_coun
     replies = E5052 | {"*OPC?": "1", "SYST:ERR?": lambda: errors.pop() if errors else '+0,"No error"'}
     with scripted(replies) as server, connect(server.resource, backend="@py") as analyzer:
         assert_right(analyzer.measure())
+        assert_right(analyzer.measure())
     assert server.commands[server.commands.index("INIT:PN1:IMM") + 1] == "*OPC?"
+    assert server.commands.count("*OPC") == 1  # a second would leave its complaint in the queue
+
+
+def test_of_two_channels_the_one_that_answers_is_on_the_screen():
+    offset_hz = np.linspace(-1e5, 1e5, 601)
+    replies = {
+        "*IDN?": "Rohde&Schwarz,FSW-26,1312.8000K26/100000,4.7",
+        "*OPT?": "K40",
+        "INST:LIST?": "'SANALYZER','Spectrum','PNOISE','Phase Noise'",
+        "TRAC:DATA? TRACE1": block(10 * np.log10(10 ** (-1.2 * (offset_hz / 1e3) ** 2) + 1e-7), "<f4"),
+        "FREQ:CENT?": "1e9",
+        "FREQ:SPAN?": "2e5",
+        "BAND:RES?": "1000",
+    }
+    assert screen(replies).settings["driver"] == "rs-sa"
+
+
+def test_replies_that_are_due_are_taken_so_that_the_abort_behind_them_arrives():
+    with scripted({"SLOW?": lambda: time.sleep(0.03) or "1"}) as server, open_visa(server.resource, "@py", 5) as visa:
+        port = Port(visa, 5, 5)
+        with suppress(KeyboardInterrupt), port.on_failure("ABOR"):
+            port.write("SLOW?\nSLOW?\nSLOW?")
+            raise KeyboardInterrupt
+        assert server.commands[-1] == "ABOR"
 
 
 def test_an_offset_that_is_refused_is_widened_to_the_next_half_decade():

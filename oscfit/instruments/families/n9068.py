@@ -59,9 +59,10 @@ class N9068(ScpiDriver):
     def read_screen(self) -> Trace:
         settings = self.scpi.settings(_SETTINGS)
         integrity = status_bits(settings.get("status"))
+        # A running measurement blocks a fetch, and would block putting the format back too.
+        results = self.scpi.numbers("FETC:LPL1?", _NO_RESULT)
         with self.scpi.binary_format("REAL,64", "FETC:LPL3?"):
             pairs = self.scpi.numbers("FETC:LPL3?", _NO_RESULT)
-            results = self.scpi.numbers("FETC:LPL1?", _NO_RESULT)
         if len(results) != 7:
             raise no_carrier(f"its result has {len(results)} values in place of 7")
         if results[0] < _WEAKEST_CARRIER_DBM:

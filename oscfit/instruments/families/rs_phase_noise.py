@@ -23,6 +23,7 @@ from oscfit.spectrum import FloatArray, Trace
 MAKER = r"Rohde ?& ?Schwarz,\s*"
 _HALF_DECADES_HZ = [step * 10.0**power for power in range(-3, 11) for step in (1, 3)]
 _CHANNEL = re.compile(r"""PNO\w*['"]?\s*,\s*(['"])(.*?)\1\s*(?:,|$)""", re.IGNORECASE)
+_OWN_QUERIES = "CONF:PNO:MEAS?", "FETC:PNO:MEAS:FREQ?", "SENS:LIST:BWID:RAT?"
 _NO_SIGNAL = 2
 _SAME_CURVE_DB = 1.5
 
@@ -55,7 +56,10 @@ class RsPhaseNoise(ScpiDriver):
         active = self.scpi.setting("INST:SEL?")
         if active is not None:
             return active.upper().startswith("PNO")
-        return "PNO" in (self.scpi.setting("INST:LIST?") or "PNO").upper()
+        channels = (self.scpi.setting("INST:LIST?") or "PNO").upper()
+        if "PNO" in channels and "SAN" in channels:  # only the one on the screen answers its own queries
+            return any(self.scpi.setting(query) is not None for query in _OWN_QUERIES)
+        return "PNO" in channels
 
     def measure(self, request: Request) -> Trace:
         self.scpi.errors()

@@ -18,6 +18,11 @@ class RsSa(SweptAnalyzer):
     trace_mode = "DISP:TRAC1:MODE"
     noise_detectors = (("DET RMS", "AVER:TYPE POW"), ("DET RMS",))
 
+    def on_screen(self) -> bool:
+        if self.scpi.setting("INST:SEL?") is not None:
+            return super().on_screen()
+        return "SAN" in (self.scpi.setting("INST:LIST?") or "SAN").upper() and bool(self.scpi.setting("FREQ:SPAN?"))
+
     def select_mode(self) -> None:
         super().select_mode()
         self.scpi.attempt("SWE:COUN 1")  # one trigger runs the whole count, and only the last sweep would be read
