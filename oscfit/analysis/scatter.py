@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from oscfit.analysis.integrals import segment_integrals, traces_in
 from oscfit.analysis.smoothing import SmoothedNoise
@@ -14,6 +15,7 @@ from oscfit.spectrum import FloatArray, Spectrum, Trace
 from oscfit.units import to_db
 
 _NOTABLE_LOSS_DB = 0.2
+_TREND_POINTS = 21
 _WIDEST_STEP = 0.35  # in ln f. Over a wider one the levels differ by the slope rather than by scatter.
 
 
@@ -67,11 +69,5 @@ def about_scatter(spectrum: Spectrum) -> list[Caveat]:
 
 
 def _loss_db(trace: Trace) -> float:
-    """The median keeps a rough stretch at one end from speaking for the trace."""
-    close = np.diff(np.log(trace.offset_hz)) < _WIDEST_STEP / 3
-    bends_db = np.diff(trace.noise_dbc_hz, 2)[close[1:] & close[:-1]]
-    if len(bends_db) < 20:
-        return 0.0
-    # A step of d nepers loses d²/12 of the power, and a second difference has three times the variance of a step.
-    step = np.median(np.abs(bends_db)) / 0.6745 / math.sqrt(3) * math.log(10) / 10
-    return to_db(1 + step**2 / 12)
+    trend_db = ndimage.uniform_filter1d(trace.noise_dbc_hz, _TREND_POINTS, mode="nearest")
+    return Scatter.of(trace, lambda offset_hz: 10 ** (-trend_db / 10) / offset_hz, trace.span_hz).loss_db
