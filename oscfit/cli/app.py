@@ -1,5 +1,6 @@
 """The `oscfit` command: its subcommands, and how errors become exit statuses."""
 
+import io
 import sys
 from collections.abc import Callable
 from typing import Annotated
@@ -66,7 +67,14 @@ def _oscfit(
 def main() -> None:
     output.survive_narrow_encodings()
     try:
-        app(prog_name="oscfit")
+        try:
+            app(prog_name="oscfit")
+        finally:
+            sys.stdout.flush()
+    except OSError as error:  # such as a full disk behind stdout. Status 1 would read as a failed limit.
+        sys.stdout = io.StringIO()  # or Python would try the flush again as it exits
+        output.print_error(f"{error.filename or 'Input or output failed'}: {error.strerror or error}.")
+        sys.exit(output.Status.BAD_INPUT)
     except OscfitError as error:
         output.print_error(str(error))
         sys.exit(output.Status.INSTRUMENT_FAILED if isinstance(error, InstrumentError) else output.Status.BAD_INPUT)

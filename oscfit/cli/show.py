@@ -10,6 +10,7 @@ from oscfit.cli.options import JsonFlag
 from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.several import Finding, print_each
 from oscfit.errors import InputError
+from oscfit.files import require_writable
 from oscfit.text import Table
 from oscfit.units import format_band, format_si
 
@@ -41,6 +42,7 @@ def show(
     def examine(path: Path) -> Finding:
         trace = reading.read(path)
         if destination is not None:
+            require_writable(destination)
             if destination.exists() and destination.samefile(path):
                 raise InputError(f"-o would overwrite {path}, the file being read. Give another name.")
             write_trace(trace, destination)

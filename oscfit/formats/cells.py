@@ -22,7 +22,7 @@ _TRANSLATED_UNIT = re.compile("|".join(_TRANSLATED_UNITS), re.IGNORECASE)
 _UNIT = r"[kmg]? ?hz|[kmg]|meg|db[a-z]{0,3}(?: ?/ ?hz)?|(?:db ?)?rad\^?2 ?/ ?hz"
 _NUMBER = re.compile(
     rf"(?:@|at|[<≤~]=?)? ?(?P<sign>[+-]?) ?(?P<digits>\d(?:[\d.,' ]*[\d.])?|[.,]\d+)(?P<exponent>e[+-]?\d{{1,3}})?"
-    rf" ?(?P<unit>{_UNIT})?(?: (?:offset|typ\.?|max\.?))?:?",
+    rf"(?: ?± ?[\d.,]+)? ?(?P<unit>{_UNIT})?(?: (?:offset|typ\.?|max\.?))?:?",
     re.IGNORECASE | re.ASCII,
 )
 _BARE_NUMBER = re.compile(r"[+-]?\d++(?:[.,](?!\d{3}$)\d++)?(?:[eE][+-]?\d{1,3})?", re.ASCII)  # most cells, and quick

@@ -8,17 +8,18 @@ import numpy as np
 from oscfit.errors import InputError
 from oscfit.formats.choice import am_noise
 from oscfit.formats.headings import names_am_noise, names_offset, names_phase_noise, spelled_out
-from oscfit.formats.levels import DBM, foreign_unit_in, unit_in
+from oscfit.formats.levels import DBM, foreign_unit_in, says_bare_dbc, unit_in
 from oscfit.formats.sections import Section
 from oscfit.spectrum import FloatArray
 
 _INDEX = re.compile(r"\W*(?:no|nr|n|i|idx|index|id|point|pt|bin|row|sample|marker|unnamed.*|)\W*", re.IGNORECASE)
 _OTHER_QUANTITY = re.compile(
     r"\b(?:jitter|temp\w*|time|tau|allan|adev|gain|xcorr|correl\w*|[rv]bw|bandwidth|count|averages|uncertainty|error"
-    r"|margin|delta|std|integrated|s[12]{2}|loss|voltage|vtune|current|^carrier)\b",
+    r"|margin|correction|delta|std|integrated|s[12]{2}|loss|voltage|vtune|current|^carrier)\b",
     re.IGNORECASE,
 )
 _SIDE_LEVEL = re.compile(r"\b(?:floor|limit|mask|spec|ref|reference|sensitivity|fit|model|memory|^spurs?)\b", re.I)
+_TOTAL = re.compile("total|overall|composite|gesamt", re.IGNORECASE)
 MAX_COLUMNS = 1000
 _SAMPLED_ROWS = 400
 _ASK = "Name the offset's and the level's column with --columns, such as --columns 1,2."
@@ -59,7 +60,8 @@ class Column:
 
     @property
     def is_other_quantity(self) -> bool:
-        return _OTHER_QUANTITY.search(spelled_out(self.heading)) is not None and unit_in(self.heading) in (None, DBM)
+        is_relative = unit_in(self.heading) not in (None, DBM) or "dbc" in self.heading.lower()
+        return _OTHER_QUANTITY.search(spelled_out(self.heading)) is not None and not is_relative
 
     @property
     def is_side_level(self) -> bool:
@@ -67,8 +69,10 @@ class Column:
 
     @property
     def rank(self) -> int:
-        """A simulator's total comes before its contributions, and a named level before a nameless one."""
-        return 0 if "total" in self.heading.lower() else 1 if self.is_stated_level else 2
+        """A simulator's total comes before its parts, a density before a bare dBc, and that before a nameless level."""
+        if _TOTAL.search(self.heading):
+            return 0
+        return 3 if not self.is_stated_level else 2 if says_bare_dbc(self.heading) else 1
 
     def __str__(self) -> str:
         return f"column {self.index + 1}" + f" ({self.heading[:60]})" * bool(self.heading)
@@ -88,6 +92,7 @@ def column_pairs(section: Section, asked: tuple[int, int] | None) -> list[tuple[
         raise InputError(
             f"Only one column holds numbers, from line {section.block.lines[0]} on. A trace needs offsets and levels."
         )
+    columns = _outside_side_tables(columns)
     offsets = _offset_columns(columns)
     levels = _level_columns([column for column in columns if all(column is not offset for offset in offsets)])
     _require_unsplit_numbers(section, columns, offsets[0], levels[0])
@@ -111,6 +116,15 @@ def _columns(section: Section) -> list[Column]:
         if len(numbers) and (index not in block.words or len(numbers) > min(len(block), _SAMPLED_ROWS / 2) / 3):
             columns.append(Column(index, heading, numbers, bool(block.in_hertz[:, index].any())))
     return columns
+
+
+def _outside_side_tables(columns: list[Column]) -> list[Column]:
+    """Without a table of limits that stands beside the trace: its offsets, and the levels that follow them."""
+    kept, inside = [], False
+    for column in columns:
+        inside = column.is_side_level if names_offset(column.heading) and not column.is_constant else inside
+        kept += [column] * (not inside)
+    return kept if len(kept) > 1 and any(names_offset(column.heading) for column in kept) else columns
 
 
 def _offset_columns(columns: list[Column]) -> list[Column]:
@@ -146,6 +160,7 @@ def _level_columns(columns: list[Column]) -> list[Column]:
     if any(unit_in(column.heading) not in (None, DBM) for column in relative):
         relative = [column for column in relative if unit_in(column.heading) is not DBM]
     likely = [c for c in relative if c.is_stated_level or (c.is_negative and not (c.is_constant and len(relative) > 1))]
+    likely = [c for c in likely if not (c.is_constant and unit_in(c.heading) is DBM)] or likely  # the carrier's power
     if not likely and len(relative) != 1:
         raise InputError(f"No column holds phase-noise levels. {_ASK}")
     return likely or relative

@@ -52,13 +52,14 @@ def names_phase_noise(heading: str) -> bool:
 
 
 def names_am_noise(heading: str) -> bool:
-    heading = re.sub(r"\bAM[ -]?(?:rej|suppr|remov)\w*", "", spelled_out(heading), flags=re.IGNORECASE)
+    heading = re.sub(r"\bAM[ -]?(?:noise )?(?:rej|suppr|remov)\w*", "", spelled_out(heading), flags=re.IGNORECASE)
     return _AM.search(heading) is not None and not re.search(r"\bP[MN] ?\+ ?AM|\bAM ?\+ ?P[MN]", heading)
 
 
 def frequency_unit_in(heading: str) -> str | None:
     """The unit of `Offset (kHz)` or `f_mhz`, but not that of `10 MHz OCXO` or of `dBc/Hz`."""
-    heading = re.sub(r"(?i)(?:db\w*|rad\S*|hz\S{0,2}?) ?(?:/|per|) ?\S{0,5}?hz", "", spelled_out(heading))
+    heading = re.sub(r"(?i)(?:db\w*|rad\S*) ?(?:/|per|) ?\S{0,5}?hz", "", spelled_out(heading))
+    heading = re.sub(r"(?i)hz\S{0,2}? ?(?:/|per|) ?\S{0,5}?hz", "", heading)
     unit = _FREQUENCY_UNIT.search(heading)
     if unit is None:
         return None

@@ -66,6 +66,7 @@ UNITS = (
 )
 _FOREIGN = re.compile(
     r"\bdb ?(?:m ?/ ?hz|[umμ]?v|w|fs|c ?/ ?(?:[\d.]* ?[km]|(?!1 ?h)[\d.]+ ?)hz|hz)\b"
+    r"|\bdbc\W* (?:in|per) (?:an? )?(?:[\d.]+ ?[km]|(?!1 ?h)[\d.]+ ?)hz"
     r"|\b(?:[numμ]?[vwa]|deg|[umμ]rad|[kmμ]hz)(?:\^?2)? ?/ ?(?:√|sqrt|rt|hz)"
     r"|[(\[] ?(?:[numμ]?[vw]|deg|°c?|[fpnumμ]?s|rad|%) ?[)\]]|\bdb\b.*\b[umμ]?v\^?2? ?/",
     re.IGNORECASE,
@@ -97,6 +98,11 @@ def unit_in(heading: str) -> LevelUnit | None:
             return SPHI_DB
         return DBC_HZ if _L.search(heading) else None
     return None if unit is L_LINEAR and not _L.search(heading) else unit
+
+
+def says_bare_dbc(heading: str) -> bool:
+    """Whether a heading says dBc and nothing of a density."""
+    return "dbc" in heading.lower() and not re.search(r"(?i)hz|noise", heading) and not _L.search(heading)
 
 
 def says_sphi(heading: str) -> bool:

@@ -4,6 +4,7 @@ import glob
 import os
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from oscfit.errors import InputError
@@ -25,7 +26,7 @@ def expand_paths(arguments: Iterable[PathLike]) -> list[Path]:
     unique: dict[str, Path] = {}
     for path in paths:
         unique.setdefault(os.path.normcase(os.path.realpath(path)), path)
-    return list(unique.values())
+    return [path for path in unique.values() if not _is_summary(path)] or list(unique.values())
 
 
 def _expanded(path: Path) -> list[Path]:
@@ -54,6 +55,15 @@ def _matches(pattern: str) -> list[Path]:
 def _may_be_trace(path: Path) -> bool:
     """Not hidden, not the lock file of an open workbook, and not plainly something else."""
     return not _NO_TRACE.fullmatch(path.name)
+
+
+def _is_summary(path: Path) -> bool:
+    """Whether it is what `report --summary` wrote into the lot's folder."""
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return re.search(rb"name\W+file\W+verdict\W+failed_checks", file.read(80)) is not None
+    return False
 
 
 def _natural_order(path: Path) -> tuple[list[str | int], str]:

@@ -77,6 +77,14 @@ def _rising(
     distinct_hz, starts, counts = np.unique(offset_hz, return_index=True, return_counts=True)
     if repeats := len(offset_hz) - len(distinct_hz):
         document.choices["repeated offsets"] = f"{repeats}, averaged in power"
+    if 2 * np.count_nonzero(np.maximum.reduceat(level_db, starts) > np.minimum.reduceat(level_db, starts)) > len(
+        starts
+    ):
+        document.warn(
+            "repeated-offsets",
+            "Most offsets have several different levels, which were averaged in power. If they belong to different "
+            "traces, save each in a column or a file of its own.",
+        )
     above_first = 10 ** ((level_db - np.repeat(level_db[starts], counts)) / 10)
     return distinct_hz, level_db[starts] + 10 * np.log10(np.add.reduceat(above_first, starts) / counts)
 

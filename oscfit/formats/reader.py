@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from oscfit.errors import InputError
 from oscfit.files import PathLike
 from oscfit.formats import native, workbook
 from oscfit.formats.document import Document
-from oscfit.formats.registry import FORMATS
+from oscfit.formats.registry import FORMATS, Format
 from oscfit.formats.request import Request
 from oscfit.formats.text import decode, is_garbled, read_bytes
 from oscfit.spectrum import Trace
@@ -74,8 +75,30 @@ def read_trace(
 
 
 def _read(document: Document) -> _Reading:
-    known = next(known for known in FORMATS if known.recognises(document))
-    return known.read(document), known.name, document
+    """An analyzer's export may have been pasted from column B on. A table keeps its columns' numbers."""
+    known = _recognised(document)
+    if (margin := _empty_columns(document.text)) and known is FORMATS[-1]:
+        moved = replace(document, text=re.sub(f"(?m)^{margin}", "", document.text), choices=dict(document.choices))
+        if (export := _recognised(moved)) is not known:
+            known, document = export, moved
+    trace = known.read(document)
+    request = document.request
+    if (request.columns or request.offset_unit or request.level_unit) and "columns" not in document.choices:
+        message = f"--columns, --offset-unit and --level-unit are for plain tables, not the format {known.name}."
+        document.warn("setting-unused", message)
+    return trace, known.name, document
+
+
+def _recognised(document: Document) -> Format:
+    return next(known for known in FORMATS if known.recognises(document))
+
+
+def _empty_columns(text: str) -> str:
+    """The separators with which every line starts."""
+    first = re.match(r"\n*(([,;\t])\2*+)", text)
+    if first is None:
+        return ""
+    return min((line[0] for line in re.finditer(rf"(?m)^{first[2]}*+(?=.)", text)), key=len, default="")
 
 
 def _read_workbook(content: bytes, request: Request, wanted: str | None) -> _Reading:

@@ -33,7 +33,7 @@ class _Export:
 
     @property
     def unit(self) -> levels.LevelUnit | None:
-        written = self.settings.text("y-unit")
+        written = self.settings.first("y-unit")
         return levels.SPHI_DB if written.lower() == "db/hz" else levels.unit_in(written)
 
     @property
@@ -42,7 +42,7 @@ class _Export:
 
     @property
     def is_phase_noise(self) -> bool:
-        in_hertz = self.settings.text("x-unit").lower().endswith("hz")
+        in_hertz = self.settings.first("x-unit").lower().endswith("hz")
         return in_hertz and self.unit is not None and not self.result.startswith("AM")
 
 
@@ -57,7 +57,7 @@ def read(document: Document) -> Trace:
     settings, block, unit = export.settings, export.block, export.unit
     assert unit is not None
     require_whole_last_row(document, block, 1)
-    offset_hz = block.column(0) * hertz_per(settings.text("x-unit"))
+    offset_hz = block.column(0) * hertz_per(settings.first("x-unit"))
     carrier_hz = header.number("signal frequency")
     points = tidy(document, offset_hz, block.column(1), block.lines, unit, carrier_hz)
     if unit is levels.DBM:

@@ -44,9 +44,12 @@ class Section:
         return titled and not re.search(r"(?i)dbc.?(?:per.)?hz|noise", " ".join(self.headings))
 
     @property
+    def holds_am_noise(self) -> bool:
+        return any(map(names_am_noise, self.title)) and not any(map(names_phase_noise, self.title))
+
+    @property
     def is_side_table(self) -> bool:
-        only_am = any(map(names_am_noise, self.title)) and not any(map(names_phase_noise, self.title))
-        return self.lists_spurs or only_am or any(map(_OTHER_TABLE.match, self.title))
+        return self.lists_spurs or self.holds_am_noise or any(map(_OTHER_TABLE.match, self.title))
 
     def __str__(self) -> str:
         first, last = self.block.lines[[0, -1]]

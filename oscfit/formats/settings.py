@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from oscfit.formats.cells import NO_DATA, hertz_per, parse_cell, plain
+from oscfit.formats.cells import NO_DATA, hertz_per, is_number, parse_cell, plain
 from oscfit.formats.dialect import Dialect
 from oscfit.formats.scan import Line
 
 LONGEST_HEADING = 2000
-_KEY = re.compile(r"""[\s#%!;/"*]*+(.*?)[\s":=]*?(?:([;\t,])|[:=]|$|\s(?=[+-]?\d))""")
+_KEY = re.compile(r"""[\s#%!;,/"*]*+(.*?)[\s":=]*?(?:([;\t,])|[:=]|$|\s(?=[+-]?\d))""")
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,7 @@ class Setting:
 def parse_setting(line: Line, decimal: str) -> Setting:
     """A line's own separator counts, since edited copies mix them."""
     text = " ".join(re.split(" +", plain(line.text[:LONGEST_HEADING]))).rstrip(",;\t ")
+    text = re.sub(r'^("[^"]*?)[:= ]+"', r'\1"', text)  # a quoted label's colon separates nothing
     match = _KEY.match(text)
     assert match is not None
     label, separator, rest = match[1], match[2], text[match.end() :].lstrip(":= ")
@@ -49,6 +50,8 @@ def parse_setting(line: Line, decimal: str) -> Setting:
         separator = rest[0] if rest[:1] in (";", "\t", ",") else ";"
         rest = rest.removeprefix(separator)
     values = tuple(value.strip('"') for value in Dialect(separator).split(rest))
+    if is_number(label) and values and not is_number(values[0]):  # the two columns were swapped, with the data's
+        label, values = values[0], (label, *values[1:])
     return Setting(line.number, label, values, decimal)
 
 
@@ -64,6 +67,10 @@ class Settings(list[Setting]):
 
     def text(self, key: str) -> str:
         return setting.text if (setting := self.find(key)) else ""
+
+    def first(self, key: str) -> str:
+        """The value without whatever stands in further cells."""
+        return next(filter(None, setting.values)) if (setting := self.find(key)) else ""
 
     def number(self, key: str) -> float | None:
         return setting.number if (setting := self.find(key)) else None

@@ -34,6 +34,19 @@ def _rows(document: Document) -> list[_Row]:
     return [(place, cells) for place, cells in rows if sum(map(is_number, cells)) >= 2]
 
 
+def _named_rows(document: Document) -> list[_Row]:
+    """`_rows`. Under a row of offsets, a carrier or a serial number in the first cell becomes its row's name."""
+    rows, decimal = _rows(document), document.dialect.decimal
+    if len(rows) < 2 or is_number(rows[0][1][0]) or not all(is_number(cells[0]) for _, cells in rows[1:]):
+        return rows
+    across, down = _values(rows[0][1], decimal), _values([cells[0] for _, cells in rows[1:]], decimal)
+    # The numbers across may name carriers or temperatures instead. Offsets span decades, below any carrier.
+    spans_decades = len(across) > 2 and min(across) < 1e6 and max(across) >= max(100 * min(across), 1e4)
+    if not (spans_decades and (min(down) > max(across) or max(down) < 100 * min(down))):
+        return rows
+    return [rows[0], *((place, [f"row {cells[0]}", *cells[1:]]) for place, cells in rows[1:])]
+
+
 def _values(cells: list[str], decimal: str) -> list[float]:
     return [number.value for cell in cells if (number := parse_cell(cell, decimal)) and number is not NO_DATA]
 
@@ -47,7 +60,7 @@ def _upright(document: Document, first_place: int, rows: list[list[str]], ending
 
 def is_transposed(document: Document) -> bool:
     """A row of offsets, and under it a row of nothing but levels."""
-    rows = [cells for _, cells in _rows(document)]
+    rows = [cells for _, cells in _named_rows(document)]
     if len(rows) < 2:
         return False
     offsets, levels = (_values(cells, document.dialect.decimal) for cells in rows[:2])
@@ -57,7 +70,7 @@ def is_transposed(document: Document) -> bool:
 
 
 def read_transposed(document: Document) -> Trace:
-    rows = _rows(document)
+    rows = _named_rows(document)
     columns = [_labelled(cells) for _, cells in rows]
     for (place, _), column in zip(rows, columns, strict=True):
         if len(column) != len(columns[0]):

@@ -1,36 +1,25 @@
 """Plain tables, as analyzers, scripts and people write them. Whatever no other format claims comes here."""
 
-import itertools
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from oscfit.errors import InputError
 from oscfit.formats import levels, sweep, table_units
 from oscfit.formats.cells import is_number
-from oscfit.formats.choice import HELD, Candidate, choose, processing_in
-from oscfit.formats.columns import Column, column_pairs
+from oscfit.formats.choice import HELD, choose, processing_in
 from oscfit.formats.document import Document, damaged, looks_like_row
-from oscfit.formats.headings import frequency_unit_in
 from oscfit.formats.points import require_whole_last_row, tidy
 from oscfit.formats.scan import Line
 from oscfit.formats.sections import Section, split_sections
 from oscfit.formats.settings import Settings
+from oscfit.formats.table_curves import MOST_SWEEPS, Curve, curves_in
 from oscfit.formats.table_spurs import listed_spurs, spurs_beside
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.units import format_band
 
 _CARRIER = r"(?:carrier|signal|input|dut|center|centre)[ -]?freq(?:uency|\.)?|carrier|f[0c]|tr[äa]ger(?:frequenz)?"
-_MOST_SWEEPS = 1000
-
-
-@dataclass(frozen=True)
-class _Curve:
-    section: Section
-    offset: Column
-    level: Column
-    rows: slice
 
 
 def is_e5052(document: Document) -> bool:
@@ -46,10 +35,13 @@ def read(document: Document) -> Trace:
     tables = _trace_tables(document, sections)
     if len(tables[0].block) < 2:
         raise InputError(f"Too few points: only line {tables[0].block.lines[0]} holds a row of numbers.")
-    curve = choose(document, _candidates(document, tables)).data
+    curve = choose(document, curves_in(document, tables)).data
     _check_edges(document, curve, footer if curve.section is sections[-1] else [])
     above = [
-        line for section in sections if section.block.lines[0] <= tables[0].block.lines[0] for line in section.above
+        line
+        for section in sections
+        if section.block.lines[0] <= tables[0].block.lines[0]
+        for line in (section.above[:-2] if section.holds_am_noise and section is not curve.section else section.above)
     ]
     settings = document.settings(above + (curve.section.above if curve.section is not tables[0] else []))
     trace = _trace(document, curve, settings)
@@ -75,39 +67,10 @@ def _trace_tables(document: Document, sections: list[Section]) -> list[Section]:
     kept = set(map(id, tables))
     if others := [section for section in possible if id(section) not in kept]:
         document.leave_out(", ".join(map(str, others[:5])) + " and more" * (len(others) > 5))
-    return tables[:_MOST_SWEEPS]
+    return tables[:MOST_SWEEPS]
 
 
-def _candidates(document: Document, tables: list[Section]) -> list[Candidate[_Curve]]:
-    curves = [
-        _Curve(section, offset, level, rows)
-        for section in tables
-        for offset, level in column_pairs(section, document.request.columns)
-        for rows in _sweeps(table_units.in_hertz(section.block, offset.index, frequency_unit_in(offset.heading)))
-    ]
-    labels = [
-        " ".join([*curve.section.title[:-1] * (len(tables) > 1), curve.level.heading]).strip() for curve in curves
-    ]
-    own = [re.search(r"(?i)\b(?:trace|trc)[ _]?(\d{1,3})\b", label) for label in labels]
-    numbers = [int(match[1]) for match in own if match]
-    if len(set(numbers)) < len(curves):
-        numbers = list(range(1, len(curves) + 1))
-    return [
-        Candidate(number, curve, processing_in(label), curve.level.heading, curve.level.rank)
-        for number, curve, label in zip(numbers, curves, labels, strict=True)
-    ]
-
-
-def _sweeps(offsets: FloatArray) -> list[slice]:
-    """The rows of each sweep, where several follow one another over the same offsets."""
-    starts = np.flatnonzero((offsets >= 0.999 * offsets[0]) & (offsets <= 1.001 * offsets[0]))
-    starts = starts[np.diff(starts, prepend=-3) > 2]
-    if not 1 < len(starts) <= _MOST_SWEEPS or starts[-1] > len(offsets) - 2:
-        return [slice(None)]
-    return [slice(start, stop) for start, stop in itertools.pairwise([*starts, len(offsets)])]
-
-
-def _check_edges(document: Document, curve: _Curve, footer: list[Line]) -> None:
+def _check_edges(document: Document, curve: Curve, footer: list[Line]) -> None:
     """A damaged first or last row looks like a title or a footer, and must not vanish as one."""
     block = curve.section.block
     require_whole_last_row(document, block, curve.level.index)
@@ -120,13 +83,14 @@ def _check_edges(document: Document, curve: _Curve, footer: list[Line]) -> None:
             document.leave_out(f"line {line.number}, {line.text.strip()[:60]!r}")
 
 
-def _trace(document: Document, curve: _Curve, settings: Settings) -> Trace:
+def _trace(document: Document, curve: Curve, settings: Settings) -> Trace:
     block, rows = curve.section.block, curve.rows
     offset_unit = table_units.offset_unit(document, curve.offset, settings)
     unit = table_units.level_unit(document, curve.level, settings)
     frequency_hz = table_units.in_hertz(block, curve.offset.index, offset_unit)[rows]
     values, lines = block.column(curve.level.index)[rows], block.lines[rows]
     sweep.require_all_points(settings, len(values))
+    table_units.require_unit_in_each_row(block.in_hertz[rows, curve.offset.index], frequency_hz, lines)
     document.choices["columns"] = f"offsets in {curve.offset}, levels in {curve.level}"
     document.choices["offsets"] = offset_unit or "Hz (assumed)"
     if unit is levels.DBM or (unit is None and sweep.shows_carrier(frequency_hz, values)):
@@ -143,6 +107,7 @@ def _trace(document: Document, curve: _Curve, settings: Settings) -> Trace:
     points = tidy(document, offset_hz, values, lines, unit or levels.DBC_HZ, carrier_hz)
     if unit is None:
         table_units.assume_dbc_hz(document, curve.level, frequency_hz)
+    table_units.doubt_bare_dbc(document, curve.level, [*curve.section.headings, *(each.label for each in settings)])
     return Trace(*points, carrier_hz=carrier_hz, carrier_dbm=settings.number(r"(?:carrier|signal) (?:power|level)"))
 
 

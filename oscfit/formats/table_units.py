@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 
 from oscfit.errors import InputError
 from oscfit.formats import levels
@@ -14,10 +15,12 @@ from oscfit.formats.headings import frequency_unit_in, names_am_noise, names_off
 from oscfit.formats.points import LineNumbers
 from oscfit.formats.scan import Block
 from oscfit.formats.settings import Settings
-from oscfit.formats.sweep import evenly_spaced
+from oscfit.formats.sweep import RBW, evenly_spaced
 from oscfit.spectrum import FloatArray
 
-_NOT_A_FREQUENCY = re.compile(r"rad ?/ ?s|\blog ?(?:10)?\b|[(\[] ?(?:[mnuμ]?s|[^\x00-\x7f]{1,3}) ?[)\]]|\bx ?10", re.I)
+_NOT_A_FREQUENCY = re.compile(
+    r"rad ?/ ?s|\blog ?(?:10)?\b|[(\[] ?(?:[mnuμ]?s|[^\x00-\x7f]{1,3}) ?[)\]]|\bx ?10\S*|\b10\^-?\d", re.I
+)
 _ABOUT_OFFSETS = re.compile(
     r"(?!carrier freq|cent|start|stop|span|rbw)"
     r"(?:.*(?:\boffset|\bunits?\b|freq\w* (?:\w+ )?in\b)|(?:freq|[fx]\b).*(?:db|noise))",
@@ -32,14 +35,33 @@ def _remarks(settings: Settings) -> list[str]:
 
 def offset_unit(document: Document, column: Column, settings: Settings) -> str | None:
     """The offsets' unit, if anything states it."""
-    if document.request.offset_unit is not None:
-        return document.request.offset_unit
+    if (given := document.request.offset_unit) is not None:
+        _note_overruled(document, "--offset-unit", given, frequency_unit_in(column.heading))
+        return given
     if foreign := _NOT_A_FREQUENCY.search(plain(column.heading)):
         raise InputError(
-            f"The offsets' heading says {foreign[0]!r}, which is no frequency unit. If it is, give --offset-unit."
+            f"The offsets' heading says {foreign[0]!r}, which oscfit cannot take as a unit. Give --offset-unit."
         )
     candidates = (frequency_unit_in(text) for text in _remarks(settings) if _ABOUT_OFFSETS.match(text))
     return frequency_unit_in(column.heading) or next(filter(None, candidates), "Hz" if column.in_hertz else None)
+
+
+def _note_overruled(document: Document, option: str, given: str, stated: str | None) -> None:
+    if stated and stated.lower() != given.lower():
+        document.warn("unit-overridden", f"{option} {given} was applied, although the heading says {stated}.")
+
+
+def require_unit_in_each_row(has_unit: NDArray[np.bool_], frequency_hz: FloatArray, lines: LineNumbers) -> None:
+    """A unit that is written once for several rows, as in merged cells, shows as a step back after it."""
+    if not has_unit.any():
+        return
+    steps_hz = np.diff(frequency_hz)
+    lost = has_unit[:-1] & ~has_unit[1:] & (steps_hz < 0)
+    if lost.any() and np.any(steps_hz > 0):
+        raise InputError(
+            f"The offset in line {lines[1:][lost][0]} has no unit, unlike the one before it. Write the unit in each "
+            "row, or give --offset-unit."
+        )
 
 
 def in_hertz(block: Block, column: int, unit: str | None) -> FloatArray:
@@ -77,6 +99,8 @@ def level_unit(document: Document, column: Column, settings: Settings) -> levels
     if (names_am_noise(column.heading) and not document.request.unit) or (titled_am and not settled):
         raise am_noise()
     if document.request.unit is not None:
+        stated = levels.unit_in(column.heading)
+        _note_overruled(document, "--level-unit", document.request.unit.name, stated.name if stated else None)
         return document.request.unit
     # A remark counts only where the heading leaves the unit open.
     for text in (column.heading, *(text for text in remarks if len(text.split()) < 14)):
@@ -103,6 +127,16 @@ def assume_dbc_hz(document: Document, column: Column, frequency_hz: FloatArray) 
             "unit-assumed",
             "The levels have no unit and were taken as dBc/Hz. If they are a spectrum analyzer's sweep, "
             "give --level-unit dBm and --rbw.",
+        )
+
+
+def doubt_bare_dbc(document: Document, column: Column, labels: list[str]) -> None:
+    """People write dBc for dBc/Hz. Beside an RBW, it may also be what a marker reads in that bandwidth."""
+    beside_rbw = any(re.match(RBW, label, re.IGNORECASE) for label in labels)
+    if beside_rbw and levels.says_bare_dbc(column.heading) and document.request.unit is None:
+        document.warn(
+            "unit-assumed",
+            "The levels in dBc were taken as dBc/Hz. If they were read in the RBW, subtract 10·log10(RBW) first.",
         )
 
 

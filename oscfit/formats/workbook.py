@@ -15,7 +15,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 def sheet_texts(content: bytes) -> dict[str, str]:
-    """The text of each sheet that is not empty, by its name; hidden sheets come last."""
+    """The text of each sheet that is not empty, by its name; hidden sheets and those of limits come last."""
     try:
         _require_workbook_within_limits(content)
         import openpyxl
@@ -23,7 +23,7 @@ def sheet_texts(content: bytes) -> dict[str, str]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-            sheets = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
+            sheets = sorted(book.worksheets, key=_is_aside)
             texts = {sheet.title: _text(sheet) for sheet in sheets}
     except InputError:
         raise
@@ -32,6 +32,10 @@ def sheet_texts(content: bytes) -> dict[str, str]:
     if not any(text.strip() for text in texts.values()):
         raise InputError("The workbook is empty.")
     return {name: text for name, text in texts.items() if text.strip()}
+
+
+def _is_aside(sheet: Any) -> bool:
+    return sheet.sheet_state != "visible" or bool(re.match(r"(?i)(?:limit|mask|spec(?!tr)|floor)", sheet.title))
 
 
 def _require_workbook_within_limits(content: bytes) -> None:
@@ -64,5 +68,5 @@ def _cell_text(cell: Any) -> str:
         return "" if value is None else " ".join(str(value).split())
     # A further 0 keeps 1.234 from reading as a thousand and more.
     text = repr(value) + "0" * bool(re.fullmatch(r"\d+\.\d{3}", repr(value)))
-    shown_unit = re.fullmatch(r'[#0,.]*[#0]\\? ?" ?([kMG]?Hz)"', cell.number_format or "")
+    shown_unit = re.fullmatch(r"(?:General|[#0,.]*[#0]) *([kMG]?Hz)", re.sub(r'["\\]', "", cell.number_format or ""))
     return f"{text} {shown_unit[1]}" if shown_unit else text

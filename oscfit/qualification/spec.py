@@ -26,7 +26,7 @@ def _quantity(unit: str, low: float = -math.inf, high: float = math.inf, hint: s
         try:
             require_within("it", value, low, high, unit)
         except InputError as error:
-            raise InputError(f"{error} {hint}".strip()) from error
+            raise InputError(f"{error} {hint * (value > high)}".strip()) from error
         return value
 
     return BeforeValidator(parse)

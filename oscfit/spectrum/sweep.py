@@ -240,9 +240,9 @@ _MESSAGES = {
     "direct-spectrum": "Measured with a spectrum analyzer, so the curve includes the source's AM noise and the "
     "analyzer's own noise. The source's phase noise may be lower.",
     "peak-detector": "The sweep used a peak or normal detector, or a maximum hold, which reads noise up to about "
-    "7 dB high. The curve is an upper bound; sweep with the RMS or average detector for a value.",
+    "10 dB high. The curve is an upper bound; sweep with the RMS or average detector for a value.",
     "unknown-detector": "The sweep does not name its detector. With a peak or normal detector the curve is only an "
-    "upper bound, up to about 7 dB high; with uncorrected log averaging it is up to 2.5 dB low.",
+    "upper bound, up to about 10 dB high; with uncorrected log averaging it is up to 2.5 dB low.",
     "unknown-averaging": "The sweep does not say what its detector averaged, so power was assumed. The curve is "
     "1 dB low if it was voltage, and 2.5 dB low if it was decibels.",
     "mixed-averaging": "The RMS detector's sweeps were averaged in decibels. The full correction was applied, so the "

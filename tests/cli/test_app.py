@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -26,3 +27,13 @@ def test_a_cp1252_console_and_a_hostile_name(tmp_path):
     printed = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"}).decode("cp1252")
     assert "[red]\\u767a\\x1b[2J" in printed
     assert "linf (floor)" in printed
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.parametrize("arguments", [("instruments",), ("instruments", "--json")])
+def test_a_full_disk_behind_stdout_is_no_failed_limit(arguments):
+    with Path("/dev/full").open("wb") as full:
+        run = subprocess.run(
+            [sys.executable, "-m", "oscfit", *arguments], stdout=full, stderr=subprocess.PIPE, text=True
+        )
+    assert (run.returncode, run.stderr) == (2, "Error: Input or output failed: No space left on device.\n")

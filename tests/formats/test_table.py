@@ -92,6 +92,16 @@ ORDINARY = {
     "other quantities": "Carrier (Hz),Temp (C),Offset,Power (dBm),L (dBc/Hz)\n" + sheet("1e9,-4{n},{f},-3,{l}"),
     "AM beside PM": "Offset (Hz),AM Noise (dBc/Hz),PM Noise (dBc/Hz)\n" + sheet("{f},{low},{l}"),
     "AM beside PM, blanks": "# offset am pm\n" + sheet("{f} {low} {l}"),
+    "limits beside the trace": "Spec,,Measured,\nOffset (Hz),dBc/Hz,Offset (Hz),dBc/Hz\n" + sheet("{f}0,{low},{f},{l}"),
+    "AM rows between PM rows": "Offset,Type,Level\n" + sheet("{f},AM,{low}\n{f},PM,{l}"),
+    "AM rows above PM rows": "Type,Offset,Level\n" + sheet("AM,{f},{low}") + sheet("PM,{f},{l}"),
+    "AM rejection": "AM noise rejection: on\nOffset,Level\n" + BODY,
+    "a correction": "Offset,Correction (dB),Level\n" + sheet("{f},-2{n},{l}"),
+    "the carrier's power": "Offset,Power (dBm),Phase noise\n" + sheet("{f},-3.2,{l}"),
+    "a line of units": "Units: kHz, dBc/Hz\nOffset,PN\n" + sheet("{f},{l}", 1e3),
+    "tolerances": sheet("{f},{l}±1"),
+    "columns named by carriers": "Frequency,100 MHz,1 GHz,10 GHz\n" + sheet("{k},{l},-,-"),
+    "a row named by its carrier": "Frequency,100 Hz,1 kHz,10 kHz,100 kHz,1 MHz\n1 GHz,-70,-80,-90,-110,-130\n",
     "falling": "".join(reversed(BODY.splitlines(keepends=True))),
     "repeated offsets": BODY.replace("1000,-80\n", "1000,-80\n1000,-80\n"),
     "Cadence": ";Version, 1, 0\n;pn\n;X, Y\n;Re, Re\n;freq, Phase Noise\n;Hz, dBc/Hz\n" + BODY,
@@ -133,6 +143,20 @@ WITH_A_WARNING = {
     "markers below": (f"{HEADING}{BODY}Markers\n2000,-83\n3000,-85\n", "rows-left-out", "lines 8 to 9"),
     "floor above": (f"Noise floor\n{sheet('{f},{low}')}DUT\n{BODY}", "rows-left-out", "lines 2 to 6"),
     "stray numbers above": (f"5,1\n{HEADING}{BODY}", "rows-left-out", "line 1"),
+    "sweeps that take turns": ("Offset,Temp,L\n" + sheet("{f},25,{l}\n{f},85,{low}"), "several-traces", "picks 2"),
+    "an overall level": ("Freq,Chip,Overall\n" + sheet("{f},{low},{l}"), "several-traces", "2 (Overall) was"),
+    "dBc beside dBc/Hz": ("f,Level (dBc),Noise (dBc/Hz)\n" + sheet("{f},{low},{l}"), "several-traces", "2 (Noise"),
+    "dBc beside an RBW": ("RBW,1 kHz\nOffset,Level (dBc)\n" + BODY, "unit-assumed", "RBW"),
+    "a table of AM above": (
+        f"AM noise\nf,L\n{sheet('{f},{low}')}Phase noise\nf,Level\n{BODY}",
+        "rows-left-out",
+        "3 to 7",
+    ),
+    "a row for each part": (
+        "SN,100,1000,10000,100000,1000000\n1001,-70,-80,-90,-110,-130\n1002,-71,-81,-91,-111,-131\n",
+        "several-traces",
+        "1002",
+    ),
     "only smoothed": ("Offset,Smoothed level\n" + BODY, "processed-trace", "understated"),
     "dB/Hz": ("Offset,PSD (dB/Hz)\n" + BODY, "unit-assumed", "--level-unit"),
 }
@@ -162,6 +186,8 @@ AMBIGUOUS = {
     "two frequencies": (sheet("{f}.5,{f},{l}"), "--columns", {"columns": (2, 3)}),
     "a wrong heading": ("Offset,Level (dBm/Hz)\n" + BODY, "dBm/Hz", {"level_unit": "dBc/Hz"}),
     "dBm by mistake": ("Offset,Level (dBm)\n" + BODY, "--level-unit", {"level_unit": "dbc/hz"}),
+    "a power of ten": ("Offset (10^3 Hz),L\n" + sheet("{f},{l}", 1e3), "--offset-unit", {"offset_unit": "kHz"}),
+    "merged units": ("100,Hz,-70\n1,kHz,-80\n10,,-90\n100,,-110\n1,MHz,-130\n", "line 3", {"offset_unit": "kHz"}),
     "unknown script": ("Offset (êÃö),L\n" + sheet("{f},{l}", 1e3), "--offset-unit", {"offset_unit": "khz"}),
 }
 
@@ -172,6 +198,23 @@ def test_a_true_ambiguity_is_refused_until_an_option_settles_it(name):
     with pytest.raises(InputError, match=words):
         read(text)
     assert_points(read(text, **options), SHEET)
+
+
+def test_an_option_that_contradicts_the_file_or_does_nothing_is_reported():
+    assert codes(read(HEADING + BODY, offset_unit="kHz")) == ["unit-overridden"]
+    assert codes(read(HEADING + BODY, level_unit="dBrad2/Hz")) == ["unit-overridden"]
+    assert codes(read(samples.log_plot(), offset_unit="kHz")) == ["setting-unused"]
+
+
+def test_offsets_that_mostly_repeat_with_other_levels_are_in_doubt():
+    assert codes(read(sheet("{f},{l}\n{f},{low}") + "2e6,-140\n")) == ["repeated-offsets"]
+
+
+def test_settings_survive_quotes_and_swapped_columns():
+    sweep = '"RBW: ","1 kHz",""\n"Detector: ","RMS",""\n"Frequency (Hz)","Level (dBm)"\n' + samples.sweep_rows()
+    assert np.median(read(sweep).level_dbc_hz) == pytest.approx(samples.SWEEP_DBC_HZ, abs=0.1)
+    swapped = "".join(",".join(reversed(line.split(","))) + "\n" for line in samples.e5052().splitlines())
+    assert read(swapped).carrier_hz == samples.CARRIER_HZ
 
 
 def test_a_mark_that_reads_both_ways_needs_the_decimal_option():
@@ -212,6 +255,7 @@ REFUSED = {
     "a letter beside a third column": (sheet("{f},{l},{low}").replace("10000,-90", "10000,x"), "Line 3"),
     "another separator in one row": (BODY.replace("10000,", "10000;", 1), "Line 3"),
     "another separator in the last row": (BODY + "\n2000000 -140\n", "Line 7"),
+    "dBc in an RBW": ("Offset,Level (dBc in 1 kHz RBW)\n" + BODY, "dBc in 1 kHz"),
     "another bandwidth": ("Offset,dBc/100Hz\n" + BODY, "dBc/100Hz"),
     "a network analyzer": ("Frequency (Hz),S21 (dB)\n" + BODY, "No column holds phase-noise"),
     "spurs alone": ("Spur offset (Hz),Spur level (dBc)\n" + BODY, "list of spurs"),

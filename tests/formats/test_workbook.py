@@ -24,23 +24,28 @@ def test_a_number_cell_is_never_ambiguous():
     assert read(workbook(A=[HEADING, (1.125, -80), (10.125, -90)])).span_hz == (1.125, 10.125)
 
 
-def test_a_unit_that_only_the_number_format_shows():
+@pytest.mark.parametrize("number_format", ['0.0" kHz"', 'General" kHz"', r"0.0\ \k\H\z"])
+def test_a_unit_that_only_the_number_format_shows(number_format):
     book = openpyxl.load_workbook(io.BytesIO(workbook(A=[(1, -80), (10, -90)])))
     for cell in book.active["A"]:
-        cell.number_format = '0.0" kHz"'
+        cell.number_format = number_format
     book.save(content := io.BytesIO())
     assert read(content.getvalue()).span_hz == (1e3, 1e4)
 
 
-@pytest.mark.parametrize("split", [True, False], ids=["in cells", "in column A"])
+@pytest.mark.parametrize("split", [True, False], ids=["in cells", "in one column"])
+@pytest.mark.parametrize("margin", [[], [None, None]], ids=["from A", "from C"])
 @pytest.mark.parametrize(("name", "separator"), [("rohde-schwarz", ";"), ("keysight-log-plot", ",")])
-def test_an_analyzers_export_saved_as_a_workbook(name, separator, split):
-    trace = read(workbook(A=[line.split(separator) if split else [line] for line in TEXTS[name].splitlines()]))
+def test_an_analyzers_export_saved_as_a_workbook(name, separator, split, margin):
+    trace = read(
+        workbook(A=[margin + (line.split(separator) if split else [line]) for line in TEXTS[name].splitlines()])
+    )
     assert_points(trace)
     assert (trace.source.format, trace.carrier_hz) == (name, 2.5e9)
 
 
 def test_several_sheets():
+    assert_points(read(workbook(Limits=LOWER, Data=POINTS)))
     content = workbook(First=POINTS, Second=LOWER)
     assert codes(read(content)) == ["several-traces"]
     assert_points(read(content, sheet="second"), LOWER)

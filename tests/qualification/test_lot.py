@@ -46,3 +46,9 @@ def test_summary_keeps_numbers_as_numbers_and_names_as_text(folder):
     first = next(csv.DictReader(io.StringIO(summary_csv(frame).decode("utf-8-sig"))))
     assert first["name"] == "'=1+1;'@x"
     assert float(first["l100_dbc_hz"]) == pytest.approx(-95, abs=0.3)
+
+
+def test_a_summary_in_the_lots_folder_is_no_unit(folder, tmp_path):
+    lot = qualify_lot(folder, spec=SPEC)
+    (tmp_path / "summary.csv").write_bytes(summary_csv(lot.to_dataframe()))
+    assert qualify_lot([folder, tmp_path / "summary.csv"], spec=SPEC).to_dict() == lot.to_dict()
