@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -18,6 +19,7 @@ from oscfit.spectrum import FloatArray
 MAX_TEXT_LINES = 20_000
 _SENTINEL = 9e37  # SCPI writes 9.91E+37 for not a number and ±9.9E+37 for infinity
 _FIRST_CHUNK_CHARACTERS = 20_000
+_CHUNKS_AT_ONCE = 4
 _SHORTEST_RUN, _LONGEST_RUN = 8, 1000
 
 
@@ -95,16 +97,23 @@ def scan(text: str, dialect: Dialect) -> list[Line | Block]:
 
 
 def _pieces(text: str, dialect: Dialect) -> Iterator[Line | Block]:
-    """Chunk by chunk, so that memory stays small and an odd line slows only its neighbours. Headers get a short one."""
+    """Chunk by chunk, so that memory stays small and an odd line slows only its neighbours."""
+    chunks = _chunks(text)
+    with ThreadPoolExecutor(_CHUNKS_AT_ONCE) as pool:  # pandas releases the GIL
+        each = pool.map if len(text) > LONG_CHARACTERS else map
+        while batch := list(itertools.islice(chunks, _CHUNKS_AT_ONCE)):
+            for (chunk, number, _), block in zip(batch, each(lambda job: _in_bulk(*job, dialect), batch), strict=True):
+                yield from [block] if block else _mixed(chunk.split("\n"), number, dialect)
+
+
+def _chunks(text: str) -> Iterator[tuple[str, int, int]]:
+    """Whole lines, with the number of the first and their count. Headers get a short chunk."""
     start, number = 0, 1
     while start < len(text):
         stop = text.find("\n", start + (2 * LONG_CHARACTERS if start else _FIRST_CHUNK_CHARACTERS))
         chunk = text[start:stop] if stop > 0 else text[start:].rstrip("\n")
         count = chunk.count("\n") + 1
-        if block := _in_bulk(chunk, number, count, dialect):
-            yield block
-        else:
-            yield from _mixed(chunk.split("\n"), number, dialect)
+        yield chunk, number, count
         start, number = stop + 1 or len(text), number + count
 
 

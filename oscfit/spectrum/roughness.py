@@ -79,7 +79,8 @@ def smoothing_width(level_db: FloatArray) -> tuple[int, bool]:
     if typical * np.median(spread) < 1e-4:
         return 1, False
     steps = steps.clip(-2.5 * typical, 2.5 * typical)  # a few features must not outvote the scatter
-    size = 1 << math.ceil(math.log2(1.2 * count + 2))
+    grain = 1 << (count.bit_length() - 3)
+    size = math.ceil((1.125 * count + 2) / grain) * grain  # room for the lags, in a length with small factors
     correlation = np.fft.irfft(np.abs(np.fft.rfft(steps, size)) ** 2)[: count // 8] / (steps @ steps)
     points = int(np.argmin(correlation))
     if points == 1 or correlation[1] < -0.3 or correlation[points] > -max(_LEAST_DIP, 3.3 / math.sqrt(count)):

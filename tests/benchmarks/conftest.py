@@ -1,11 +1,20 @@
 """Benchmarks print figures beside a baseline from the same run. They assert results, never times."""
 
+import compileall
 import statistics
 import time
 
 import pytest
 
+import oscfit
+
 _LINES = []
+
+
+@pytest.fixture(scope="session", autouse=True)
+def bytecode():
+    """As pip leaves it, for oscfit as for the baselines, even where Python is told to write none."""
+    compileall.compile_dir(oscfit.__path__[0], quiet=1)
 
 
 @pytest.fixture
