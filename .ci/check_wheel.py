@@ -23,7 +23,7 @@ with tempfile.TemporaryDirectory(prefix="oscfit café ") as scratch:
 
     pip = ("python", "-m", "pip", "--quiet", "--disable-pip-version-check")
     run(*pip, "wheel", "--no-deps", ROOT)
-    run(*pip, "install", "--no-compile", *folder.glob("oscfit-*.whl"))
+    run(*pip, "install", *folder.glob("oscfit-*.whl"))
     shutil.copytree(ROOT / "data", folder / "données")
     run("oscfit", "demo")
     run("oscfit", "report", "données/pll.csv", "--spec", "données/lo.toml", "--summary", "summary.csv")

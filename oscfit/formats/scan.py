@@ -102,7 +102,9 @@ def _pieces(text: str, dialect: Dialect) -> Iterator[Line | Block]:
     with ThreadPoolExecutor(_CHUNKS_AT_ONCE) as pool:  # pandas releases the GIL
         each = pool.map if len(text) > LONG_CHARACTERS else map
         while batch := list(itertools.islice(chunks, _CHUNKS_AT_ONCE)):
-            for (chunk, number, _), block in zip(batch, each(lambda job: _in_bulk(*job, dialect), batch), strict=True):
+            texts, numbers, counts = zip(*batch, strict=True)
+            blocks = each(_in_bulk, texts, numbers, counts, itertools.repeat(dialect))
+            for chunk, number, block in zip(texts, numbers, blocks, strict=True):
                 yield from [block] if block else _mixed(chunk.split("\n"), number, dialect)
 
 
