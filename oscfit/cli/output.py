@@ -63,11 +63,17 @@ def print_tables(*tables: Table) -> None:
             print_line(title, "bold")
         grid = rich.table.Table(show_header=bool(header), box=box.SIMPLE_HEAD if header else None, show_edge=False)
         for heading in header or [""] * len(rows[0]):
-            grid.add_column(Text(printable(heading)), overflow="fold")
+            grid.add_column(_cell(heading), overflow="fold")
         for row in rows:
-            grid.add_row(*(Text(printable(cell)) for cell in row))
+            grid.add_row(*(_cell(cell) for cell in row))
         _console().print(grid)
         print_line()
+
+
+def _cell(text: str) -> Text:
+    """Spelt out before the table is laid out, so that its columns line up in any code page."""
+    encoding, errors = sys.stdout.encoding or "utf-8", sys.stdout.errors or "strict"
+    return Text(printable(text).encode(encoding, errors).decode(encoding))
 
 
 def print_json(body: Mapping[str, Any], warnings: Iterable[Caveat]) -> None:

@@ -65,7 +65,7 @@ def _draw_spread(axes: Axes, values: FloatArray, limits: Sequence[float], is_fre
         axes.text(0.5, 0.5, "No trace shows it", ha="center", transform=axes.transAxes)
         axes.set(xticks=[], yticks=[])
         return
-    axes.hist(values, bins=min(max(round(2 * values.size**0.5), 5), 30), color=style.SKY, edgecolor="white", lw=0.3)
+    axes.hist(values, bins=min(max(round(2 * values.size**0.5), 5), 30), color=style.SKY, histtype="stepfilled")
     for limit in limits:
         axes.axvline(limit, color=style.VERMILION, linestyle="--")
     median = format_si(float(np.median(values)), "Hz") if is_frequency else f"{np.median(values):.1f}"

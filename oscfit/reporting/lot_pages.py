@@ -115,12 +115,10 @@ def _not_passed(lot: Lot) -> list[Part]:
     if not units and not unread:
         return []
     shared = lot.warnings
-    pages = [
-        *parts.page("Units that did not pass"),
-        parts.table(Table("Not readable", ("Unit", "Cause"), unread), "lL"),
-    ]
+    pages = [*parts.page("Units that did not pass")]
     if len(units) > _MOST_PLOTTED_UNITS:
         pages.append(parts.text(f"The first {_MOST_PLOTTED_UNITS} are plotted. For another, make its own report."))
+    pages.append(parts.table(Table("Not readable", ("Unit", "Cause"), unread), "lL"))
     for position, unit in enumerate(units):
         checks = check_table([check for check in unit.checks if check.verdict != "pass"])
         plotted = position < _MOST_PLOTTED_UNITS
