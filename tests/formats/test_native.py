@@ -15,7 +15,7 @@ from oscfit.spectrum import Spur, Trace
 from tests.formats import samples
 from tests.formats.reading import codes, read
 
-VERSION_1 = Path(__file__).with_name("version1.csv")
+VERSION_1 = Path(__file__).parents[1] / "released" / "cb4adc1" / "every-key.csv"
 HOSTILE = ' =1+1,=SUM(A1);@x\t"q" #1\r\n# end\n-5,-6 発振器 100%41 '
 TRACE = Trace(
     samples.OFFSET_HZ * np.pi,

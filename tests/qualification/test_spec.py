@@ -9,7 +9,7 @@ from oscfit import InputError, Link, Trace, jitter, read_spec
 from oscfit.qualification.masks import BUILTIN_MASKS
 
 # Users keep their specs: this sample of format 1 must open, whole, in every release. Never edit it.
-FORMAT_1 = Path(__file__).with_name("format-1.toml")
+FORMAT_1 = Path(__file__).parents[1] / "released" / "cb4adc1" / "every-key.toml"
 TEXT = FORMAT_1.read_text(encoding="utf-8")
 
 
