@@ -13,7 +13,6 @@ from oscfit.analysis.integrals import traces_in
 from oscfit.analysis.prediction import (
     QUANTITIES,
     Prediction,
-    has_bounded_floor,
     predict,
     predict_plainly,
     with_bounded_best_rate,
@@ -72,7 +71,7 @@ def assess(spectrum: Spectrum, link: Link, *, fit_band_hz: tuple[float, float] |
     modelled = _sum(parts)
     closed_form, model = predict(modelled, link, basis="closed_form"), predict(modelled, link)
     intervals = {p.basis: _intervals(parts, fits, p) for p in (closed_form, model)}
-    trace = _measured(spectrum, link, has_bounded_floor(modelled)) if traces_in(spectrum) else None
+    trace = _measured(spectrum, link, modelled.floor_is_bound) if traces_in(spectrum) else None
     if trace:
         intervals["trace"] = {name: trace.estimate(name) for name in QUANTITIES}
     return Assessment(

@@ -122,7 +122,7 @@ def _about_formulas(prediction: "Prediction") -> Iterator[Caveat]:
             f"The SIR is under {LEAST_TRUSTED_SIR_DB} dB. The trace basis needs the phase to move little within one "
             "pulse, so its results are rough.",
         )
-    if prediction.basis == "trace" and _is_line_too_wide(_receiver(prediction.spectrum, prediction.link)):
+    if prediction.overstates_interference:
         yield Caveat(
             "wide-line",
             "The oscillator's line is wide against the pulse's roll-off. There the trace basis overstates the "

@@ -40,6 +40,7 @@ class Prediction(Displayable):
     best_symbol_rate_min_hz: float | None = None
     loop: CarrierLoop | None = None
     extrapolation: doubts.Extrapolation | None = None
+    overstates_interference: bool = False
     warnings: tuple[Caveat, ...] = ()
 
     @property
@@ -85,14 +86,12 @@ def predict(spectrum: Spectrum, link: Link, *, basis: Basis | None = None) -> Pr
     if prediction.basis != "closed_form" and prediction.sir_db is not None:
         receiver = Receiver(Sidebands.of(spectrum, link.symbol_rate_hz), link)
         extrapolation = doubts.extrapolation(spectrum, link, prediction.best_symbol_rate_hz)
-        prediction = replace(prediction, loop=carrier_loop(receiver), extrapolation=extrapolation)
+        overstates = doubts._is_line_too_wide(receiver)
+        prediction = replace(
+            prediction, loop=carrier_loop(receiver), extrapolation=extrapolation, overstates_interference=overstates
+        )
     prediction = replace(prediction, warnings=merged(spectrum.warnings, doubts.about(prediction)))
-    return with_bounded_best_rate(prediction) if has_bounded_floor(spectrum) else prediction
-
-
-def has_bounded_floor(spectrum: Spectrum) -> bool:
-    """Whether a floor in `spectrum` came from a fit that found only an upper bound for it."""
-    return any(warning.code == "floor-not-reached" for warning in spectrum.warnings)
+    return with_bounded_best_rate(prediction) if spectrum.floor_is_bound else prediction
 
 
 def with_bounded_best_rate(prediction: Prediction) -> Prediction:

@@ -4,15 +4,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from oscfit.analysis.allan import allan_deviation
 from oscfit.analysis.jitter import Jitter
 from oscfit.analysis.smoothing import spot_noise
 from oscfit.errors import Caveat, merged
 from oscfit.spectrum import Spur, Trace
-
-_FEWEST_POINTS_PER_DECADE = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +40,7 @@ def readout(trace: Trace, jitters: Iterable[Jitter]) -> Readout:
 
 
 def _about_spacing(trace: Trace) -> list[Caveat]:
-    if np.median(np.diff(np.log10(trace.offset_hz))) <= 1.001 / _FEWEST_POINTS_PER_DECADE:
+    if not trace.is_sparse:
         return []
     message = (
         f"The trace has only {len(trace.offset_hz)} points. Straight lines are assumed between them, so a bump or "

@@ -83,7 +83,7 @@ def simulate(
             result = library.simulate(spectrum, chosen_link, snr_db=snr_db, seed=seed, progress=progress, **vars(coded))
     except library.SimulationInterrupted as interrupted:
         result, status = interrupted.simulation, output.Status.INTERRUPTED
-    if any(warning.code == "cluster-lost" for warning in result.warnings):
+    if status == output.Status.DONE and len(result.points) < len(snr_db or ()):  # the cluster was lost
         status = output.Status.INCONCLUSIVE
     theory, theory_warnings = _theory(spectrum, result)
     (_print_json if json else _print_tables)(result, theory, merged(doubts, result.warnings, theory_warnings))

@@ -1,5 +1,6 @@
 """SOURCE: the oscillator that a link is predicted or simulated for, from files or from three numbers."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -51,6 +52,7 @@ class SourceOptions:
 
 def _read_one_end(path: Path, reading: ReadingOptions) -> "Spectrum":
     """With two oscillators, --carrier is meant for the one that has none."""
-    trace = reading.read(path)
-    overruled = any(warning.code == "carrier-overridden" for warning in trace.warnings)
-    return replace(reading, carrier=None).read(path) if overruled else trace
+    with suppress(InputError):  # some files cannot be read, or scaled, without a carrier
+        if (own := replace(reading, carrier=None).read(path)).carrier_hz:
+            return own
+    return reading.read(path)

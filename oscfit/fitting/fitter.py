@@ -45,7 +45,8 @@ def fit(trace: Trace, *, band_hz: tuple[float, float] | None = None) -> Fit:
     curve = inference.curve
     parameters = Parameters(inference, fitted_band_hz, trace.carrier_hz)
     verdict = grade(curve, bins, parameters)
-    warnings = merged(trace.warnings, verdict.warnings, smoothing_warnings(smoothing, has_spurs=not measured.all()))
+    about_smoothing = tuple(smoothing_warnings(smoothing, has_spurs=not measured.all()))
+    warnings = merged(trace.warnings, verdict.warnings, about_smoothing)
     return Fit(
         trace=trace,
         band_hz=fitted_band_hz,
@@ -57,8 +58,9 @@ def fit(trace: Trace, *, band_hz: tuple[float, float] | None = None) -> Fit:
         linf_dbc_hz=parameters.estimate(FLOOR),
         close_in=close_in_of(curve, fitted_band_hz),
         spurs=trace.all_spurs,
+        smoothed_in_db=bool(about_smoothing),
         warnings=warnings,
-        oscillator=replace(parameters.oscillator, warnings=warnings),
+        oscillator=replace(parameters.oscillator, warnings=warnings, floor_is_bound=FLOOR not in parameters.shown),
         excursions=parameters.excursions,
         bound_extremes=parameters.bound_extremes,
         bin_offset_hz=bins.offset_hz,

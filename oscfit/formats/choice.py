@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 
 from oscfit.errors import InputError
 from oscfit.formats.document import Document
+from oscfit.spectrum.acquisition import Acquisition
 
 Data = TypeVar("Data")
 
@@ -54,7 +55,9 @@ def choose(document: Document, candidates: Sequence[Candidate[Data]]) -> Candida
             "several-traces",
             f"The file holds several traces. Trace {chosen} was taken as {why}; --trace picks {others}.",
         )
-    if SMOOTHED in chosen.processing or SPUR_FREE in chosen.processing:
+    facts = Acquisition(smoothed=SMOOTHED in chosen.processing, spurs_removed=SPUR_FREE in chosen.processing)
+    document.facts.append(facts)
+    if facts.smoothed or facts.spurs_removed:
         document.warn(
             "processed-trace",
             f"Trace {chosen} is not raw. Smoothing and spur removal hide spurs, so jitter and link errors may be "

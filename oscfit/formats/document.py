@@ -11,6 +11,7 @@ from oscfit.formats.dialect import Dialect, detect_dialect, is_comment
 from oscfit.formats.request import Request
 from oscfit.formats.scan import Block, Line, scan
 from oscfit.formats.settings import LONGEST_HEADING, Settings
+from oscfit.spectrum.acquisition import Acquisition
 
 _HEAD_CHARACTERS = 4000
 _ROW = re.compile(r'[" \t]*\+?\.?\d[\w.,+-]*(?: [kmg]?hz)?[",; \t]+-\d', re.IGNORECASE)
@@ -22,6 +23,7 @@ class Document:
     request: Request
     choices: dict[str, str] = field(default_factory=dict)
     warnings: list[Caveat] = field(default_factory=list)
+    facts: list[Acquisition] = field(default_factory=list)
 
     @cached_property
     def head(self) -> str:
@@ -51,7 +53,7 @@ class Document:
 
     def rewritten(self, text: str, dialect: Dialect) -> "Document":
         """Another text in this one's place, with the same request and record."""
-        document = Document(text, self.request, self.choices, self.warnings)
+        document = Document(text, self.request, self.choices, self.warnings, self.facts)
         document.dialect = dialect
         return document
 

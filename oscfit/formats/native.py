@@ -4,8 +4,10 @@ Text is percent-encoded wherever a spreadsheet could split, quote or recode it. 
 cell that starts with `#`, and no part of it can become a formula.
 """
 
+import json
 import re
 from collections.abc import Iterator
+from dataclasses import asdict, replace
 from typing import Any
 from urllib.parse import quote, unquote
 
@@ -16,6 +18,7 @@ from oscfit.formats.document import Document, cut_off, damaged
 from oscfit.formats.points import tidy
 from oscfit.formats.scan import Block, Line, joined
 from oscfit.spectrum import Spur, Trace
+from oscfit.spectrum.acquisition import Acquisition
 from oscfit.units import parse_quantity
 
 NAME = "oscfit"
@@ -45,6 +48,7 @@ def _header(trace: Trace) -> Iterator[tuple[str, object]]:
     yield from (("spur", f"{float(spur.offset_hz)} Hz {float(spur.level_dbc)} dBc") for spur in trace.spurs)
     groups = {
         "setting": trace.settings.items(),
+        "acquisition": [(name, json.dumps(fact)) for name, fact in asdict(trace.acquisition).items() if fact],
         "warning": [(warning.code, warning.message) for warning in trace.warnings],
         "source": _provenance(trace).items(),
     }
@@ -136,6 +140,8 @@ def _store(document: Document, fields: dict[str, Any], key: str, value: str) -> 
         fields["spurs"].append(Spur(float(offset_hz), float(level_dbc)))
     elif dot and group == "setting":
         fields["settings"][_decoded(name)] = _decoded(value)
+    elif dot and group == "acquisition" and name in asdict(Acquisition()):
+        fields["acquisition"] = replace(fields.get("acquisition", Acquisition()), **{name: json.loads(value.lower())})
     elif dot and group == "warning":
         fields["warnings"].append(Caveat(_decoded(name), _decoded(value)))
     elif dot and group == "source":

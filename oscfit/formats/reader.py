@@ -2,8 +2,10 @@
 
 import hashlib
 import math
+import operator
 import re
 from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 
 from oscfit.errors import InputError
@@ -71,6 +73,7 @@ def read_trace(
         carrier_hz=carrier_hz or found.carrier_hz,
         source=SourceFile(name=Path(path).name, sha256=sha256, format=format_name, choices=document.choices),
         warnings=(*found.warnings, *document.warnings),
+        acquisition=reduce(operator.or_, document.facts, found.acquisition),
     )
 
 

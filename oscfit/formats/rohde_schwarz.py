@@ -14,6 +14,7 @@ from oscfit.formats.scan import Block, Line
 from oscfit.formats.settings import Setting, Settings, parse_setting
 from oscfit.formats.sweep import from_sweep
 from oscfit.spectrum import Trace
+from oscfit.spectrum.acquisition import Acquisition
 
 _SIGNATURE = re.compile(r'^[%#" ]*Type[ ";,\t]+(?:R&S ?)?(?:FS|FP|ES|ZN)\w', re.MULTILINE | re.IGNORECASE)
 _WORD_SETTING = re.compile(
@@ -146,6 +147,7 @@ def _candidate(export: _Export) -> Candidate[_Export]:
 
 def _warn_of_additions(document: Document, export: _Export) -> None:
     if "AM" in export.result:
+        document.facts.append(Acquisition(is_upper_bound=True))
         document.warn("includes-am", "The trace is the sum of phase noise and AM noise, so it is an upper bound.")
     state_and_value = [setting for setting in export.settings if setting.key == "trace offset"]
     if len(state_and_value) > 1 and state_and_value[0].text.upper() == "ON" and state_and_value[1].number:

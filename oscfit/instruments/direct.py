@@ -1,7 +1,9 @@
 """The direct-spectrum method on a live analyzer: find the carrier, sweep each decade, and join the pieces."""
 
 import math
+import operator
 from dataclasses import replace
+from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple, Protocol
 
@@ -172,4 +174,5 @@ def _joined(pieces: list[_Piece], start_hz: float, stop_hz: float) -> Trace:
             "sweeps": " ".join(str(piece.sweeps) for piece in pieces),
         },
         warnings=merged(*(piece.trace.warnings for piece in pieces)),
+        acquisition=reduce(operator.or_, (piece.trace.acquisition for piece in pieces)),
     )

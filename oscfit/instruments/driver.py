@@ -12,6 +12,7 @@ from oscfit.instruments.numbers import EITHER_ORDER, is_on
 from oscfit.instruments.port import Port
 from oscfit.instruments.scpi import Scpi
 from oscfit.spectrum import FloatArray, Spur, Trace
+from oscfit.spectrum.acquisition import Acquisition
 from oscfit.spectrum.base import require_carrier
 from oscfit.units import checked_band, require_within
 
@@ -157,6 +158,7 @@ def checked_trace(
     spurs: tuple[Spur, ...] | None,
     settings: Mapping[str, str],
     warnings: Iterable[Caveat] = (),
+    level_faults: Sequence[str] = (),
 ) -> Trace:
     """A trace of the points that hold data. `carrier` is in Hz and dBm; `spurs` is None where no list can be had."""
     if len(offset_hz) != len(level_dbc_hz):
@@ -168,7 +170,12 @@ def checked_trace(
             f"Expected a trace, but the analyzer has no data{' (only no-data marks)' * bool(len(valid))}. Let a "
             f"measurement finish, and see that it finds the carrier. {CHECK_CARRIER}"
         )
-    caveats = [*warnings, *_processing(settings, listed=spurs is not None)]
+    acquisition = Acquisition(
+        smoothed=is_on(settings.get("smoothing")),
+        spurs_removed=is_on(settings.get("spur_removal")) and spurs is None,
+        wrong_input_level=bool(level_faults),
+    )
+    caveats = [*warnings, *_about_settings(settings, acquisition, level_faults)]
     if kept < len(valid):
         message = f"{len(valid) - kept} of the analyzer's {len(valid)} points held no data and were left out."
         caveats.append(Caveat("missing-points", message))
@@ -187,6 +194,7 @@ def checked_trace(
         spurs=spurs or (),
         settings=settings,
         warnings=tuple(caveats),
+        acquisition=acquisition,
     )
 
 
@@ -197,10 +205,12 @@ def measured_carrier(carrier_hz: float | None, carrier_dbm: float | None) -> tup
     return float(carrier_hz), None if carrier_dbm is None or np.isnan(carrier_dbm) else float(carrier_dbm)
 
 
-def _processing(settings: Mapping[str, str], *, listed: bool) -> Iterable[Caveat]:
+def _about_settings(settings: Mapping[str, str], facts: Acquisition, level_faults: Sequence[str]) -> Iterable[Caveat]:
+    for fault in level_faults:
+        yield Caveat("input-level", f"The analyzer reports {fault}, so the trace may be wrong. Adjust the input level.")
     if is_on(settings.get("continuous")):
         yield STILL_SWEEPING
-    if is_on(settings.get("smoothing")):
+    if facts.smoothed:
         yield Caveat("processed-trace", "The analyzer smoothed this trace, which flattens narrow peaks and spurs.")
-    if is_on(settings.get("spur_removal")) and not listed:
+    if facts.spurs_removed:
         yield Caveat("processed-trace", "The analyzer removed the spurs and gave no list of them, so jitter reads low.")

@@ -1,18 +1,13 @@
 """Which verdicts a measurement can support, given how it was made."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from oscfit.analysis.scatter import Scatter
-from oscfit.errors import Caveat
 from oscfit.estimate import Estimate
 from oscfit.spectrum import Trace
 from oscfit.units import from_db
 
 SCATTER_DECIDES = "Within the trace's scatter of the limit: average longer."
-_UPPER_BOUNDS = {"peak-detector", "unknown-detector", "carrier-between-points", "mixed-averaging", "includes-am"}
-_MAY_READ_LOW = {"smoothed-in-db", "unknown-detector", "unknown-averaging"}
-_HIDE_SPURS = {"processed-trace", "smoothed-in-db"}
 _LOG_AVERAGING_LOSS_DB = 2.51
 _STANDARD_ERRORS = 2
 _NO_SCATTER = Scatter()
@@ -31,16 +26,16 @@ class Evidence:
     scatter: Scatter = _NO_SCATTER
 
     @classmethod
-    def of(cls, trace: Trace, warnings: Iterable[Caveat], uncertainty_db: float) -> "Evidence":
-        codes = {warning.code for warning in warnings}
-        hidden, sparse = (found & codes and not trace.spurs for found in (_HIDE_SPURS, {"sparse-trace"}))
+    def of(cls, trace: Trace, uncertainty_db: float, *, smoothed_in_db: bool) -> "Evidence":
+        facts = trace.acquisition
+        hidden = (facts.smoothed or facts.spurs_removed or smoothed_in_db) and not trace.spurs
         return cls(
             below_db=uncertainty_db,
-            above_db=uncertainty_db + (_LOG_AVERAGING_LOSS_DB if codes & _MAY_READ_LOW else 0),
-            no_fail="The trace is only an upper bound." if codes & _UPPER_BOUNDS else "",
+            above_db=uncertainty_db + (_LOG_AVERAGING_LOSS_DB if facts.may_read_low or smoothed_in_db else 0),
+            no_fail="The trace is only an upper bound." if facts.is_upper_bound else "",
             spurs_hidden="Smoothing or spur removal in the analyzer may hide spurs." if hidden else "",
-            too_sparse_for_spurs="The trace has too few points to show spurs." if sparse else "",
-            no_verdict="The analyzer reported a wrong input level." if "input-level" in codes else "",
+            too_sparse_for_spurs="The trace has too few points to show spurs." * (trace.is_sparse and not trace.spurs),
+            no_verdict="The analyzer reported a wrong input level." if facts.wrong_input_level else "",
         )
 
     @property

@@ -80,7 +80,7 @@ def _check_cost(limit: Limit, prediction: Prediction, evidence: Evidence) -> Che
     if sir_db < LEAST_TRUSTED_SIR_DB or (limit.name != "sir_min_db" and variance > LARGEST_TRUSTED_VARIANCE_RAD2):
         no_pass = "The phase noise is too strong for the prediction to hold."
     no_fail = evidence.no_fail
-    if limit.name != "residual_max_deg" and any(warning.code == "wide-line" for warning in prediction.warnings):
+    if limit.name != "residual_max_deg" and prediction.overstates_interference:
         no_fail = "At this roll-off the prediction overstates the interference."
     scatter = Scatter.of_interference if limit.name == "sir_min_db" else Scatter.of_residual
     evidence = replace(evidence, scatter=scatter(traces_in(prediction.spectrum)[0], prediction.link))

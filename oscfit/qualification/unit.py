@@ -96,7 +96,7 @@ def qualify(
     warnings = merged(assessment.warnings, about_link, screen.warnings, _about_mask(trace, spec), about_simulation)
     checks: list[Check] = []
     if spec:
-        evidence = Evidence.of(trace, warnings, spec.uncertainty_db)
+        evidence = Evidence.of(trace, spec.uncertainty_db, smoothed_in_db=assessment.fits[0].smoothed_in_db)
         checks += _oscillator_checks(assessment.fits[0], spec, limited, evidence)
         checks += check_link(assessment.predictions[-1], spec.limits, evidence, _refuted(validation))
         if evidence.no_verdict:

@@ -32,8 +32,9 @@ class Spur:
 class Spectrum(ABC):
     """Anything that gives L(f): a `Trace`, an `Oscillator`, or a sum such as `transmitter + receiver`."""
 
-    carrier_hz: float | None
-    warnings: tuple[Caveat, ...]
+    carrier_hz: float | None = None
+    warnings: tuple[Caveat, ...] = ()
+    floor_is_bound: bool = False
 
     @abstractmethod
     def density_at(self, offset_hz: ArrayLike) -> FloatArray:
@@ -71,6 +72,7 @@ class SpectrumSum(Spectrum):
         carriers_hz = [part.carrier_hz for part in parts if part.carrier_hz is not None]
         one_carrier = len(carriers_hz) == len(parts) and math.isclose(min(carriers_hz), max(carriers_hz), rel_tol=1e-3)
         self.carrier_hz = carriers_hz[0] if one_carrier else None
+        self.floor_is_bound = any(part.floor_is_bound for part in parts)
         self.warnings = merged(*(part.warnings for part in parts))
 
     def density_at(self, offset_hz: ArrayLike) -> FloatArray:

@@ -25,6 +25,7 @@ class Oscillator(Spectrum):
     _: KW_ONLY
     carrier_hz: float | None = None
     warnings: tuple[Caveat, ...] = field(default=(), compare=False, repr=False)
+    floor_is_bound: bool = False
 
     def __post_init__(self) -> None:
         require_within("l100", self.l100_dbc_hz, -400, 0, "dBc/Hz")

@@ -14,6 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from oscfit.errors import Caveat, InputError
+from oscfit.spectrum.acquisition import Acquisition
 from oscfit.spectrum.base import FloatArray, Spur
 from oscfit.spectrum.trace import Trace
 from oscfit.units import format_band, format_si, from_db, require_within, to_db
@@ -107,7 +108,7 @@ class Sweep:
         """
         self._require_convertible()
         carrier_hz, seen_dbm = self.carrier()
-        caveats = self._caveats(own_carrier=carrier_dbm is None)
+        acquisition, caveats = self._limitations(own_carrier=carrier_dbm is None)
         carrier_dbm = seen_dbm if carrier_dbm is None else carrier_dbm
         offset_hz = self.frequency_hz - carrier_hz
         far = self._far
@@ -123,6 +124,7 @@ class Sweep:
                 [(abs(offset_hz[i]), mw / from_db(carrier_dbm)) for i, mw in tones], max(self.rbw_hz, self.step_hz)
             ),
             warnings=caveats,
+            acquisition=acquisition,
         )
 
     @cached_property
@@ -222,18 +224,22 @@ class Sweep:
                     tones.append((top, self._line_mw(top, from_db(baseline_dbm[top]))))
         return noise_dbm, tones
 
-    def _caveats(self, *, own_carrier: bool) -> tuple[Caveat, ...]:
+    def _limitations(self, *, own_carrier: bool) -> tuple[Acquisition, tuple[Caveat, ...]]:
+        """Whether the settings make the curve read high or low, and the warnings that say so."""
         sparse = self.step_hz > 1.2 * self.rbw_hz
         holds_lines = self.detection == "peak" or (self.detection != "sample" and self.averaged == "power")
-        doubts = {
-            "direct-spectrum": True,
+        reads_high = {
             "peak-detector": self.detection == "peak",
             "unknown-detector": self.detection is None,
-            "unknown-averaging": self.detection is not None and self.detection != "peak" and self.averaged is None,
             "mixed-averaging": self._logs_of_powers,
             "carrier-between-points": own_carrier and sparse and not holds_lines,
         }
-        return tuple(Caveat(code, _MESSAGES[code]) for code, applies in doubts.items() if applies)
+        unknown_averaging = self.detection not in (None, "peak") and self.averaged is None
+        acquisition = Acquisition(
+            is_upper_bound=any(reads_high.values()), may_read_low=self.detection is None or unknown_averaging
+        )
+        applies = {"direct-spectrum": True, "unknown-averaging": unknown_averaging, **reads_high}
+        return acquisition, tuple(Caveat(code, message) for code, message in _MESSAGES.items() if applies[code])
 
 
 _MESSAGES = {

@@ -10,12 +10,14 @@ from numpy.typing import ArrayLike
 
 from oscfit.display import Displayable
 from oscfit.errors import Caveat, InputError
+from oscfit.spectrum.acquisition import Acquisition
 from oscfit.spectrum.base import FloatArray, Spectrum, Spur, require_carrier, scaling_db
 from oscfit.spectrum.spurs import separate_spurs
 from oscfit.units import format_band, format_si, require_within
 
 Origin = Literal["measured", "emulated", "synthetic"]
 _END_DECADES = 0.1
+_NOT_STATED = Acquisition()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,8 +50,11 @@ class Trace(Spectrum, Displayable):
     origin: Origin = "measured"
     source: SourceFile | None = None
     warnings: tuple[Caveat, ...] = ()
+    acquisition: Acquisition = field(default_factory=lambda: _NOT_STATED)
 
     def __post_init__(self) -> None:
+        if self.acquisition is _NOT_STATED:
+            object.__setattr__(self, "acquisition", Acquisition.from_warnings(self.warnings))
         for column in ("offset_hz", "level_dbc_hz"):
             object.__setattr__(self, column, _frozen_column(column, getattr(self, column)))
         object.__setattr__(self, "spurs", tuple(sorted(self.spurs)))
@@ -77,6 +82,11 @@ class Trace(Spectrum, Displayable):
     def span_hz(self) -> tuple[float, float]:
         """The first and the last offset."""
         return float(self.offset_hz[0]), float(self.offset_hz[-1])
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether it has under ten points a decade, as a data sheet's table does."""
+        return bool(np.median(np.diff(np.log10(self.offset_hz))) > 0.1001)
 
     @property
     def noise_dbc_hz(self) -> FloatArray:

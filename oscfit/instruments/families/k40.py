@@ -2,7 +2,7 @@
 
 import re
 
-from oscfit.errors import Caveat, InstrumentError
+from oscfit.errors import InstrumentError
 from oscfit.instruments.driver import CHECK_CARRIER, measured_carrier, no_carrier
 from oscfit.instruments.families.rs_phase_noise import MAKER, RsPhaseNoise
 from oscfit.instruments.numbers import number_in, status_bits
@@ -33,15 +33,11 @@ class K40(RsPhaseNoise):
             return measured_carrier(self.scpi.number("FREQ:CENT?"), None)
         return measured_carrier(number_in(measured), number_in(self.scpi.setting("FETC:PNO:MEAS:LEV?")))
 
-    def doubts(self, settings: dict[str, str]) -> list[Caveat]:
-        super().doubts(settings)
+    def check_status(self, settings: dict[str, str]) -> list[str]:
+        super().check_status(settings)
         status, level = status_bits(settings.get("status")), status_bits(settings.get("level_status"))
         if status & _VERIFICATION_FAILED:
             raise no_carrier("the signal failed its check against the nominal frequency and level (see --carrier)")
         if status & _NO_TRACE:
             raise InstrumentError(f"The analyzer has no data in any trace. Let a measurement finish. {CHECK_CARRIER}")
-        return [
-            Caveat("input-level", f"The analyzer reports {fault}, so the trace may be wrong. Adjust the input level.")
-            for bit, fault in _LEVEL_FAULTS.items()
-            if level & bit
-        ]
+        return [fault for bit, fault in _LEVEL_FAULTS.items() if level & bit]

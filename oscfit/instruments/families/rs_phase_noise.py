@@ -6,7 +6,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from oscfit.errors import Caveat
 from oscfit.instruments.driver import (
     CHECK_CARRIER,
     Request,
@@ -46,8 +45,8 @@ class RsPhaseNoise(ScpiDriver):
     def carrier(self) -> tuple[float, float | None]:
         """The measured carrier in Hz and dBm."""
 
-    def doubts(self, settings: dict[str, str]) -> list[Caveat]:
-        """Raise where the status voids the trace, and warn where it only weakens it."""
+    def check_status(self, settings: dict[str, str]) -> list[str]:
+        """Raise if the analyzer's status voids the trace. Otherwise give what it says is wrong with the input level."""
         if status_bits(settings.get("status")) & _NO_SIGNAL:
             raise no_carrier("its status says that no signal was found")
         return []
@@ -79,12 +78,12 @@ class RsPhaseNoise(ScpiDriver):
 
     def read_screen(self) -> Trace:
         settings = self.scpi.settings(self.setting_queries | _processing_queries(1))
-        warnings = self.doubts(settings)
+        faults = self.check_status(settings)
         with self.scpi.binary_format("REAL,32", "TRAC1:DATA? TRACE1"):
             curve, settings = self._least_smoothed(settings)
         listed = self.scpi.optional_numbers("FETC:PNO1:SPUR?")
         spurs = None if listed is None else spur_list(*columns(listed, 2)) if len(listed) > 1 else ()
-        return checked_trace(*curve, carrier=self.carrier(), spurs=spurs, settings=settings, warnings=warnings)
+        return checked_trace(*curve, carrier=self.carrier(), spurs=spurs, settings=settings, level_faults=faults)
 
     def _select_channel(self) -> None:
         """Selecting by type can open a second channel, so an existing one is selected by its name."""
