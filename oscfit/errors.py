@@ -1,6 +1,12 @@
-"""What goes wrong, and what is merely in doubt."""
+"""What goes wrong, and what is merely in doubt.
 
-from collections.abc import Iterable
+A message names the parameter that would mend it in backquotes, as `rbw_hz` or `decimal="comma"`. A front end turns
+that into its own flag or field.
+"""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 
@@ -14,6 +20,17 @@ class InputError(OscfitError, ValueError):
 
 class InstrumentError(OscfitError):
     """The analyzer could not be reached, or did not deliver (exit status 4)."""
+
+
+@contextmanager
+def naming(subject: object) -> Iterator[None]:
+    """Put `subject`, such as a path or a flag, before the message of a refusal. A file given as bytes has no name."""
+    try:
+        yield
+    except InputError as error:
+        if not isinstance(subject, str | os.PathLike):
+            raise
+        raise InputError(f"{subject}: {error}") from error
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ def allan_deviation(trace: Trace) -> dict[float, float]:
     last offset, which matters wherever the floor rules.
     """
     if trace.carrier_hz is None:
-        raise InputError("The Allan deviation needs the carrier frequency: give it with --carrier.")
+        raise InputError("The Allan deviation needs the carrier frequency: give it with `carrier_hz`.")
     first_hz, last_hz = trace.span_hz
     exponents = range(math.ceil(math.log10(_HIGHEST_X / last_hz)), math.floor(math.log10(_LOWEST_X / first_hz)) + 1)
     deviations = {}

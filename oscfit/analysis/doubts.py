@@ -126,7 +126,7 @@ def _about_formulas(prediction: "Prediction") -> Iterator[Caveat]:
         yield Caveat(
             "wide-line",
             "The oscillator's line is wide against the pulse's roll-off. There the trace basis overstates the "
-            "interference, so the SIR may be several dB better than predicted. `oscfit validate` measures it.",
+            "interference, so the SIR may be several dB better than predicted. `validate` measures it by simulation.",
         )
     if prediction.basis != "closed_form" and prediction.sir_db < prediction.link.snr_db + _LEAST_SIR_OVER_SNR_DB:
         yield Caveat(

@@ -14,7 +14,7 @@ from oscfit.spectrum import FloatArray, Spectrum
 from oscfit.units import checked_band, format_band, format_si, require_within, to_db
 
 NO_CARRIER = Caveat(
-    "no-carrier", "The carrier frequency is unknown, so there is no jitter in seconds. Give it with --carrier."
+    "no-carrier", "The carrier frequency is unknown, so there is no jitter in seconds. Give it with `carrier_hz`."
 )
 
 
@@ -105,7 +105,7 @@ def first_order_weighting(high_pass_hz: float | None, low_pass_hz: float | None)
 def _checked_band(spectrum: Spectrum, band_hz: tuple[float, float] | None) -> tuple[float, float]:
     first_hz, last_hz = measured_span_hz(spectrum)
     if band_hz is None and math.isinf(last_hz):
-        raise InputError("An oscillator's jitter needs a band: give band_hz.")
+        raise InputError("An oscillator's jitter needs a band: give `band_hz`.")
     low_hz, high_hz = checked_band(band_hz or (first_hz, last_hz))
     if high_hz <= first_hz or low_hz >= last_hz:
         raise InputError(

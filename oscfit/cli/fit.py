@@ -6,9 +6,10 @@ from typing import Annotated
 
 import typer
 
-from oscfit.cli.options import FitBand, JsonFlag, band_hz, naming
+from oscfit.cli.options import FitBand, JsonFlag, band_hz
 from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.several import Finding, print_each
+from oscfit.errors import naming
 
 _MOST_SPURS = 10
 

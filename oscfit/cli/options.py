@@ -1,28 +1,18 @@
 """Options that several commands share. Numbers arrive as text, since engineers type `10M` and `10 MHz`."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, overload
 
 import typer
 
-from oscfit.errors import InputError
+from oscfit.errors import InputError, naming
 from oscfit.link import MODULATIONS, Link
 from oscfit.units import parse_band, parse_quantity
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the tables.")]
 FitBand = Annotated[str | None, typer.Option(metavar="LO:HI", help="Fit only these offsets, in Hz, such as 1k:10M.")]
 Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same numbers.")]
-
-
-@contextmanager
-def naming(flag: str) -> Iterator[None]:
-    """Put the flag before the message of a refusal."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{flag}: {error}") from error
 
 
 @overload

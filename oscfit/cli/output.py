@@ -13,6 +13,7 @@ from rich import box
 from rich.console import Console
 from rich.text import Text
 
+from oscfit.cli.flags import warning_with_flags, with_flags
 from oscfit.errors import Caveat
 from oscfit.progress import Progress, no_progress
 from oscfit.text import Table, json_document, printable
@@ -77,16 +78,16 @@ def _cell(text: str) -> Text:
 
 
 def print_json(body: Mapping[str, Any], warnings: Iterable[Caveat]) -> None:
-    print(json_document(body, warnings))
+    print(json_document(body, map(warning_with_flags, warnings)))
 
 
 def print_warnings(warnings: Iterable[Caveat]) -> None:
     for warning in warnings:
-        print_line(f"Warning ({warning.code}): {warning.message}", "yellow", stderr=True)
+        print_line(f"Warning ({warning.code}): {with_flags(warning.message)}", "yellow", stderr=True)
 
 
 def print_error(message: str) -> None:
-    print_line(f"Error: {message}", "red", stderr=True)
+    print_line(f"Error: {with_flags(message)}", "red", stderr=True)
 
 
 @contextmanager

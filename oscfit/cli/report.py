@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from oscfit.cli import output
+from oscfit.cli.flags import lot_with_flags
 from oscfit.cli.options import FitBand, JsonFlag, LinkOptions, Seed, band_hz, panel
 from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.verdict import conclude
@@ -92,6 +93,7 @@ def report(
             lot = qualify_lot(paths, **how, validate=validate, read=reading.read, workers=workers, progress=progress)
         else:
             lot = lot_of(qualify(reading.read(paths[0]), **how, validate=validate, progress=progress))
+    lot = lot_with_flags(lot)
     if not lot.measured:
         raise InputError(f"None of the {len(paths)} files can be used. {paths[0]}: {lot.units[0].warnings[0].message}")
     with output.progress_bar("Writing the report"):

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import typer
 
 from oscfit.cli import output
+from oscfit.cli.flags import warning_with_flags
 from oscfit.errors import Caveat, InputError
 from oscfit.text import Table
 
@@ -34,7 +35,8 @@ def print_each(paths: Sequence[Path], examine: Callable[[Path], Finding], key: s
             output.print_error(str(error))
             finding = Finding(path.stem, None, (), [Caveat("unreadable", str(error))])
             named += finding.warnings
-        units.append({"name": finding.name, key: finding.body, "warnings": [w.to_dict() for w in finding.warnings]})
+        warnings = [warning_with_flags(warning).to_dict() for warning in finding.warnings]
+        units.append({"name": finding.name, key: finding.body, "warnings": warnings})
         if finding.tables and not json:
             output.print_tables(*finding.tables)
             output.print_warnings(finding.warnings)

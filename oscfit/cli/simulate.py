@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from oscfit.cli import output
-from oscfit.cli.options import JsonFlag, LinkOptions, Seed, link_option, naming, panel
+from oscfit.cli.options import JsonFlag, LinkOptions, Seed, link_option, panel
 from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.source import SourceOptions
-from oscfit.errors import Caveat, InputError, merged
+from oscfit.errors import Caveat, InputError, merged, naming
 from oscfit.files import require_writable
 from oscfit.text import Table
 from oscfit.units import parse_quantity

@@ -46,14 +46,14 @@ def choose(document: Document, candidates: Sequence[Candidate[Data]]) -> Candida
     wanted = document.request.trace
     chosen = next((candidate for candidate in best_first if wanted in (None, candidate.number)), None)
     if chosen is None:
-        raise InputError(f"There is no phase-noise trace {wanted}: --trace can be {_listed(candidates)}.")
+        raise InputError(f"There is no phase-noise trace {wanted}: `trace` can be {_listed(candidates)}.")
     document.choices["trace"] = str(chosen)
     if wanted is None and len(candidates) > 1:
         why = "the least processed" if len({c.processing for c in candidates}) > 1 else "the first that fits best"
         others = _listed([candidate for candidate in candidates if candidate is not chosen])
         document.warn(
             "several-traces",
-            f"The file holds several traces. Trace {chosen} was taken as {why}; --trace picks {others}.",
+            f"The file holds several traces. Trace {chosen} was taken as {why}; `trace` picks {others}.",
         )
     facts = Acquisition(smoothed=SMOOTHED in chosen.processing, spurs_removed=SPUR_FREE in chosen.processing)
     document.facts.append(facts)

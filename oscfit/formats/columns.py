@@ -22,7 +22,7 @@ _SIDE_LEVEL = re.compile(r"\b(?:floor|limit|mask|spec|ref|reference|sensitivity|
 _TOTAL = re.compile("total|overall|composite|gesamt", re.IGNORECASE)
 MAX_COLUMNS = 1000
 _SAMPLED_ROWS = 400
-_ASK = "Name the offset's and the level's column with --columns, such as --columns 1,2."
+_ASK = "Name the offset's and the level's column with `columns`, such as `columns=(1,2)`."
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ def column_pairs(section: Section, asked: tuple[int, int] | None) -> list[tuple[
         by_number = {column.index + 1: column for column in columns}
         if missing := [number for number in asked if number not in by_number]:
             raise InputError(
-                f"--columns: column {missing[0]} holds no numbers. The table has {', '.join(map(str, columns))}."
+                f"`columns`: column {missing[0]} holds no numbers. The table has {', '.join(map(str, columns))}."
             )
         return [(by_number[asked[0]], by_number[asked[1]])]
     if len(columns) < 2:
@@ -186,5 +186,5 @@ def _require_unsplit_numbers(section: Section, columns: list[Column], offset: Co
     if section.dialect.separator == "," and (all_whole or (pushed_out and not first_negative.heading)):
         raise InputError(
             f"From line {section.block.lines[0]} on, commas seem to stand both inside the numbers and between them. "
-            "Save the table with semicolons or decimal points. If each comma does end a cell, give --columns."
+            "Save the table with semicolons or decimal points. If each comma does end a cell, give `columns`."
         )

@@ -121,7 +121,7 @@ def _decimal_mark(rows: list[list[str]], separator: str) -> str:
         return in_order[0]
     raise InputError(
         f"The number {ambiguous!r} is ambiguous: its mark may set off decimals or thousands. "
-        "Name the decimal mark with --decimal point or --decimal comma."
+        'Name the decimal mark with `decimal="point"` or `decimal="comma"`.'
     )
 
 

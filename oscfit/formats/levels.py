@@ -40,7 +40,7 @@ class LevelUnit:
                 level_db = level_db - 20 * np.log10(offset_hz)
         if self is SY_ROOT:
             if carrier_hz is None:
-                raise InputError("The levels are fractional frequency noise, which needs the carrier: give --carrier.")
+                raise InputError("The levels are fractional frequency noise, so give the carrier with `carrier_hz`.")
             level_db = level_db + 2 * to_db(carrier_hz)
         return np.asarray(level_db + self.shift_db) if self.shift_db else level_db
 
@@ -84,7 +84,7 @@ def named_unit(name: str) -> LevelUnit:
     for unit in UNITS:
         if _squeezed(name) == _squeezed(unit.name):
             return unit
-    raise InputError(f"Unknown --level-unit {name!r}: choose from {', '.join(unit.name for unit in UNITS)}.")
+    raise InputError(f"Unknown `level_unit` {name!r}: choose from {', '.join(unit.name for unit in UNITS)}.")
 
 
 def unit_in(heading: str) -> LevelUnit | None:

@@ -58,7 +58,7 @@ def _may_be_trace(path: Path) -> bool:
 
 
 def _is_summary(path: Path) -> bool:
-    """Whether it is what `report --summary` wrote into the lot's folder."""
+    """Whether it is a lot's summary, written into the lot's own folder."""
     with suppress(OSError, ValueError):
         if path.is_file():
             with path.open("rb") as file:

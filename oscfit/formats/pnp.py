@@ -69,5 +69,5 @@ def _warn(document: Document, carrier_hz: float, multiplier: float) -> None:
         document.warn(
             "external-multiplier",
             f"PN.EXE corrected the levels for a frequency multiplier of {multiplier:g}, so they may refer to another "
-            "carrier than the file's. Check it, and give the right one with --carrier.",
+            "carrier than the file's. Check it, and give the right one with `carrier_hz`.",
         )

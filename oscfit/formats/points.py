@@ -38,7 +38,7 @@ def tidy(
         if len(np.unique(values[impossible])) > 2:  # one or two such values are a program's mark for no data
             raise InputError(
                 f"Line {lines[impossible][0]} has the level {values[impossible][0]:g}, which is impossible in "
-                f"{unit.name}. Check the decimal mark (--decimal), the columns (--columns) and the unit (--level-unit)."
+                f"{unit.name}. Check the decimal mark (`decimal`), the columns (`columns`) and the unit (`level_unit`)."
             )
         _leave_out(document, lines[~placed | (positive & ~possible)], "without data")
         _leave_out(document, lines[placed & ~positive], "at or below 0 Hz")

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import reduce
 from pathlib import Path
 
-from oscfit.errors import InputError
+from oscfit.errors import InputError, naming
 from oscfit.files import PathLike
 from oscfit.formats import native, workbook
 from oscfit.formats.document import Document
@@ -25,7 +25,7 @@ _Reading = tuple[Trace, str, Document]
 
 
 def read_trace(
-    path: PathLike,
+    path: PathLike | bytes,
     *,
     trace: int | None = None,
     carrier_hz: float | None = None,
@@ -53,7 +53,7 @@ def read_trace(
         level_unit=level_unit,
         decimal=decimal,
     )
-    try:
+    with naming(path):
         content = read_bytes(path)
         sha256 = hashlib.sha256(content).hexdigest()
         if workbook.is_workbook(content):
@@ -62,16 +62,15 @@ def read_trace(
             text, encoding = decode(content, encoding)
             del content
             found, format_name, document = _read(Document(text, request, {"encoding": encoding}))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+    file = Path("" if isinstance(path, bytes) else path)
     if is_garbled(f"{found.name} {found.instrument}", document.choices.get("encoding", "")):
-        document.warn("encoding-assumed", "The file's text may be in another code page. Name it with --encoding.")
+        document.warn("encoding-assumed", "The file's text may be in another code page. Name it with `encoding`.")
     _check_carrier(document, found, stored=format_name == native.NAME)
     return replace(
         found,
-        name=found.name or Path(path).stem,
+        name=found.name or file.stem,
         carrier_hz=carrier_hz or found.carrier_hz,
-        source=SourceFile(name=Path(path).name, sha256=sha256, format=format_name, choices=document.choices),
+        source=SourceFile(name=file.name, sha256=sha256, format=format_name, choices=document.choices),
         warnings=(*found.warnings, *document.warnings),
         acquisition=reduce(operator.or_, document.facts, found.acquisition),
     )
@@ -87,7 +86,7 @@ def _read(document: Document) -> _Reading:
     trace = known.read(document)
     request = document.request
     if (request.columns or request.offset_unit or request.level_unit) and "columns" not in document.choices:
-        message = f"--columns, --offset-unit and --level-unit are for plain tables, not the format {known.name}."
+        message = f"`columns`, `offset_unit` and `level_unit` are for plain tables, not the format {known.name}."
         document.warn("setting-unused", message)
     return trace, known.name, document
 
@@ -109,7 +108,7 @@ def _read_workbook(content: bytes, request: Request, wanted: str | None) -> _Rea
     texts = workbook.sheet_texts(content)
     names = [name for name in texts if wanted is None or name.casefold() == wanted.casefold()]
     if not names:
-        raise InputError(f"There is no sheet {wanted!r}: --sheet can be {' or '.join(map(repr, texts))}.")
+        raise InputError(f"There is no sheet {wanted!r}: `sheet` can be {' or '.join(map(repr, texts))}.")
     readings: dict[str, _Reading] = {}
     errors: dict[str, InputError] = {}
     for name in names:
@@ -123,7 +122,7 @@ def _read_workbook(content: bytes, request: Request, wanted: str | None) -> _Rea
     taken, *others = readings
     document = readings[taken][2]
     if others:
-        document.warn("several-traces", f"Sheet {taken!r} was taken; --sheet picks {' or '.join(map(repr, others))}.")
+        document.warn("several-traces", f"Sheet {taken!r} was taken; `sheet` picks {' or '.join(map(repr, others))}.")
     if largest in errors:
         document.warn("sheet-left-out", f"Sheet {taken!r} was taken, but not the larger {largest!r}. {errors[largest]}")
     return readings[taken]
@@ -136,7 +135,7 @@ def _check_carrier(document: Document, trace: Trace, *, stored: bool) -> None:
         document.warn(
             "carrier-overridden",
             f"The carrier was given as {format_si(given_hz, 'Hz', 6)}, although the file says "
-            f"{format_si(own_hz, 'Hz', 6)}. The levels are unchanged; --scale-to moves them to another carrier.",
+            f"{format_si(own_hz, 'Hz', 6)}. The levels are unchanged; `scaled_to` moves them to another carrier.",
         )
     carrier_hz = given_hz or (None if stored else own_hz)
     if carrier_hz and trace.span_hz[1] >= carrier_hz * (1 - _SAME_CARRIER):

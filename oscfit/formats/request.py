@@ -27,10 +27,10 @@ class Request:
             require_within("The RBW", self.rbw_hz, 1e-6, 1e10, "Hz")
         if self.columns is not None and (len(set(self.columns)) != 2 or min(self.columns) < 1):
             raise InputError(
-                "--columns takes two different column numbers, counted from 1: the offset's, then the level's."
+                "`columns` takes two different column numbers, counted from 1: the offset's, then the level's."
             )
         if self.offset_unit is not None and self.offset_unit.lower() not in ("hz", "khz", "mhz", "ghz"):
-            raise InputError(f"Unknown --offset-unit {self.offset_unit!r}: choose from Hz, kHz, MHz, GHz.")
+            raise InputError(f"Unknown `offset_unit` {self.offset_unit!r}: choose from Hz, kHz, MHz, GHz.")
         _ = self.unit, self.decimal_mark
 
     @property
@@ -44,4 +44,4 @@ class Request:
         for mark, name in DECIMAL_MARKS.items():
             if self.decimal.lower() in (mark, name):
                 return mark
-        raise InputError(f"Unknown --decimal {self.decimal!r}: choose from point, comma.")
+        raise InputError(f"Unknown `decimal` {self.decimal!r}: choose from point, comma.")

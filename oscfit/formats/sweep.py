@@ -48,11 +48,11 @@ def from_sweep(
     if not evenly_spaced(frequency_hz):
         raise InputError(
             "The levels are in dBm, but the rows are not a spectrum sweep, which has at least "
-            f"{_FEWEST_POINTS} evenly spaced frequencies. If they are phase noise, give --level-unit dBc/Hz."
+            f"{_FEWEST_POINTS} evenly spaced frequencies. If they are phase noise, give `level_unit='dBc/Hz'`."
         )
     stated_hz, rbw_hz = settings.number(RBW), document.request.rbw_hz or settings.number(RBW)
     if rbw_hz is None:
-        raise InputError("This is a spectrum sweep with no RBW, which its conversion to phase noise needs: give --rbw.")
+        raise InputError("This is a spectrum sweep with no RBW. To convert it to phase noise, give `rbw_hz`.")
     if stated_hz and not np.isclose(rbw_hz, stated_hz, rtol=1e-3):
         given, stated = format_si(rbw_hz, "Hz"), format_si(stated_hz, "Hz")
         document.warn("rbw-overridden", f"The RBW was given as {given}, although the file says {stated}.")
@@ -74,6 +74,6 @@ def no_unit(*, nor_rbw: bool) -> InputError:
     if nor_rbw:
         return InputError(
             "This is a spectrum sweep with no RBW and no frequency unit, not a phase-noise trace. "
-            "Give both, such as --rbw 1k --offset-unit MHz."
+            "Give both, such as `rbw_hz=1000` and `offset_unit='MHz'`."
         )
-    return InputError("This is a spectrum sweep with no frequency unit. Give it, such as --offset-unit MHz.")
+    return InputError("This is a spectrum sweep with no frequency unit. Give it, such as `offset_unit='MHz'`.")

@@ -128,7 +128,7 @@ def _from_carrier(document: Document, frequency_hz: FloatArray, carrier_hz: floa
     if carrier_hz is None:
         raise InputError(
             f"The frequencies, {format_band((known.min(), known.max()))}, look absolute rather than offsets. "
-            "Give --carrier to have it subtracted."
+            "Give `carrier_hz` to have it subtracted."
         )
     if not known.min() / 1.2 < carrier_hz < known.max():
         return frequency_hz

@@ -36,11 +36,11 @@ def _remarks(settings: Settings) -> list[str]:
 def offset_unit(document: Document, column: Column, settings: Settings) -> str | None:
     """The offsets' unit, if anything states it."""
     if (given := document.request.offset_unit) is not None:
-        _note_overruled(document, "--offset-unit", given, frequency_unit_in(column.heading))
+        _note_overruled(document, "`offset_unit`", given, frequency_unit_in(column.heading))
         return given
     if foreign := _NOT_A_FREQUENCY.search(plain(column.heading)):
         raise InputError(
-            f"The offsets' heading says {foreign[0]!r}, which oscfit cannot take as a unit. Give --offset-unit."
+            f"The offsets' heading says {foreign[0]!r}, which oscfit cannot take as a unit. Give `offset_unit`."
         )
     candidates = (frequency_unit_in(text) for text in _remarks(settings) if _ABOUT_OFFSETS.match(text))
     return frequency_unit_in(column.heading) or next(filter(None, candidates), "Hz" if column.in_hertz else None)
@@ -60,7 +60,7 @@ def require_unit_in_each_row(has_unit: NDArray[np.bool_], frequency_hz: FloatArr
     if lost.any() and np.any(steps_hz > 0):
         raise InputError(
             f"The offset in line {lines[1:][lost][0]} has no unit, unlike the one before it. Write the unit in each "
-            "row, or give --offset-unit."
+            "row, or give `offset_unit`."
         )
 
 
@@ -77,16 +77,16 @@ def assume_hertz(document: Document, column: Column) -> None:
     """Offsets without a unit are in Hz, unless they are so small that kHz or MHz is as likely."""
     low, high = column.numbers[column.numbers > 0].min(initial=np.inf), column.numbers.max()
     if column.is_count and not names_offset(column.heading):
-        raise InputError(f"The offsets in {column} look like row numbers. If they are offsets, give --offset-unit Hz.")
+        raise InputError(f"The offsets in {column} look like row numbers. If they are not, give `offset_unit='Hz'`.")
     if low <= high < 1e3:
         raise InputError(
             f"The offsets have no unit and end at {high:g}, so they may be in kHz or MHz. "
-            "Name the unit with --offset-unit, such as --offset-unit kHz."
+            "Name the unit with `offset_unit`, such as `offset_unit='kHz'`."
         )
     if low <= 10 and high < 1e5:
         document.warn(
             "unit-assumed",
-            f"The offsets, {low:g} to {high:g}, have no unit and were taken as Hz. If not, give --offset-unit.",
+            f"The offsets, {low:g} to {high:g}, have no unit and were taken as Hz. If not, give `offset_unit`.",
         )
 
 
@@ -100,7 +100,7 @@ def level_unit(document: Document, column: Column, settings: Settings) -> levels
         raise am_noise()
     if document.request.unit is not None:
         stated = levels.unit_in(column.heading)
-        _note_overruled(document, "--level-unit", document.request.unit.name, stated.name if stated else None)
+        _note_overruled(document, "`level_unit`", document.request.unit.name, stated.name if stated else None)
         return document.request.unit
     # A remark counts only where the heading leaves the unit open.
     for text in (column.heading, *(text for text in remarks if len(text.split()) < 14)):
@@ -112,7 +112,7 @@ def level_unit(document: Document, column: Column, settings: Settings) -> levels
         if (foreign := levels.foreign_unit_in(text)) and (text is column.heading or re.match(r"(?i)y\W.*unit", text)):
             raise InputError(
                 f"The levels are in {foreign}, which is not phase noise relative to the carrier. "
-                "If the heading is wrong, give --level-unit."
+                "If the heading is wrong, give `level_unit`."
             )
     return None
 
@@ -126,7 +126,7 @@ def assume_dbc_hz(document: Document, column: Column, frequency_hz: FloatArray) 
         document.warn(
             "unit-assumed",
             "The levels have no unit and were taken as dBc/Hz. If they are a spectrum analyzer's sweep, "
-            "give --level-unit dBm and --rbw.",
+            "give `level_unit='dBm'` and `rbw_hz`.",
         )
 
 
@@ -144,7 +144,7 @@ def _warn_of_sphi(document: Document, column: Column) -> None:
     document.warn(
         "unit-assumed",
         f"The levels under {column.heading[:60]!r} were taken as L(f) in dBc/Hz. If they are Sφ(f), L is 3.01 dB "
-        f"lower: give --level-unit {levels.SPHI_DB.name}.",
+        f"lower: give `level_unit={levels.SPHI_DB.name!r}`.",
     )
 
 
@@ -156,18 +156,18 @@ def require_decibels(values: FloatArray, offset_hz: FloatArray, lines: LineNumbe
     values, offset_hz, lines = values[known], offset_hz[known], lines[known]
     if values.min() >= 0 and np.median(values) < 1:
         raise InputError(
-            "The levels are all positive and small, so they are not in dB. Name their unit with --level-unit: "
+            "The levels are all positive and small, so they are not in dB. Name their unit with `level_unit`: "
             "rad2/Hz for Sφ(f), or 1/Hz for L(f) as a ratio."
         )
     falls = values[np.argmin(offset_hz)] > values[np.argmax(offset_hz)]
     if values.min() >= 0 and not (stated and falls and values.min() < 60):
         raise InputError(
-            f"The levels are all positive, such as {values[0]:g}. If their minus sign was left out, give --level-unit "
-            f"{levels.BELOW_CARRIER.name}; if they are right, give --level-unit dBc/Hz."
+            f"The levels are all positive, such as {values[0]:g}. If their minus sign was left out, give "
+            f"`level_unit={levels.BELOW_CARRIER.name!r}`; if they are right, give `level_unit='dBc/Hz'`."
         )
     neighbour = np.minimum(np.r_[values[1:], np.inf], np.r_[np.inf, values[:-1]])
     if np.any(stray := (values >= 0) & (values - neighbour > 75) & (neighbour < -35)):
         raise InputError(
             f"Line {lines[stray][0]} has the level {values[stray][0]:g} beside {neighbour[stray][0]:g}. "
-            "Correct its sign or delete it; if it is right, give --level-unit dBc/Hz."
+            "Correct its sign or delete it; if it is right, give `level_unit='dBc/Hz'`."
         )

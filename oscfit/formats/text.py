@@ -1,8 +1,11 @@
 """From a path to text: the limits, the encoding and the line ends, settled once for every reader."""
 
 import codecs
+import io
 import locale
+import os
 import re
+import stat
 from pathlib import Path
 from typing import BinaryIO
 
@@ -44,26 +47,18 @@ _CONTROL = re.compile(r"[\x01-\x08\x0e-\x1a\x1c-\x1f]")
 _HEAD = 4096
 
 
-def read_text(path: PathLike) -> tuple[str, str]:
-    """The text of a file with LF line ends, and its encoding. A refusal names the file."""
-    try:
-        return decode(read_bytes(path))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
-
-
-def read_bytes(path: PathLike) -> bytes:
+def read_bytes(source: PathLike | bytes) -> bytes:
     """The content of a file, loaded only after it has proved to be within the limits."""
+    if not isinstance(source, str | os.PathLike | bytes):
+        raise InputError(f"Expected the path of a file or its bytes, not a {type(source).__name__}.")
     try:
-        file = Path(path)
-        size = file.stat().st_size
-        if not file.is_file():
+        if not isinstance(source, bytes) and not stat.S_ISREG(Path(source).stat().st_mode):
             raise InputError("This is a folder or a device, not a file.")
-        if size > MAX_FILE_BYTES:
-            raise InputError(
-                f"The file is too large: {size / 1e6:,.0f} MB, and the limit is {MAX_FILE_BYTES / 1e6:g} MB."
-            )
-        with file.open("rb") as stream:
+        with io.BytesIO(source) if isinstance(source, bytes) else Path(source).open("rb") as stream:
+            if (size := stream.seek(0, io.SEEK_END)) > MAX_FILE_BYTES:
+                limit = f"{MAX_FILE_BYTES / 1e6:g} MB"
+                raise InputError(f"The file is too large: {size / 1e6:,.0f} MB, and the limit is {limit}.")
+            stream.seek(0)
             if not stream.read(8).startswith(tuple(_SIGNATURES)):
                 _require_lines_within_limits(stream)
             stream.seek(0)
@@ -107,7 +102,7 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     try:
         text = content.decode(encoding)
     except LookupError as error:
-        raise InputError(f"Unknown --encoding {encoding!r}: give a name such as utf-8, cp1252 or cp932.") from error
+        raise InputError(f"Unknown `encoding` {encoding!r}: give a name such as utf-8, cp1252 or cp932.") from error
     except ValueError as error:
         raise InputError(
             f"The file is not valid {encoding} text: it is binary, cut off or in another encoding."

@@ -35,7 +35,7 @@ class Analyzer:
         if not self._drivers:
             raise InstrumentError(
                 f"The driver {suited[0].name} needs the option {self._lacking}, which this instrument does not list. "
-                "Install its licence, or leave out --driver to use it as a plain spectrum analyzer."
+                "Install its licence, or leave out `driver` to use it as a plain spectrum analyzer."
             )
         self.identity = port.identity
         self.driver = self._drivers[0].name
@@ -102,7 +102,7 @@ class Analyzer:
                 return driver
         raise InstrumentError(
             "Expected a phase-noise trace on the screen, but the analyzer is in another mode, and a passive read "
-            "changes none. Select the measurement on its front panel, or leave out --passive."
+            "changes none. Select the measurement on its front panel, or measure anew, without `read_screen`."
         )
 
 
@@ -123,7 +123,7 @@ def _changes(request: Request, trace: Trace) -> Iterator[Caveat]:
 def _carrier_doubts(request: Request, trace: Trace) -> Iterator[Caveat]:
     found_hz, given_hz = trace.carrier_hz, request.carrier_hz
     if not (found_hz or given_hz):
-        yield Caveat("no-carrier", "The analyzer gave no carrier frequency, which jitter needs. Use --carrier.")
+        yield Caveat("no-carrier", "The analyzer gave no carrier frequency, which jitter needs. Use `carrier_hz`.")
     if found_hz and given_hz and not math.isclose(found_hz, given_hz, rel_tol=_CARRIER_TOLERANCE):
         yield Caveat(
             "carrier-differs",

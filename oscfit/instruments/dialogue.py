@@ -130,7 +130,7 @@ def _read_events(path: PathLike) -> list[Event]:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
     except (ValueError, LookupError, TypeError, AttributeError):
         pass
-    raise InputError(f"{path} is not a dialogue that this oscfit can replay. Make one with `oscfit measure --record`.")
+    raise InputError(f"{path} is not a dialogue that this oscfit can replay. Record one with `record`.")
 
 
 def _is_event(event: Event) -> bool:

@@ -50,7 +50,7 @@ def measure_directly(receiver: Receiver, request: Request, progress: Progress) -
     if start_hz >= stop_hz:
         raise InstrumentError(
             f"The start offset lies beyond half the carrier of {format_si(carrier_hz, 'Hz', 6)}, which is as far as "
-            "a spectrum analyzer can measure. Lower --start."
+            "a spectrum analyzer can measure. Lower `start_hz`."
         )
     receiver.detect_noise()
     edges_hz, pieces, caveats = _lower_edges_hz(start_hz, stop_hz), [], []
@@ -82,7 +82,7 @@ def _find_carrier(receiver: Receiver, request: Request) -> tuple[float, float]:
     peak_dbm = float(sweep.level_dbm.max())
     if peak_dbm - np.median(sweep.level_dbm) < CARRIER_PROMINENCE_DB:
         searched = format_band((edges_hz[0], edges_hz[-1]))
-        raise no_carrier(f"nothing stands {CARRIER_PROMINENCE_DB} dB above the noise from {searched} (see --carrier)")
+        raise no_carrier(f"nothing stands {CARRIER_PROMINENCE_DB} dB over the noise from {searched} (see `carrier_hz`)")
     receiver.suit_level(peak_dbm)
     powers_dbm = []
     for _ in range(8):

@@ -131,7 +131,7 @@ def no_carrier(evidence: str) -> InstrumentError:
 def unusable(problem: str) -> InstrumentError:
     return InstrumentError(
         f"Expected a phase-noise trace, but {problem}: a garbled or stale reply, or another kind of measurement. "
-        "Check that the analyzer shows phase noise, and try again; --record saves the dialogue."
+        "Check that the analyzer shows phase noise, and try again; `record` saves the dialogue."
     )
 
 

@@ -15,7 +15,7 @@ _LINGERING_READS = 8
 _MAX_REPLY_BYTES = 32_000_000
 _BLOCK_START = re.compile(rb"\s*#([1-9])")
 _WHOLE_LINE = re.compile(rb"\n")
-_RETRY = "Close other programs that use the instrument, check the cable, and try again; --record saves the dialogue."
+_RETRY = "Close other programs that use the instrument, check the cable, and try again; `record` saves the dialogue."
 
 
 class Reply(NamedTuple):
@@ -159,7 +159,7 @@ class Port:
             raise
 
     def silence(self, command: str, reason: str = "") -> InstrumentError:
-        advice = reason or f"If it is merely slow, raise --io-timeout and --timeout. {_RETRY}"
+        advice = reason or f"If it is merely slow, raise `io_timeout_s` and `timeout_s`. {_RETRY}"
         return InstrumentError(f"Timed out waiting for the instrument's reply to {command}. {advice}")
 
     def _linger(self) -> None:
@@ -171,8 +171,8 @@ class Port:
 
     def _overdue(self, awaited: str) -> InstrumentError:
         return InstrumentError(
-            f"Timed out after {self._timeout_s:g} s waiting for {awaited}. Allow more with --timeout, ask for fewer "
-            "--averages or a higher --start, and check that the instrument is not waiting for a trigger."
+            f"Timed out after {self._timeout_s:g} s waiting for {awaited}. Allow more with `timeout_s`, ask for fewer "
+            "`averages` or a higher `start_hz`, and check that the instrument is not waiting for a trigger."
         )
 
     def _require_identity(self, reply: Reply | None) -> None:

@@ -52,7 +52,7 @@ def identify(port: Port, chosen: type[Driver] | None) -> list[Driver]:
     if not suited:
         raise InstrumentError(
             f"Unknown instrument {port.identity[:120]!a}: expected a supported analyzer. Check the address. "
-            f"If it takes the commands of one, name that with --driver ({_NAMES})."
+            f"If it takes the commands of one, name that with `driver` ({_NAMES})."
         )
     return [driver(port) for driver in suited]
 

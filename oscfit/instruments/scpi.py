@@ -104,7 +104,7 @@ class Scpi:
     def require(self, *commands: str) -> None:
         for command in commands:
             self._port.write(command)
-            self.check(f"after {command}", "Check its mode and options, and that --driver suits it.")
+            self.check(f"after {command}", "Check its mode and options, and that `driver` suits it.")
 
     def settle(self, command: str) -> None:
         """Send a command that may keep the instrument busy beyond the I/O timeout, such as a change of mode."""
@@ -158,5 +158,5 @@ class Scpi:
         with suppress(InstrumentError):
             self._port.resynchronise(BRIEF_S)
             if failures := self._failures(self.errors()):
-                return f"It reported {failures}. Check its mode, that it shows a finished trace, and --driver."
+                return f"It reported {failures}. Check its mode, that it shows a finished trace, and `driver`."
         return ""

@@ -101,7 +101,7 @@ def _manager(backend: str | None) -> pyvisa.ResourceManager:
     except Exception as error:
         raise InstrumentError(
             f"Cannot load the VISA library{f' {backend}' if backend else ''}: {_cause(error)}. "
-            "Install it, or use --backend @py (the package pyvisa-py), which needs no vendor software for LAN."
+            "Install it, or use `backend='@py'` (the package pyvisa-py), which needs no vendor software for LAN."
         ) from error
 
 
@@ -114,7 +114,7 @@ def _open(manager: pyvisa.ResourceManager, address: str, wait_s: float) -> Any:
             raise _not_an_address(address) from error
         raise InstrumentError(
             f"Cannot open {address}: {_cause(error)}. Check the address and the cable, and that the instrument is on. "
-            "GPIB, USB and serial ports need their driver package, or a vendor's VISA library (--backend @ivi)."
+            "GPIB, USB and serial ports need their driver package, or a vendor's VISA library (`backend='@ivi'`)."
         ) from error
 
 

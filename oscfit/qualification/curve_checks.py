@@ -115,7 +115,7 @@ def check_jitter(trace: Trace, table: JitterTable, jitter: Jitter | None, eviden
         return limit.unjudged(uncovered)
     value = jitter.jitter_s if in_seconds else jitter.rms_phase_deg
     if value is None:
-        return limit.unjudged("The carrier frequency is unknown: give it with --carrier.")
+        return limit.unjudged("The carrier frequency is unknown: give it with `carrier_hz`.")
     scatter = Scatter.of(trace, first_order_weighting(table.high_pass, table.low_pass), table.band)
     evidence = replace(evidence, scatter=scatter)
     low, high = (value * math.sqrt(ratio) for ratio in evidence.power_range(jitter.extrapolated_share))

@@ -7,40 +7,39 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from oscfit.errors import InputError
+from oscfit.errors import InputError, naming
 from oscfit.files import PathLike
-from oscfit.formats.text import is_garbled, read_text
+from oscfit.formats.text import decode, is_garbled, read_bytes
 from oscfit.qualification.spec import SPEC_FORMAT, Spec
 
 # What a word processor or a pasted data sheet puts in place of TOML's own characters.
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\u00a0": " "})
 
 
-def read_spec(path: PathLike) -> Spec:
+def read_spec(path: PathLike | bytes) -> Spec:
     """The spec in a TOML file. One that cannot be applied as written is an `InputError` that names the key."""
-    text, encoding = read_text(path)
-    if any(is_garbled(line.partition("#")[0], encoding) for line in text.splitlines()):
-        raise InputError(f"{path}: The text is in a legacy code page that cannot be recognised. Save it as UTF-8.")
-    tables = _parse(text, path)
-    version = next((value for key, value in tables.items() if key.lower() == "format"), SPEC_FORMAT)
-    if str(version) not in (f"{SPEC_FORMAT}", f"{SPEC_FORMAT}.0"):
-        raise InputError(
-            f"{path}: format: this oscfit reads spec format {SPEC_FORMAT}, not {version!r}. Upgrade oscfit."
-        )
-    try:
-        return Spec.model_validate(tables)
-    except ValidationError as error:
-        raise InputError(f"{path}: {_explain(error.errors()[0])}") from None
+    with naming(path):
+        text, encoding = decode(read_bytes(path))
+        if any(is_garbled(line.partition("#")[0], encoding) for line in text.splitlines()):
+            raise InputError("The text is in a legacy code page that cannot be recognised. Save it as UTF-8.")
+        tables = _parse(text)
+        version = next((value for key, value in tables.items() if key.lower() == "format"), SPEC_FORMAT)
+        if str(version) not in (f"{SPEC_FORMAT}", f"{SPEC_FORMAT}.0"):
+            raise InputError(f"format: this oscfit reads spec format {SPEC_FORMAT}, not {version!r}. Upgrade oscfit.")
+        try:
+            return Spec.model_validate(tables)
+        except ValidationError as error:
+            raise InputError(_explain(error.errors()[0])) from None
 
 
-def _parse(text: str, path: PathLike) -> dict[str, Any]:
+def _parse(text: str) -> dict[str, Any]:
     with suppress(ValueError, RecursionError):
         return tomllib.loads(text)
     try:
         return tomllib.loads(text.translate(_TYPOGRAPHY))
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"{path} is not valid TOML: {error}. "
+            f"The file is not valid TOML: {error}. "
             'Text, and a number with a unit or a decimal comma, go in quotes: "10 MHz".'
         ) from None
 

@@ -72,7 +72,7 @@ def _today() -> datetime.date:
 
 def _attachments(lot: Lot) -> Iterator[Attachment]:
     results = json_document(lot.to_dict(), lot.warnings).encode("ascii")
-    yield Attachment("results.json", results, "application/json", "All results, as oscfit report --json prints them")
+    yield Attachment("results.json", results, "application/json", "All results, as JSON")
     if len(lot.measured) <= MOST_ATTACHED_TRACES:
         yield from _traces(lot)
         return

@@ -8,14 +8,13 @@ HEADING = "# The paper, reproduced"
 
 
 def page(plates: Mapping[str, Plate], *, quick: bool, seed: int) -> str:
-    command = f"oscfit reproduce -o DIR{' --quick' * quick}{f' --seed {seed}' * bool(seed)}"
     claims = [claim for plate in plates.values() for claim in plate.claims]
     lines = [
         HEADING,
         "",
         'These are the data figures of A. Piemontese, G. Colavolpe and T. Eriksson, "Discrete-time models and',
         'performance of phase noise channels", remade from the parameters in its text. The axes are our choice.',
-        f"All data are simulated or computed. `{command}` writes this page, the figures and their numbers.",
+        f"All data are simulated or computed. `oscfit reproduce` made this page and its files, with the seed {seed}.",
         "",
         f"Of the {len(claims)} claims below, {sum(claim.holds for claim in claims)} hold."
         + " A quick run has few frames, so scatter alone can fail a claim." * quick,

@@ -101,6 +101,8 @@ def require_carrier(carrier_hz: float | None) -> None:
 def scaling_db(from_hz: float | None, to_hz: float) -> float:
     """How far L(f) moves from one carrier to another."""
     if from_hz is None:
-        raise InputError("Cannot scale to another carrier, since the present one is unknown: give it with --carrier.")
+        raise InputError(
+            "The present carrier is unknown, so it cannot be scaled to another. Give it with `carrier_hz`."
+        )
     require_carrier(to_hz)
     return 20 * math.log10(to_hz / from_hz)

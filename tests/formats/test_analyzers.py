@@ -145,7 +145,7 @@ REFUSED = {
     "pnp without correction": (samples.pnp().replace("NCF -28.00 dB\n", ""), "Line"),
     "TimeLab stability": (samples.timelab().partition("FCS")[0], "no phase noise"),
     "console without spectrum": (samples.console().partition("Time Constant")[0], "no spectrum"),
-    "sweep without RBW": (samples.sweep_rows(), "no RBW.*--rbw"),
+    "sweep without RBW": (samples.sweep_rows(), "no RBW.*`rbw_hz`"),
     "sweep without RBW or unit": (samples.sweep_rows("{},{}", 1e6), "no RBW and no frequency unit"),
     "sweep in volts": (samples.swept_sa().replace("Units,dBm", "Units,V"), "in V"),
     "sweep stops early": (samples.swept_sa().rpartition("2500050000.0")[0], "cut off"),
@@ -175,5 +175,5 @@ def test_a_refusal_names_the_cause(name):
     ids=str,
 )
 def test_a_nonsensical_option_is_refused(options):
-    with pytest.raises(InputError, match=f"(?i){next(iter(options)).removesuffix('_hz').replace('_', '-')}"):
+    with pytest.raises(InputError, match=f"(?i){next(iter(options)).removesuffix('_hz')}"):
         read(TEXTS["table"], **options)

@@ -134,9 +134,9 @@ WITH_A_WARNING = {
     "damaged first row": (HEADING + "about 10,-60\n" + BODY, "rows-left-out", "line 2"),
     "unsorted": (BODY[8:17] + BODY[:8] + BODY[17:], "out-of-order", "line 2"),
     "overlapping segments": (BODY[:27] + BODY[8:], "out-of-order", "line 4"),
-    "floor in a third column": (sheet("{f} {l} {low}"), "several-traces", "--trace"),
+    "floor in a third column": (sheet("{f} {l} {low}"), "several-traces", "`trace`"),
     "smoothed first": ("f,Smoothed (dBc/Hz),Raw (dBc/Hz)\n" + sheet("{f},{low},{l}"), "several-traces", "least"),
-    "two sweeps in a row": (BODY + sheet("{f},{low}"), "several-traces", "--trace picks 2"),
+    "two sweeps in a row": (BODY + sheet("{f},{low}"), "several-traces", "`trace` picks 2"),
     "two titled tables": (f"Smoothed\n{HEADING}{sheet('{f},{low}')}\nRaw\n{HEADING}{BODY}", "several-traces", "least"),
     "a simulator's total": ("Freq,VCO,Total\n" + sheet("{f},{low},{l}"), "several-traces", "2 (Total) was"),
     "X, Y pairs": ("a X,a Y,b X,b Y\n" + sheet("{f},{l},{f}0,{low}"), "several-traces", "b Y"),
@@ -158,7 +158,7 @@ WITH_A_WARNING = {
         "1002",
     ),
     "only smoothed": ("Offset,Smoothed level\n" + BODY, "processed-trace", "understated"),
-    "dB/Hz": ("Offset,PSD (dB/Hz)\n" + BODY, "unit-assumed", "--level-unit"),
+    "dB/Hz": ("Offset,PSD (dB/Hz)\n" + BODY, "unit-assumed", "`level_unit"),
 }
 
 
@@ -178,17 +178,17 @@ def test_a_floor_or_a_limit_is_not_taken_for_the_trace(heading):
 
 
 AMBIGUOUS = {
-    "MHz without saying so": (sheet("{f},{l}", 1e6), "--offset-unit", {"offset_unit": "MHz"}),
+    "MHz without saying so": (sheet("{f},{l}", 1e6), "`offset_unit", {"offset_unit": "MHz"}),
     "minus forgotten": (HEADING + BODY.replace("-", ""), "minus sign", {"level_unit": "below-carrier"}),
-    "minus forgotten, no heading": (BODY.replace("-", ""), "--level-unit", {"level_unit": "below-carrier"}),
-    "linear": ("".join(f"{f},{10 ** (level / 10)}\n" for f, level in SHEET), "--level-unit", {"level_unit": "1/Hz"}),
-    "absolute": ("".join(f"{1e9 + f},{level}\n" for f, level in SHEET), "--carrier", {"carrier_hz": 1e9}),
-    "two frequencies": (sheet("{f}.5,{f},{l}"), "--columns", {"columns": (2, 3)}),
+    "minus forgotten, no heading": (BODY.replace("-", ""), "`level_unit", {"level_unit": "below-carrier"}),
+    "linear": ("".join(f"{f},{10 ** (level / 10)}\n" for f, level in SHEET), "`level_unit", {"level_unit": "1/Hz"}),
+    "absolute": ("".join(f"{1e9 + f},{level}\n" for f, level in SHEET), "`carrier_hz`", {"carrier_hz": 1e9}),
+    "two frequencies": (sheet("{f}.5,{f},{l}"), "`columns`", {"columns": (2, 3)}),
     "a wrong heading": ("Offset,Level (dBm/Hz)\n" + BODY, "dBm/Hz", {"level_unit": "dBc/Hz"}),
-    "dBm by mistake": ("Offset,Level (dBm)\n" + BODY, "--level-unit", {"level_unit": "dbc/hz"}),
-    "a power of ten": ("Offset (10^3 Hz),L\n" + sheet("{f},{l}", 1e3), "--offset-unit", {"offset_unit": "kHz"}),
+    "dBm by mistake": ("Offset,Level (dBm)\n" + BODY, "`level_unit", {"level_unit": "dbc/hz"}),
+    "a power of ten": ("Offset (10^3 Hz),L\n" + sheet("{f},{l}", 1e3), "`offset_unit", {"offset_unit": "kHz"}),
     "merged units": ("100,Hz,-70\n1,kHz,-80\n10,,-90\n100,,-110\n1,MHz,-130\n", "line 3", {"offset_unit": "kHz"}),
-    "unknown script": ("Offset (êÃö),L\n" + sheet("{f},{l}", 1e3), "--offset-unit", {"offset_unit": "khz"}),
+    "unknown script": ("Offset (êÃö),L\n" + sheet("{f},{l}", 1e3), "`offset_unit", {"offset_unit": "khz"}),
 }
 
 
@@ -219,7 +219,7 @@ def test_settings_survive_quotes_and_swapped_columns():
 
 def test_a_mark_that_reads_both_ways_needs_the_decimal_option():
     text = "Offset (Hz);L\n1.000;-80\n10.000;-90\n100.000;-110\n"
-    with pytest.raises(InputError, match="--decimal"):
+    with pytest.raises(InputError, match="`decimal"):
         read(text)
     assert read(text, decimal="comma").span_hz == (1e3, 1e5)
     assert read(text, decimal="point").span_hz == (1, 100)
@@ -247,7 +247,7 @@ REFUSED = {
     "AM and its floor": ("f,AM (dBc/Hz),Floor (dBc/Hz)\n" + sheet("{f},{l},{low}"), "AM noise, not phase noise"),
     "Allan deviation": ("Tau (s),ADEV\n1,1e-11\n10,3e-12\n100,1e-12\n", "offset"),
     "volts": ("Frequency (Hz),Noise (V/√Hz)\n100,1e-8\n1000,1e-9\n", "not phase noise"),
-    "log frequency": ("log10(f),L\n2,-70\n3,-80\n4,-90\n", "--offset-unit"),
+    "log frequency": ("log10(f),L\n2,-70\n3,-80\n4,-90\n", "`offset_unit"),
     "a letter in a level": (BODY.replace("-90", "-9O"), "Line 3"),
     "a letter in an offset": (BODY.replace("10000,", "1OOOO,", 1), "Line 3"),
     "a letter in the last row": (BODY.replace("-130", "-13O"), "Line 5"),

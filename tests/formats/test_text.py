@@ -3,8 +3,9 @@ import tracemalloc
 import pytest
 
 from oscfit.errors import InputError
+from oscfit.formats import read_trace
 from oscfit.formats import text as limits
-from oscfit.formats.text import read_text
+from oscfit.formats.text import decode, read_bytes
 from tests.formats.reading import assert_points, read
 
 
@@ -13,7 +14,7 @@ from tests.formats.reading import assert_points, read
 def test_any_encoding_and_line_end_gives_the_same_text(tmp_path, encoding, line_end):
     text = 'name = "Prüfling – 25 °C"\n\nlimit = -80\n'
     (tmp_path / "a").write_bytes(text.replace("\n", line_end).encode(encoding))
-    assert read_text(tmp_path / "a")[0] == text
+    assert decode(read_bytes(tmp_path / "a"))[0] == text
 
 
 @pytest.mark.parametrize(
@@ -51,14 +52,14 @@ def test_the_encoding_option_settles_a_name():
 def test_what_is_no_text_is_refused(tmp_path, content, cause):
     (tmp_path / "a.csv").write_bytes(content)
     with pytest.raises(InputError, match=rf"a\.csv: .*{cause}"):
-        read_text(tmp_path / "a.csv")
+        read_trace(tmp_path / "a.csv")
 
 
 def test_a_missing_file_and_a_folder_are_refused(tmp_path):
     with pytest.raises(InputError, match="does not exist"):
-        read_text(tmp_path / "a.csv")
+        read_trace(tmp_path / "a.csv")
     with pytest.raises(InputError, match="folder"):
-        read_text(tmp_path)
+        read_trace(tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -75,7 +76,7 @@ def test_past_a_limit_the_file_is_refused_without_being_loaded(tmp_path, write, 
         write(file)
     tracemalloc.start()
     with pytest.raises(InputError, match=cause):
-        read_text(tmp_path / "a.csv")
+        read_trace(tmp_path / "a.csv")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 2e6

@@ -48,7 +48,7 @@ class E5052(ScpiDriver):
         if request.averages:
             self.scpi.attempt(f"SENS:PN1:AVER:COUN {request.averages:.0f}", "SENS:PN1:AVER:STAT ON")
         self.scpi.attempt("SENS:PN1:AVER:CLE")
-        self.trigger("INIT:PN1:IMM", f"It may have found no carrier in its band, which --carrier sets. {CHECK_CARRIER}")
+        self.trigger("INIT:PN1:IMM", f"It may have found no carrier in the band set by `carrier_hz`. {CHECK_CARRIER}")
         return self.with_offsets_read_back(self.read_screen())
 
     def read_screen(self) -> Trace:

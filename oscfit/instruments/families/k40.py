@@ -37,7 +37,7 @@ class K40(RsPhaseNoise):
         super().check_status(settings)
         status, level = status_bits(settings.get("status")), status_bits(settings.get("level_status"))
         if status & _VERIFICATION_FAILED:
-            raise no_carrier("the signal failed its check against the nominal frequency and level (see --carrier)")
+            raise no_carrier("the signal failed its check against the nominal frequency and level (see `carrier_hz`)")
         if status & _NO_TRACE:
             raise InstrumentError(f"The analyzer has no data in any trace. Let a measurement finish. {CHECK_CARRIER}")
         return [fault for bit, fault in _LEVEL_FAULTS.items() if level & bit]

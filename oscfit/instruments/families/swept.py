@@ -90,7 +90,7 @@ class SweptAnalyzer(ScpiDriver):
 
     def detect_noise(self) -> None:
         if not any(self.scpi.attempt(*commands) for commands in (*self.noise_detectors, [f"{self.detector} SAMP"])):
-            raise InstrumentError("The analyzer refused every detector that can measure noise. Check --driver.")
+            raise InstrumentError("The analyzer refused every detector that can measure noise. Check `driver`.")
 
     def tune(self, centre_hz: float, span_hz: float, rbw_hz: float) -> None:
         """Centre and span limit each other, so the span goes twice. What the analyzer made of it is read back."""

@@ -14,7 +14,7 @@ from oscfit.units import parse_quantity
 PROMPT = re.compile(rb"=[\w.:%\[\]-]+ >")
 _TELNET_NEGOTIATION = re.compile(rb"\xff(?:\xfa.*?\xff\xf0|[\xfb-\xfe].|.)", re.DOTALL)
 _INPUT_LINE = re.compile(r"^(?!.*ref).*input.*?(\d+(?:\.\d+)?(?:e[+-]?\d+)? ?[kMG]?Hz)", re.IGNORECASE | re.MULTILINE)
-_ANY_MODEL = re.compile(r"\b5\d{3,4}A")  # with --driver, also the 53100A's server, which imitates this console
+_ANY_MODEL = re.compile(r"\b5\d{3,4}A")  # with `driver`, also the 53100A's server, which imitates this console
 _ROW_START = re.compile(r"\s*[+-]?\.?\d")
 _DEFAULT_SECONDS = 3
 _START_S = 5
@@ -96,7 +96,7 @@ class Tsc5120a(Driver):
             if "Collecting" in state:
                 return
             if "Ready" in state and waited_s > _START_S:
-                raise no_carrier("it stays idle after `start`, which needs signals at both the input and the reference")
+                raise no_carrier("it stays idle after 'start', which needs signals at both the input and the reference")
 
     def _spectrum(self) -> tuple[FloatArray, FloatArray]:
         """The measured curve and the test set's floor, each as offsets and levels."""

@@ -1,0 +1,42 @@
+"""The library's messages name its parameters. Here they become this command's flags."""
+
+import re
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from oscfit.errors import Caveat
+
+if TYPE_CHECKING:
+    from oscfit.qualification.lot import Lot
+
+_SAME_NAME = "averages backend columns decimal driver encoding level_unit offset_unit record sheet trace"
+_FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_NAME.split()} | {
+    "carrier_hz": "--carrier",
+    "io_timeout_s": "--io-timeout",
+    "rbw_hz": "--rbw",
+    "read_screen": "--passive",
+    "scaled_to": "--scale-to",
+    "start_hz": "--start",
+    "timeout_s": "--timeout",
+    "validate": "`oscfit validate`",
+}
+_PARAMETER = re.compile(rf"""`({"|".join(_FLAGS)})(?:=["'(]?([^`]*?)["')]?)?`""")
+
+
+def with_flags(message: str) -> str:
+    """`offset_unit='kHz'` becomes --offset-unit kHz."""
+    return _PARAMETER.sub(lambda found: f"{_FLAGS[found[1]]} {found[2] or ''}".strip(), message)
+
+
+def warning_with_flags(warning: Caveat) -> Caveat:
+    return replace(warning, message=with_flags(warning.message))
+
+
+def lot_with_flags(lot: "Lot") -> "Lot":
+    def reworded(unit: Any) -> Any:
+        if hasattr(unit, "error"):
+            return replace(unit, error=with_flags(unit.error))
+        checks = tuple(replace(check, reason=with_flags(check.reason)) for check in unit.checks)
+        return replace(unit, checks=checks, warnings=tuple(map(warning_with_flags, unit.warnings)))
+
+    return replace(lot, units=tuple(map(reworded, lot.units)))
