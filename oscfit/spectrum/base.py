@@ -16,7 +16,20 @@ FloatArray = NDArray[np.float64]
 
 @dataclass(frozen=True, order=True)
 class Spur:
-    """A discrete line: the power of one sideband, relative to the carrier."""
+    """A discrete line in the phase noise.
+
+    Parameters
+    ----------
+    offset_hz : float
+        Its offset from the carrier, in Hz.
+    level_dbc : float
+        The power of one sideband relative to the carrier, in dBc.
+
+    Examples
+    --------
+    >>> Spur(2e6, -63).level_dbc
+    -63
+    """
 
     offset_hz: float
     level_dbc: float
@@ -30,7 +43,10 @@ class Spur:
 
 
 class Spectrum(ABC):
-    """Anything that gives L(f): a `Trace`, an `Oscillator`, or a sum such as `transmitter + receiver`."""
+    """Anything that gives L(f): a `Trace`, an `Oscillator`, a sum such as `transmitter + receiver`, or your own class.
+
+    A new kind needs only `density_at`, and `all_spurs` if it has spurs.
+    """
 
     carrier_hz: float | None = None
     warnings: tuple[Caveat, ...] = ()
@@ -50,13 +66,18 @@ class Spectrum(ABC):
         return ()
 
     @property
+    def span_hz(self) -> tuple[float, float]:
+        """The first and the last offset at which L(f) is known. A model has no ends."""
+        return 0.0, math.inf
+
+    @property
     def parts(self) -> tuple["Spectrum", ...]:
-        """The traces and oscillators that add up to this spectrum."""
+        """The spectra that add up to this one."""
         return (self,)
 
-    @abstractmethod
     def scaled_to(self, carrier_hz: float) -> Self:
         """The spectrum after ideal multiplication or division to another carrier: 20·log10 of the ratio higher."""
+        raise InputError(f"A {type(self).__name__} does not say how it scales to another carrier.")
 
     def __add__(self, other: "Spectrum") -> "Spectrum":
         if not isinstance(other, Spectrum):
@@ -83,6 +104,10 @@ class SpectrumSum(Spectrum):
         return tuple(sorted(spur for part in self.parts for spur in part.all_spurs))
 
     @property
+    def span_hz(self) -> tuple[float, float]:
+        return max(part.span_hz[0] for part in self.parts), min(part.span_hz[1] for part in self.parts)
+
+    @property
     def parts(self) -> tuple[Spectrum, ...]:
         return self._parts
 
@@ -91,6 +116,11 @@ class SpectrumSum(Spectrum):
 
     def __repr__(self) -> str:
         return " + ".join(map(repr, self.parts))
+
+
+def require_spectrum(value: object, needed_by: str) -> None:
+    if not isinstance(value, Spectrum):
+        raise InputError(f"{needed_by} takes a Trace, an Oscillator or their sum, not a {type(value).__name__}.")
 
 
 def require_carrier(carrier_hz: float | None) -> None:

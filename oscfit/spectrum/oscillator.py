@@ -13,10 +13,25 @@ from oscfit.units import from_db, require_within
 
 @dataclass(frozen=True)
 class Oscillator(Spectrum):
-    """L(f) = K/(f3dB² + f²) + F, with K = 10¹⁰·ℓ100² and F = ℓ∞².
+    """The three-parameter model of an oscillator: L(f) = K/(f3dB² + f²) + F, with K = 10¹⁰·ℓ100² and F = ℓ∞².
 
-    `l100_dbc_hz` is the level of the −20 dB/decade asymptote at 100 kHz. `f3db_hz` = 0 is free-running, and
-    `linf_dbc_hz` = None has no floor.
+    Parameters
+    ----------
+    l100_dbc_hz : float
+        ℓ100, the level of the −20 dB/decade part alone at an offset of 100 kHz, in dBc/Hz.
+    f3db_hz : float, optional
+        The corner below which a phase-locked source is flat, in Hz. 0 is a free-running oscillator.
+    linf_dbc_hz : float, optional
+        ℓ∞, the noise floor, in dBc/Hz. None has no floor.
+    carrier_hz : float, optional
+        The carrier frequency in Hz, which jitter in seconds and scaling need.
+    floor_is_bound : bool, optional
+        Whether the true floor may be lower than `linf_dbc_hz`, as when a fitted trace never reaches it.
+
+    Examples
+    --------
+    >>> float(Oscillator(-90, 10e3, -130).level_at(1e6).round(1))
+    -110.0
     """
 
     l100_dbc_hz: float

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from oscfit.display import Displayable
 from oscfit.errors import Caveat, InputError
 from oscfit.spectrum.acquisition import Acquisition
-from oscfit.spectrum.base import FloatArray, Spectrum, Spur, require_carrier, scaling_db
+from oscfit.spectrum.base import FloatArray, Spectrum, SpectrumSum, Spur, require_carrier, scaling_db
+from oscfit.spectrum.smoothing import SmoothedNoise
 from oscfit.spectrum.spurs import separate_spurs
 from oscfit.units import format_band, format_si, require_within
 
@@ -32,9 +33,31 @@ class SourceFile:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trace(Spectrum, Displayable):
-    """L(f) in dBc/Hz at rising offsets, as the analyzer gave it. `spurs` is the instrument's own list.
+    """A measured phase-noise curve, as the analyzer gave it.
 
-    Between points L is a straight line in dB against log f. Past either end it keeps the level of that end.
+    Between points L(f) is a straight line in dB against log f. Past either end it keeps the level of that end.
+
+    Parameters
+    ----------
+    offset_hz : array_like
+        Rising offsets from the carrier, in Hz.
+    level_dbc_hz : array_like
+        The single-sideband phase noise L(f) at each offset, in dBc/Hz.
+    carrier_hz, carrier_dbm : float, optional
+        The carrier's frequency in Hz, and its power in dBm.
+    spurs : tuple of Spur, optional
+        The instrument's own list. Spurs that show in the curve are found without it.
+    name, instrument, measured_at : str, optional
+        The device, the analyzer and the time of measurement.
+    settings : dict of str to str, optional
+        The analyzer's settings, in its own words.
+    origin : {"measured", "emulated", "synthetic"}, optional
+        A report marks data that is not of a real device.
+
+    Examples
+    --------
+    >>> Trace([1e3, 1e4, 1e5], [-80, -95, -115], carrier_hz=2.4e9, name="VCO")
+    <Trace 'VCO': 3 points, 1 kHz to 100 kHz>
     """
 
     offset_hz: FloatArray
@@ -80,7 +103,6 @@ class Trace(Spectrum, Displayable):
 
     @property
     def span_hz(self) -> tuple[float, float]:
-        """The first and the last offset."""
         return float(self.offset_hz[0]), float(self.offset_hz[-1])
 
     @property
@@ -96,6 +118,11 @@ class Trace(Spectrum, Displayable):
     @property
     def all_spurs(self) -> tuple[Spur, ...]:
         return self._noise_and_spurs[1]
+
+    @cached_property
+    def smoothed(self) -> SmoothedNoise:
+        """The noise without spurs and without the scatter of single points."""
+        return SmoothedNoise.of(self.offset_hz, self.noise_dbc_hz)
 
     def density_at(self, offset_hz: ArrayLike) -> FloatArray:
         decades, first_dbc_hz, last_dbc_hz = self._interpolation
@@ -145,6 +172,16 @@ class Trace(Spectrum, Displayable):
     def _interpolation(self) -> tuple[FloatArray, float, float]:
         decades, noise = np.log10(self.offset_hz), self.noise_dbc_hz
         return decades, _end_level(decades - decades[0], noise), _end_level(decades[::-1] - decades[-1], noise[::-1])
+
+
+def traces_in(spectrum: Spectrum) -> list[Trace]:
+    return [part for part in spectrum.parts if isinstance(part, Trace)]
+
+
+def require_trace(value: object, needed_by: str) -> None:
+    if not isinstance(value, Trace):
+        kind = "a sum of spectra" if isinstance(value, SpectrumSum) else f"the type {type(value).__name__}"
+        raise InputError(f"{needed_by} needs one measured Trace, as read_trace gives it, not {kind}.")
 
 
 def _frozen_column(name: str, values: ArrayLike) -> FloatArray:
