@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from oscfit.analysis.allan import allan_deviation
     from oscfit.analysis.jitter import jitter
     from oscfit.analysis.prediction import Prediction, predict
-    from oscfit.analysis.smoothing import spot_noise
+    from oscfit.analysis.readout import spot_noise
     from oscfit.analysis.standards import standard_spectrum
     from oscfit.assessment import assess
     from oscfit.emulator import emulate
@@ -42,7 +42,7 @@ _HOMES = {
     "analysis": ("Prediction", "predict"),
     "analysis.allan": ("allan_deviation",),
     "analysis.jitter": ("jitter",),
-    "analysis.smoothing": ("spot_noise",),
+    "analysis.readout": ("spot_noise",),
     "analysis.standards": ("standard_spectrum",),
     "assessment": ("assess",),
     "emulator": ("emulate",),

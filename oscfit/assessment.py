@@ -1,4 +1,4 @@
-"""The three bases side by side, with the fit's intervals carried into the predictions."""
+"""Closed-form, model and measured-trace predictions, with the fit's intervals carried into them."""
 
 import math
 import operator
@@ -7,38 +7,34 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
-from oscfit import fitting
+from oscfit.analysis.closed_form import has_closed_form
 from oscfit.analysis.doubts import is_extrapolated
-from oscfit.analysis.integrals import traces_in
-from oscfit.analysis.prediction import (
-    QUANTITIES,
-    Prediction,
-    predict,
-    predict_plainly,
-    with_bounded_best_rate,
-)
+from oscfit.analysis.prediction import QUANTITIES, Prediction, predict, predict_values_only, with_warnings
 from oscfit.display import Displayable
-from oscfit.errors import Caveat, merged
+from oscfit.errors import Caveat, InputError, merged
 from oscfit.estimate import Estimate
-from oscfit.fitting import Fit
+from oscfit.fitting import Fit, fit
 from oscfit.link import Link
 from oscfit.spectrum import Spectrum, Trace
+from oscfit.spectrum.base import require_spectrum
+from oscfit.spectrum.trace import traces_in
 from oscfit.units import to_db
 
 _DISAGREEMENT_DB = 1.0
-# A merely bounded parameter that can move a result by this fraction of its power makes that result a bound.
+# If a parameter with only an upper limit can move a result by this fraction, that result has only limits too.
 _BOUND_MATTERS = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
 class Assessment(Displayable):
-    """What an oscillator costs a link on each basis. `trace` is None where nothing was measured.
+    """What an oscillator costs a link, computed in up to three ways.
 
-    `intervals[basis][quantity]` holds the 95% interval that the fits give a prediction.
+    `trace` is None where nothing was measured, `model` where a trace cannot be fitted, and `closed_form` also where
+    a part of the spectrum is not an `Oscillator`. `intervals[basis][quantity]` is the 95% interval from the fits.
     """
 
-    closed_form: Prediction
-    model: Prediction
+    closed_form: Prediction | None
+    model: Prediction | None
     trace: Prediction | None
     fits: tuple[Fit, ...]
     intervals: Mapping[str, Mapping[str, Estimate]]
@@ -46,41 +42,68 @@ class Assessment(Displayable):
 
     @property
     def link(self) -> Link:
-        return self.model.link
+        return self.predictions[-1].link
 
     @property
     def predictions(self) -> tuple[Prediction, ...]:
-        """The bases that there are. The last is the one to rely on."""
-        return (self.closed_form, self.model) + ((self.trace,) if self.trace else ())
+        """The predictions that could be made. The last is the one to rely on."""
+        return tuple(filter(None, (self.closed_form, self.model, self.trace)))
 
     def to_dict(self) -> dict[str, Any]:
-        return {
+        return {"closed_form": None, "model": None} | {
             p.basis: p.to_dict() | {"intervals": {name: e.to_dict() for name, e in self.intervals[p.basis].items()}}
             for p in self.predictions
         }
 
 
 def assess(spectrum: Spectrum, link: Link, *, fit_band_hz: tuple[float, float] | None = None) -> Assessment:
-    """Fit each trace in `spectrum`, and predict `link` on every basis."""
-    fits = {
-        index: fitting.fit(part, band_hz=fit_band_hz)
-        for index, part in enumerate(spectrum.parts)
-        if isinstance(part, Trace)
-    }
+    """Fit each trace, and predict a link from the paper's formulas, from the fitted model and from the measured curve.
+
+    Parameters
+    ----------
+    spectrum : Trace, Oscillator or a sum
+    link : Link
+    fit_band_hz : (float, float), optional
+        Fit only these offsets, in Hz.
+
+    Returns
+    -------
+    Assessment
+        With the predictions `closed_form`, `model` and `trace`, their `intervals`, and the `fits`.
+
+    Examples
+    --------
+    >>> import oscfit
+    >>> found = oscfit.assess(oscfit.read_trace("data/pll.csv"), oscfit.Link(symbol_rate_hz=10e6, snr_db=10))
+    >>> round(found.model.sir_db), round(found.trace.sir_db)
+    (60, 57)
+    """
+    require_spectrum(spectrum, "assess")
+    trace = predict(spectrum, link) if traces_in(spectrum) else None
+    intervals = {"trace": {name: trace.estimate(name) for name in QUANTITIES}} if trace else {}
+    try:
+        fits = {i: fit(part, band_hz=fit_band_hz) for i, part in enumerate(spectrum.parts) if isinstance(part, Trace)}
+    except InputError as error:
+        if fit_band_hz or not trace:
+            raise
+        warnings = (*trace.warnings, Caveat("not-fitted", f"{error} The three parameters are left out."))
+        return Assessment(closed_form=None, model=None, trace=trace, fits=(), intervals=intervals, warnings=warnings)
+
     parts = [fits[index].oscillator if index in fits else part for index, part in enumerate(spectrum.parts)]
     modelled = _sum(parts)
-    closed_form, model = predict(modelled, link, basis="closed_form"), predict(modelled, link)
-    intervals = {p.basis: _intervals(parts, fits, p) for p in (closed_form, model)}
-    trace = _measured(spectrum, link, modelled.floor_is_bound) if traces_in(spectrum) else None
-    if trace:
-        intervals["trace"] = {name: trace.estimate(name) for name in QUANTITIES}
+    closed_form = predict(modelled, link, basis="closed_form") if has_closed_form(modelled) else None
+    model = predict(modelled, link)
+    if trace and modelled.floor_is_bound and is_extrapolated(trace, "best_symbol_rate_hz"):
+        trace = with_warnings(trace, best_rate_is_bound=True)
+        intervals["trace"]["best_symbol_rate_hz"] = trace.estimate("best_symbol_rate_hz")
+    intervals |= {p.basis: _intervals(parts, fits, p) for p in (closed_form, model) if p}
     return Assessment(
         closed_form=closed_form,
         model=model,
         trace=trace,
         fits=tuple(fits.values()),
-        intervals={str(basis): estimates for basis, estimates in intervals.items()},
-        warnings=merged(modelled.warnings, (trace or model).warnings, _about_bases(model, trace, intervals["model"])),
+        intervals=intervals,
+        warnings=merged(modelled.warnings, (trace or model).warnings, _about_model(model, trace, intervals["model"])),
     )
 
 
@@ -88,27 +111,21 @@ def _sum(parts: Sequence[Spectrum]) -> Spectrum:
     return reduce(operator.add, parts)
 
 
-def _measured(spectrum: Spectrum, link: Link, floor_is_bound: bool) -> Prediction:
-    prediction = predict(spectrum, link)
-    bounded = floor_is_bound and is_extrapolated(prediction, "best_symbol_rate_hz")
-    return with_bounded_best_rate(prediction) if bounded else prediction
-
-
 def _intervals(parts: Sequence[Spectrum], fits: Mapping[int, Fit], central: Prediction) -> dict[str, Estimate]:
     def varied(index: int, oscillator: Spectrum) -> Prediction:
-        return predict_plainly(_sum([*parts[:index], oscillator, *parts[index + 1 :]]), central.link, central.basis)
+        return predict_values_only(_sum([*parts[:index], oscillator, *parts[index + 1 :]]), central.link, central.basis)
 
     if not fits:
         return {name: central.estimate(name) for name in QUANTITIES}
-    axes = [(varied(i, minus), varied(i, plus)) for i, fit in fits.items() for minus, plus in fit.excursions]
-    extremes = [varied(i, extreme) for i, fit in fits.items() for extreme in fit.bound_extremes]
+    axes = [(varied(i, minus), varied(i, plus)) for i, each in fits.items() for minus, plus in each.excursions]
+    extremes = [varied(i, extreme) for i, each in fits.items() for extreme in each.bound_extremes]
     return {name: _interval(name, central, axes, extremes) for name in QUANTITIES}
 
 
 def _interval(
     name: str, central: Prediction, axes: Sequence[tuple[Prediction, Prediction]], extremes: Sequence[Prediction]
 ) -> Estimate:
-    """The independent axes of the fit add in quadrature. What a bounded parameter could change adds in full."""
+    """Independent errors of the fit add in quadrature. The effect of a parameter with only a limit adds in full."""
     stated = central.estimate(name)
     value = stated.low if stated.value is None else stated.value
     if value is None:
@@ -135,7 +152,7 @@ _LOG_SCALES: dict[str, tuple[Callable[[float], float], Callable[[float], float]]
 }
 
 
-def _about_bases(model: Prediction, trace: Prediction | None, intervals: Mapping[str, Estimate]) -> Iterator[Caveat]:
+def _about_model(model: Prediction, trace: Prediction | None, intervals: Mapping[str, Estimate]) -> Iterator[Caveat]:
     names = {"sir_db": "SIR", "residual_variance_rad2": "residual error"}
     if bounded := [words for name, words in names.items() if intervals[name].value is None]:
         yield Caveat(
@@ -148,7 +165,7 @@ def _about_bases(model: Prediction, trace: Prediction | None, intervals: Mapping
     if large := [f"{gap:.1f} dB in {words}" for words, gap in gaps_db.items() if gap > _DISAGREEMENT_DB]:
         yield Caveat(
             "model-disagrees",
-            f"The three parameters and the measured curve differ by {' and '.join(large)}. Rely on the trace basis.",
+            f"The fitted model and the trace differ by {' and '.join(large)}. Use the results of the measured curve.",
         )
 
 

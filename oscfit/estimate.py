@@ -21,6 +21,9 @@ class Estimate:
         return asdict(self)
 
 
+UNKNOWN = Estimate(None, None, None)
+
+
 def format_estimate(estimate: Estimate, unit: str, *, decimals: int = 1) -> tuple[str, str]:
     """The value and its interval in words, such as `-90.12 dBc/Hz` and `-90.25 to -89.99`, or `< 120 Hz` and ``.
 

@@ -16,9 +16,25 @@ LOOP_BANDWIDTHS_PER_RATE = (1e-12, 0.05)
 class Link:
     """A single-carrier link with root-raised-cosine pulses.
 
-    `snr_db` is Es/N0. `beta` is 1 for a tracker that knows each symbol's modulus, and E[1/|x|²] for one that does
-    not (17/9 for 16-QAM). Predictions do not depend on `modulation`; simulations do. `loop_bandwidth_hz` is the
-    one-sided noise bandwidth B_L of the receiver's carrier loop, where that is already chosen.
+    Parameters
+    ----------
+    symbol_rate_hz : float
+        The symbol rate, in Bd.
+    snr_db : float
+        Es/N0, in dB.
+    roll_off : float, optional
+        The roll-off of the pulse, from 0 to 1.
+    modulation : {"qpsk", "8psk", "16qam", "16apsk", "32apsk"}, optional
+        Simulations use it. Predictions do not depend on it.
+    beta : float, optional
+        1 for a phase tracker that knows each symbol's amplitude, and E[1/|x|²] for one that does not (17/9 for 16-QAM).
+    loop_bandwidth_hz : float, optional
+        The one-sided noise bandwidth of the receiver's carrier loop, in Hz, if that is already chosen.
+
+    Examples
+    --------
+    >>> print(Link(symbol_rate_hz=10e6, snr_db=10))
+    10 MBd, Es/N0 10 dB, roll-off 0.2
     """
 
     symbol_rate_hz: float

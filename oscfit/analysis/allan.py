@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from oscfit.analysis.integrals import continued_density, measured_powers, segment_integrals, spur_arrays
+from oscfit.analysis.integrals import continued_density, powers_between, require_span, segment_integrals, spur_arrays
 from oscfit.errors import InputError
-from oscfit.spectrum import FloatArray, Trace
+from oscfit.spectrum import FloatArray, Spectrum
 
 # In x = f·τ, the trace must reach from this low to this high, and little may come from below it.
 _LOWEST_X, _HIGHEST_X = 0.101, 99.0
@@ -16,12 +16,29 @@ _X_EDGES = np.concatenate([np.geomspace(1e-6, 1, 600, endpoint=False), np.linspa
 _MEAN_SINE4 = 3 / 8
 
 
-def allan_deviation(trace: Trace) -> dict[float, float]:
-    """σy(τ) for each power of ten of τ, in seconds, that the trace's offsets support. It may be none.
+def allan_deviation(trace: Spectrum) -> dict[float, float]:
+    """The Allan deviation σy(τ), computed from the phase noise.
 
-    σy² = 2∫ Sy·sin⁴(πfτ)/(πfτ)² df with Sy = 2f²·L/f0², spurs included. The measurement bandwidth is the trace's
-    last offset, which matters wherever the floor rules.
+    σy² = 2∫ Sy·sin⁴(πfτ)/(πfτ)² df with Sy = 2f²·L/f0², spurs included (IEEE Std 1139). The measurement bandwidth is
+    the trace's last offset, which matters wherever the noise floor is dominant.
+
+    Parameters
+    ----------
+    trace : Trace, or a sum with a Trace in it
+        It needs a carrier frequency.
+
+    Returns
+    -------
+    dict of float to float
+        σy at each power of ten of τ, in seconds, that the trace's offsets support. It may be empty.
+
+    Examples
+    --------
+    >>> import oscfit
+    >>> f"{oscfit.allan_deviation(oscfit.read_trace('data/vco.csv'))[1e-5]:.1e}"
+    '1.6e-07'
     """
+    require_span(trace, "allan_deviation")
     if trace.carrier_hz is None:
         raise InputError("The Allan deviation needs the carrier frequency: give it with `carrier_hz`.")
     first_hz, last_hz = trace.span_hz
@@ -34,12 +51,12 @@ def allan_deviation(trace: Trace) -> dict[float, float]:
     return deviations
 
 
-def _weighted_powers(trace: Trace, tau_s: float) -> tuple[float, float]:
+def _weighted_powers(trace: Spectrum, tau_s: float) -> tuple[float, float]:
     """∫ L·sin⁴(πfτ) df over the trace, and below it along its starting slope."""
     first_hz, last_hz = trace.span_hz
     edges_hz = np.append(_X_EDGES / tau_s, last_hz)
     spur_hz, spur_power = spur_arrays(trace)
-    measured = measured_powers(trace, edges_hz) @ _sine4(np.sqrt(edges_hz[:-1] * edges_hz[1:]) * tau_s)
+    measured = powers_between(trace, edges_hz) @ _sine4(np.sqrt(edges_hz[:-1] * edges_hz[1:]) * tau_s)
     measured += spur_power @ (_sine4(spur_hz * tau_s) * (spur_hz <= last_hz))
     below_hz = np.geomspace(first_hz / 1e4, first_hz, 100)
     assumed = segment_integrals(below_hz, continued_density(trace, below_hz) * _sine4(below_hz * tau_s)).sum()

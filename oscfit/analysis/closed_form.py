@@ -7,9 +7,13 @@ import numpy as np
 from oscfit import theory
 from oscfit.analysis.integrals import segment_integrals
 from oscfit.link import Link
-from oscfit.spectrum import Oscillator
+from oscfit.spectrum import Oscillator, Spectrum
 from oscfit.theory.tracking import observation_noise_per_hz
 from oscfit.units import to_db
+
+
+def has_closed_form(spectrum: Spectrum) -> bool:
+    return all(isinstance(part, Oscillator) for part in spectrum.parts)
 
 
 def pooled(oscillators: Sequence[Oscillator]) -> Oscillator:

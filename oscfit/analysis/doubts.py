@@ -1,18 +1,19 @@
-"""Where a prediction leaves the data or the reach of its formulas, and the words for it."""
+"""How far a prediction depends on unmeasured offsets or stretches its formulas, and the warnings that say so."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING
 
-from oscfit.analysis.integrals import traces_in
+from oscfit.analysis.closed_form import has_closed_form
 from oscfit.analysis.rates import RateScan
 from oscfit.analysis.receiver import Receiver
 from oscfit.analysis.scatter import about_scatter
 from oscfit.analysis.sidebands import Sidebands
 from oscfit.errors import Caveat
-from oscfit.link import LOOP_BANDWIDTHS_PER_RATE, Link
+from oscfit.link import LOOP_BANDWIDTHS_PER_RATE
 from oscfit.spectrum import Spectrum
+from oscfit.spectrum.trace import traces_in
 from oscfit.units import format_band, format_si, from_db
 
 if TYPE_CHECKING:
@@ -28,8 +29,8 @@ _LEAST_SIR_OVER_SNR_DB = 10
 class Extrapolation:
     """How much a prediction rests on offsets that were not measured, as fractions of the result.
 
-    A share comes from the levels held past the trace's ends. A rise is what would come on top, were the noise to go
-    on climbing below the first point as it does at the start.
+    A share is the fraction that comes from the levels assumed past the trace's ends. A rise is how much the result
+    would grow if the close-in slope continued below the first point.
     """
 
     isi_share: float
@@ -42,33 +43,27 @@ class Extrapolation:
         return asdict(self)
 
 
-def extrapolation(spectrum: Spectrum, link: Link, best_symbol_rate_hz: float | None) -> Extrapolation | None:
-    if not traces_in(spectrum):
-        return None
-    held = _receiver(spectrum, link)
-    continued = Receiver(Sidebands.of(spectrum, link.symbol_rate_hz, continued=True), link)
+def extrapolation(spectrum: Spectrum, held: Receiver, best_symbol_rate_hz: float | None) -> Extrapolation:
+    """`held` is the receiver of `spectrum`, in which a trace keeps its end levels outside its span."""
+    continued = Receiver.of(spectrum, held.link, continued=True)
     residual_rise = float(continued.residual_variance[0] / held.residual_variance[0]) - 1
     isi_rise = float(continued.isi[0] / held.isi[0]) - 1
     best_share = None
     if best_symbol_rate_hz is not None:
-        at_best = Receiver(Sidebands.of(spectrum, best_symbol_rate_hz), link)
+        at_best = Receiver(Sidebands.of(spectrum, best_symbol_rate_hz), held.link)
         best_share = float(max(at_best.residual_share_outside[0], at_best.isi_share_beyond[0]))
     return Extrapolation(
         isi_share=float(held.isi_share_beyond[0]),
         residual_share=float(held.residual_share_outside[0]),
-        isi_rise=0.0 if _is_line_too_wide(held) else max(isi_rise, 0),
-        # Noise so strong that the formulas give out counts as doubling the error.
+        isi_rise=0.0 if overstates_interference(held) else max(isi_rise, 0),
+        # If the noise would be too strong for the formulas, count that as doubling the error.
         residual_rise=1.0 if math.isnan(residual_rise) else max(residual_rise, 0),
         best_symbol_rate_share=best_share,
     )
 
 
-def _receiver(spectrum: Spectrum, link: Link) -> Receiver:
-    return Receiver(Sidebands.of(spectrum, link.symbol_rate_hz), link)
-
-
-def _is_line_too_wide(receiver: Receiver) -> bool:
-    """Whether a trace overstates the interference. More noise closer in would then hardly add to it."""
+def overstates_interference(receiver: Receiver) -> bool:
+    """Whether the linewidth is too large for L to give the interference. More close-in noise then hardly adds to it."""
     return bool(receiver.isi_share_within_line[0] > TOLERATED_SHARE)
 
 
@@ -82,7 +77,10 @@ def is_extrapolated(prediction: "Prediction", quantity: str) -> bool:
 
 
 def error_power(prediction: "Prediction", quantity: str) -> tuple[float, float, float]:
-    """The power behind a quantity on the trace basis (1/SIR, σe² or their sum), with its share and its rise."""
+    """The error power behind a quantity of the measured curve: 1/SIR, σe² or their sum.
+
+    It comes with its extrapolated fraction, and its growth if the close-in slope continues.
+    """
     outside = prediction.extrapolation
     assert outside
     assert prediction.sir_db is not None
@@ -93,12 +91,11 @@ def error_power(prediction: "Prediction", quantity: str) -> tuple[float, float, 
     return power, share, (isi * outside.isi_rise + residual * outside.residual_rise) / power
 
 
-def about(prediction: "Prediction") -> Iterator[Caveat]:
+def warnings_about(prediction: "Prediction") -> Iterator[Caveat]:
     yield from _about_formulas(prediction)
     if prediction.extrapolation:
         yield from _about_span(prediction.spectrum, prediction.extrapolation)
         yield from about_scatter(prediction.spectrum)
-    yield from _about_optimum(prediction)
     widest_hz = LOOP_BANDWIDTHS_PER_RATE[1] * prediction.link.symbol_rate_hz
     if prediction.loop and math.isclose(prediction.loop.best_bandwidth_hz or 0, widest_hz):
         yield Caveat(
@@ -106,6 +103,7 @@ def about(prediction: "Prediction") -> Iterator[Caveat]:
             f"The carrier loop would do best above {LOOP_BANDWIDTHS_PER_RATE[1]:.0%} of the symbol rate, where its "
             "formula no longer holds. Its error is given at that bandwidth.",
         )
+    yield from _about_optimum(prediction)
 
 
 def _about_formulas(prediction: "Prediction") -> Iterator[Caveat]:
@@ -116,7 +114,7 @@ def _about_formulas(prediction: "Prediction") -> Iterator[Caveat]:
             "the trace starts above the link's bandwidth.",
         )
         return
-    if prediction.basis == "trace" and prediction.sir_db < LEAST_TRUSTED_SIR_DB:
+    if not has_closed_form(prediction.spectrum) and prediction.sir_db < LEAST_TRUSTED_SIR_DB:
         yield Caveat(
             "low-sir",
             f"The SIR is under {LEAST_TRUSTED_SIR_DB} dB. The trace basis needs the phase to move little within one "
@@ -143,32 +141,38 @@ def _about_formulas(prediction: "Prediction") -> Iterator[Caveat]:
 
 
 def _about_span(spectrum: Spectrum, outside: Extrapolation) -> Iterator[Caveat]:
-    spans = " and ".join(dict.fromkeys(format_band(trace.span_hz) for trace in traces_in(spectrum)))
     shares = {"the interference": outside.isi_share, "the residual error": outside.residual_share}
     if large := [f"{share:.0%} of {name}" for name, share in shares.items() if share > TOLERATED_SHARE]:
         yield Caveat(
             "extrapolated",
-            f"{' and '.join(large)} {'come' if large[1:] else 'comes'} from outside the measured {spans}, where the "
-            "level at the trace's end is assumed.",
+            f"{' and '.join(large)} {'come' if len(large) > 1 else 'comes'} from outside the measured "
+            f"{_spans(spectrum)}, where the level at the trace's end is assumed.",
         )
     rises = {"the SIR": outside.isi_rise, "the residual error": outside.residual_rise}
     if large := [name for name, rise in rises.items() if rise > TOLERATED_SHARE]:
-        first = format_si(max(trace.span_hz[0] for trace in traces_in(spectrum)), "Hz")
+        first = format_si(spectrum.span_hz[0], "Hz")
         yield Caveat(
             "extrapolated",
             f"If the noise goes on rising below the first offset, {first}, {' and '.join(large)} will be worse than "
             "predicted. Measure closer to the carrier.",
         )
-    if (outside.best_symbol_rate_share or 0) > TOLERATED_SHARE:
-        yield Caveat(
-            "best-rate-extrapolated",
-            f"The best symbol rate depends on offsets outside the measured {spans}. It holds only if the noise stays "
-            "at the level of the trace's end.",
-        )
 
 
 def _about_optimum(prediction: "Prediction") -> Iterator[Caveat]:
-    if prediction.best_symbol_rate_hz is None:
+    if prediction.best_symbol_rate_min_hz is not None:
+        message = "The floor is only an upper bound, so the best symbol rate is only a lower one."
+        yield Caveat("best-rate-bound", message)
+    elif prediction.best_symbol_rate_hz is None:
         yield Caveat("no-optimum", "No symbol rate is best: the error has no minimum against the rate.")
-    elif prediction.basis == "closed_form" and not RateScan.of(prediction.spectrum, prediction.link).optimum():
+    elif is_extrapolated(prediction, "best_symbol_rate_hz"):
+        yield Caveat(
+            "best-rate-extrapolated",
+            f"The best symbol rate depends on offsets outside the measured {_spans(prediction.spectrum)}. It holds "
+            "only if the noise stays at the level of the trace's end.",
+        )
+    elif prediction.basis == "closed_form" and not RateScan.over(prediction.spectrum, prediction.link).optimum():
         yield Caveat("no-optimum", "The closed form's Rs* is not a minimum of the error for this oscillator.")
+
+
+def _spans(spectrum: Spectrum) -> str:
+    return " and ".join(dict.fromkeys(format_band(trace.span_hz) for trace in traces_in(spectrum)))

@@ -5,7 +5,10 @@ import math
 import numpy as np
 from scipy.special import exprel
 
+from oscfit.errors import InputError
 from oscfit.spectrum import FloatArray, Spectrum, Trace
+from oscfit.spectrum.base import require_spectrum
+from oscfit.spectrum.trace import traces_in
 
 _START_DECADES = 0.5
 _STEEPEST_START = -4.0
@@ -21,24 +24,26 @@ def segment_integrals(offset_hz: FloatArray, density: FloatArray) -> FloatArray:
     return np.asarray(np.exp(higher) * exprel(-np.abs(np.diff(log_height))) * np.diff(np.log(offset_hz)))
 
 
-def measured_powers(trace: Trace, edges_hz: FloatArray) -> FloatArray:
-    """∫ L df between neighbouring edges, over what the trace covers. Every point counts, however dense they are."""
-    offset_hz = np.union1d(trace.offset_hz, np.clip(edges_hz, *trace.span_hz))
-    density = 10 ** (np.interp(np.log(offset_hz), np.log(trace.offset_hz), trace.noise_dbc_hz) / 10)
+def powers_between(spectrum: Spectrum, edges_hz: FloatArray) -> FloatArray:
+    """∫ L df between neighbouring edges, within the spectrum's span. Every point of a trace counts."""
+    inside_hz = np.clip(edges_hz, *spectrum.span_hz)
+    if isinstance(spectrum, Trace):
+        offset_hz = np.union1d(spectrum.offset_hz, inside_hz)
+        density = 10 ** (np.interp(np.log(offset_hz), np.log(spectrum.offset_hz), spectrum.noise_dbc_hz) / 10)
+    else:
+        offset_hz = np.union1d(offset_grid(spectrum, (inside_hz.min(), inside_hz.max())), inside_hz)
+        density = spectrum.density_at(offset_hz)
     bins = np.searchsorted(edges_hz, offset_hz[:-1], side="right")
     return np.asarray(np.bincount(bins, segment_integrals(offset_hz, density), len(edges_hz) + 1)[1:-1], dtype=float)
 
 
-def continued_density(trace: Trace, offset_hz: FloatArray) -> FloatArray:
-    """L below the first point, were it to go on rising as it does at the start. This tests what a result rests on."""
-    first_hz, last_hz = trace.span_hz
+def continued_density(spectrum: Spectrum, offset_hz: FloatArray) -> FloatArray:
+    """L below the first point, if it keeps the slope that it starts with. This shows how much may be missing."""
+    first_hz, last_hz = spectrum.span_hz
     start_hz = np.geomspace(first_hz, min(first_hz * 10**_START_DECADES, last_hz), 50)
-    exponent = np.polyfit(np.log10(start_hz / first_hz), trace.level_at(start_hz) / 10, 1)[0]
-    return np.asarray(trace.density_at(0.0) * (offset_hz / first_hz) ** np.clip(exponent, _STEEPEST_START, 0))
-
-
-def traces_in(spectrum: Spectrum) -> list[Trace]:
-    return [part for part in spectrum.parts if isinstance(part, Trace)]
+    exponent = np.polyfit(np.log10(start_hz / first_hz), spectrum.level_at(start_hz) / 10, 1)[0]
+    at_start = spectrum.density_at(first_hz * (1 - 1e-12))
+    return np.asarray(at_start * (offset_hz / first_hz) ** np.clip(exponent, _STEEPEST_START, 0))
 
 
 def spur_arrays(spectrum: Spectrum) -> tuple[FloatArray, FloatArray]:
@@ -47,16 +52,17 @@ def spur_arrays(spectrum: Spectrum) -> tuple[FloatArray, FloatArray]:
     return np.array([spur.offset_hz for spur in spurs]), 10 ** (np.array([spur.level_dbc for spur in spurs]) / 10)
 
 
-def measured_span_hz(spectrum: Spectrum) -> tuple[float, float]:
-    """The offsets that all traces in `spectrum` span. An oscillator has no ends."""
-    spans_hz = [trace.span_hz for trace in traces_in(spectrum)] or [(0.0, math.inf)]
-    return max(first for first, _ in spans_hz), min(last for _, last in spans_hz)
-
-
 def covered_hz(spectrum: Spectrum) -> tuple[float, float]:
     """The offsets that count as measured."""
-    first_hz, last_hz = measured_span_hz(spectrum)
+    first_hz, last_hz = spectrum.span_hz
     return first_hz / _SPAN_SLACK, last_hz * _SPAN_SLACK
+
+
+def require_span(spectrum: Spectrum, needed_by: str) -> None:
+    """Refuse a model, which has no first and last offset, and traces that have no offsets in common."""
+    require_spectrum(spectrum, needed_by)
+    if not spectrum.span_hz[0] < spectrum.span_hz[1] < math.inf:
+        raise InputError(f"{needed_by} needs a measured span of offsets: a Trace, or a sum whose traces overlap.")
 
 
 def offset_grid(spectrum: Spectrum, band_hz: tuple[float, float]) -> FloatArray:

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from oscfit.analysis.integrals import covered_hz, measured_span_hz, offset_grid, segment_integrals, spur_arrays
+from oscfit.analysis.integrals import covered_hz, offset_grid, segment_integrals, spur_arrays
 from oscfit.analysis.scatter import about_scatter
 from oscfit.errors import Caveat, InputError, merged
 from oscfit.spectrum import FloatArray, Spectrum
+from oscfit.spectrum.base import require_spectrum
 from oscfit.units import checked_band, format_band, format_si, require_within, to_db
 
 NO_CARRIER = Caveat(
@@ -52,10 +53,31 @@ def jitter(
     high_pass_hz: float | None = None,
     low_pass_hz: float | None = None,
 ) -> Jitter:
-    """RMS phase √(2∫ L df), jitter (that over 2π·f0) and residual FM √(2∫ f²·L df), with the spurs in the band.
+    """RMS phase, jitter and residual FM within a band of offsets, spurs included.
 
-    The band defaults to the whole trace. `high_pass_hz` and `low_pass_hz` are the corners of first-order weightings.
+    The RMS phase is √(2∫ L df), the jitter is that over 2π·f0, and the residual FM is √(2∫ f²·L df).
+
+    Parameters
+    ----------
+    spectrum : Trace, Oscillator or a sum
+    band_hz : (float, float), optional
+        The lowest and the highest offset, in Hz. The default is the whole trace.
+    high_pass_hz, low_pass_hz : float, optional
+        The corners of first-order weighting filters, in Hz.
+
+    Returns
+    -------
+    Jitter
+        With `jitter_s` in seconds, `rms_phase_rad`, `rms_phase_deg`, `residual_fm_hz` and `warnings`.
+
+    Examples
+    --------
+    >>> import oscfit
+    >>> found = oscfit.jitter(oscfit.read_trace("data/pll.csv"), band_hz=(12e3, 20e6))
+    >>> f"{found.jitter_s * 1e15:.0f} fs"
+    '420 fs'
     """
+    require_spectrum(spectrum, "jitter")
     band_hz = _checked_band(spectrum, band_hz)
     for name, corner_hz in (("The high-pass corner", high_pass_hz), ("The low-pass corner", low_pass_hz)):
         if corner_hz is not None:
@@ -103,9 +125,9 @@ def first_order_weighting(high_pass_hz: float | None, low_pass_hz: float | None)
 
 
 def _checked_band(spectrum: Spectrum, band_hz: tuple[float, float] | None) -> tuple[float, float]:
-    first_hz, last_hz = measured_span_hz(spectrum)
+    first_hz, last_hz = spectrum.span_hz
     if band_hz is None and math.isinf(last_hz):
-        raise InputError("An oscillator's jitter needs a band: give `band_hz`.")
+        raise InputError("A model's jitter needs a band: give `band_hz`.")
     low_hz, high_hz = checked_band(band_hz or (first_hz, last_hz))
     if high_hz <= first_hz or low_hz >= last_hz:
         raise InputError(
@@ -115,7 +137,7 @@ def _checked_band(spectrum: Spectrum, band_hz: tuple[float, float] | None) -> tu
 
 
 def _extrapolated(spectrum: Spectrum, band_hz: tuple[float, float], share: float, fm_share: float) -> Caveat:
-    span_hz = measured_span_hz(spectrum)
+    span_hz = spectrum.span_hz
     message = (
         f"The band {format_band(band_hz)} reaches outside the measured {format_band(span_hz)}. The level at the "
         f"trace's end is assumed there, and gives {share:.0%} of the phase's power and {fm_share:.0%} of the FM's."

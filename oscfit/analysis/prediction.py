@@ -1,21 +1,21 @@
-"""What a spectrum costs a link, on one of three bases."""
+"""What a spectrum costs a single-carrier link: SIR, residual phase error and best symbol rate."""
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, Literal, get_args
+from typing import Any, Literal, cast, get_args
 
 from oscfit import theory
 from oscfit.analysis import closed_form, doubts
-from oscfit.analysis.integrals import traces_in
 from oscfit.analysis.loop import CarrierLoop, carrier_loop
 from oscfit.analysis.rates import RateScan
 from oscfit.analysis.receiver import Receiver
-from oscfit.analysis.sidebands import Sidebands
 from oscfit.display import Displayable
 from oscfit.errors import Caveat, InputError, merged
 from oscfit.estimate import Estimate
 from oscfit.link import Link
 from oscfit.spectrum import Oscillator, Spectrum
+from oscfit.spectrum.base import require_spectrum
+from oscfit.spectrum.trace import traces_in
 from oscfit.units import from_db, to_db
 
 Basis = Literal["closed_form", "model", "trace"]
@@ -24,10 +24,21 @@ QUANTITIES = ("sir_db", "residual_variance_rad2", "residual_deg", "evm_percent",
 
 @dataclass(frozen=True, kw_only=True)
 class Prediction(Displayable):
-    """The cost of `spectrum` to `link`. A value is None where the data or the formulas cannot give it.
+    """What an oscillator costs a link, as `predict` gives it. A value is None where it cannot be computed.
 
-    `best_symbol_rate_range_hz` holds the rates that cost within 0.5 dB of the best. Where the data only bound the
-    best rate from below, `best_symbol_rate_min_hz` holds that bound.
+    Attributes
+    ----------
+    sir_db : float or None
+        The signal-to-interference ratio, in dB: the wanted symbol over what phase noise leaks in from its neighbours.
+    residual_variance_rad2, residual_deg : float or None
+        The phase error that is left after ideal tracking: its variance in rad², and its RMS in degrees.
+    evm_percent, snr_loss_db : float or None
+        The error vector of both together, and the SNR that it costs.
+    best_symbol_rate_hz : float or None
+        The symbol rate with the least EVM. `best_symbol_rate_range_hz` holds the rates within 0.5 dB of it. Where
+        only a lower limit is known, that is in `best_symbol_rate_min_hz`.
+    loop : CarrierLoop or None
+        The error of a real second-order carrier loop.
     """
 
     spectrum: Spectrum
@@ -77,72 +88,74 @@ class Prediction(Displayable):
 
 
 def predict(spectrum: Spectrum, link: Link, *, basis: Basis | None = None) -> Prediction:
-    """SIR, residual phase error and best symbol rate of `link` with a `Trace`, an `Oscillator` or their sum.
+    """Predict the SIR, the residual phase error and the best symbol rate of a single-carrier link.
 
-    A spectrum with a trace in it is predicted on the `trace` basis, from the measured curve and its spurs.
-    Oscillators are predicted on the `model` basis, exactly, or with `basis="closed_form"` by the paper's formulas.
+    Parameters
+    ----------
+    spectrum : Trace, Oscillator or a sum
+    link : Link
+    basis : {"trace", "model", "closed_form"}, optional
+        What the prediction is computed from. The default is "trace", the measured curve with its spurs, if
+        `spectrum` holds a trace, and otherwise "model". "closed_form" takes the paper's formulas for oscillators.
+
+    Returns
+    -------
+    Prediction
+
+    Examples
+    --------
+    >>> import oscfit
+    >>> link = oscfit.Link(symbol_rate_hz=10e6, snr_db=5)
+    >>> cost = oscfit.predict(oscfit.Oscillator(-90, 10e3, -120), link)
+    >>> f"{cost.sir_db:.1f} dB, {cost.residual_deg:.2f} degrees"
+    '54.2 dB, 1.95 degrees'
     """
-    prediction = predict_plainly(spectrum, link, _checked_basis(spectrum, basis))
-    if prediction.basis != "closed_form" and prediction.sir_db is not None:
-        receiver = Receiver(Sidebands.of(spectrum, link.symbol_rate_hz), link)
-        extrapolation = doubts.extrapolation(spectrum, link, prediction.best_symbol_rate_hz)
-        overstates = doubts._is_line_too_wide(receiver)
+    basis = _checked_basis(spectrum, basis)
+    prediction = predict_values_only(spectrum, link, basis)
+    if basis != "closed_form" and prediction.sir_db is not None:
+        receiver, best_hz = Receiver.of(spectrum, link), prediction.best_symbol_rate_hz
         prediction = replace(
-            prediction, loop=carrier_loop(receiver), extrapolation=extrapolation, overstates_interference=overstates
-        )
-    prediction = replace(prediction, warnings=merged(spectrum.warnings, doubts.about(prediction)))
-    return with_bounded_best_rate(prediction) if spectrum.floor_is_bound else prediction
-
-
-def with_bounded_best_rate(prediction: Prediction) -> Prediction:
-    """A floor that is only an upper bound makes the best rate only a lower bound."""
-    if prediction.best_symbol_rate_hz is None:
-        return prediction
-    bounded = Caveat(
-        "best-rate-bound", "The floor is only an upper bound, so the best symbol rate is only a lower one."
-    )
-    return replace(
-        prediction,
-        best_symbol_rate_hz=None,
-        best_symbol_rate_min_hz=prediction.best_symbol_rate_hz,
-        best_symbol_rate_range_hz=None,
-        warnings=(*(w for w in prediction.warnings if w.code != "best-rate-extrapolated"), bounded),
-    )
-
-
-def predict_plainly(spectrum: Spectrum, link: Link, basis: Basis) -> Prediction:
-    """The `QUANTITIES` alone, without the carrier loop and the warnings."""
-    prediction = Prediction(spectrum=spectrum, link=link, basis=basis)
-    if basis == "closed_form":
-        oscillators = [part for part in spectrum.parts if isinstance(part, Oscillator)]
-        pooled = closed_form.pooled(oscillators)
-        return replace(
             prediction,
-            sir_db=to_db(theory.sir(pooled, link.symbol_rate_hz)),
-            residual_variance_rad2=closed_form.residual_variance(oscillators, link),
-            best_symbol_rate_hz=theory.best_symbol_rate_hz(pooled, link),
+            loop=carrier_loop(receiver),
+            extrapolation=doubts.extrapolation(spectrum, receiver, best_hz) if basis == "trace" else None,
+            overstates_interference=doubts.overstates_interference(receiver),
         )
-    if best := RateScan.of(spectrum, link).optimum():
+    return with_warnings(prediction, best_rate_is_bound=spectrum.floor_is_bound)
+
+
+def with_warnings(prediction: Prediction, *, best_rate_is_bound: bool) -> Prediction:
+    """A floor that is only an upper bound makes the best rate only a lower bound."""
+    if best_rate_is_bound and (best_hz := prediction.best_symbol_rate_hz):
         prediction = replace(
-            prediction, best_symbol_rate_hz=best.symbol_rate_hz, best_symbol_rate_range_hz=best.range_hz
+            prediction, best_symbol_rate_hz=None, best_symbol_rate_min_hz=best_hz, best_symbol_rate_range_hz=None
         )
-    receiver = Receiver(Sidebands.of(spectrum, link.symbol_rate_hz), link)
-    if math.isnan(receiver.sir[0]):
-        return prediction
-    return replace(
-        prediction, sir_db=to_db(receiver.sir[0]), residual_variance_rad2=float(receiver.residual_variance[0])
-    )
+    return replace(prediction, warnings=merged(prediction.spectrum.warnings, doubts.warnings_about(prediction)))
+
+
+def predict_values_only(spectrum: Spectrum, link: Link, basis: Basis) -> Prediction:
+    """The `QUANTITIES` alone, without the carrier loop and the warnings."""
+    values: dict[str, Any] = {}
+    if basis == "closed_form":
+        oscillators = cast(tuple[Oscillator, ...], spectrum.parts)
+        pooled = closed_form.pooled(oscillators)
+        values["sir_db"] = to_db(theory.sir(pooled, link.symbol_rate_hz))
+        values["residual_variance_rad2"] = closed_form.residual_variance(oscillators, link)
+        values["best_symbol_rate_hz"] = theory.best_symbol_rate_hz(pooled, link)
+    else:
+        if best := RateScan.over(spectrum, link).optimum():
+            values |= {"best_symbol_rate_hz": best.symbol_rate_hz, "best_symbol_rate_range_hz": best.range_hz}
+        receiver = Receiver.of(spectrum, link)
+        if not math.isnan(receiver.sir[0]):
+            values |= {"sir_db": to_db(receiver.sir[0]), "residual_variance_rad2": float(receiver.residual_variance[0])}
+    return Prediction(spectrum=spectrum, link=link, basis=basis, **values)
 
 
 def _checked_basis(spectrum: Spectrum, basis: Basis | None) -> Basis:
-    if not isinstance(spectrum, Spectrum):
-        raise InputError(f"predict takes a Trace, an Oscillator or their sum, not a {type(spectrum).__name__}.")
-    measured = bool(traces_in(spectrum))
-    if basis is None:
-        return "trace" if measured else "model"
-    if basis not in get_args(Basis):
+    require_spectrum(spectrum, "predict")
+    own: Basis = "trace" if traces_in(spectrum) else "model"
+    if basis not in (None, *get_args(Basis)):
         raise InputError(f"Unknown basis {basis!r}: choose from {', '.join(get_args(Basis))}.")
-    if measured != (basis == "trace"):
-        needed = "the three parameters: pass fit(trace).oscillator" if measured else "a Trace"
-        raise InputError(f"The {basis} basis needs {needed}.")
-    return basis
+    if basis in (None, own) or (basis == "closed_form" and closed_form.has_closed_form(spectrum)):
+        return basis or own
+    needed = "a Trace" if basis == "trace" else "the three parameters: pass fit(trace).oscillator"
+    raise InputError(f"The {basis} basis needs {needed}.")

@@ -26,7 +26,7 @@ class RateScan(Receiver):
     """A link at every symbol rate, ten to a decade."""
 
     @classmethod
-    def of(cls, spectrum: Spectrum, link: Link) -> "RateScan":
+    def over(cls, spectrum: Spectrum, link: Link) -> "RateScan":
         return cls(Sidebands.of(spectrum, 1.0, _SCANNED_DECADES * RATES_PER_DECADE + 1), link)
 
     def optimum(self) -> Optimum | None:

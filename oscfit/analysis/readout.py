@@ -1,23 +1,46 @@
-"""What an analyzer's screen shows beside the curve."""
+"""What a trace shows without any model or link: jitter, spot noise, spurs and Allan deviation."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from oscfit.analysis.allan import allan_deviation
-from oscfit.analysis.jitter import Jitter
-from oscfit.analysis.smoothing import spot_noise
+from oscfit.analysis.integrals import covered_hz, require_span
+from oscfit.analysis.jitter import Jitter, jitter
 from oscfit.errors import Caveat, merged
-from oscfit.spectrum import Spur, Trace
+from oscfit.spectrum import Spectrum, Spur, Trace
+
+_DATA_SHEET_BAND_HZ = (12e3, 20e6)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Readout:
+class Measurement:
+    """What an analyzer's screen shows beside the curve."""
+
     jitter: tuple[Jitter, ...]
     spot_noise: Mapping[float, float]
     spurs: tuple[Spur, ...]
     allan_deviation: Mapping[float, float]
     warnings: tuple[Caveat, ...]
+
+    @classmethod
+    def of(cls, trace: Trace, jitters: Iterable[Jitter]) -> "Measurement":
+        distinct = tuple(dict.fromkeys(jitters))
+        sparse = Caveat(
+            "sparse-trace",
+            f"The trace has only {len(trace.offset_hz)} points. Straight lines are assumed between them, so a bump or "
+            "spur there goes unseen.",
+        )
+        return cls(
+            jitter=distinct,
+            spot_noise=spot_noise(trace),
+            spurs=trace.all_spurs,
+            allan_deviation=allan_deviation(trace) if trace.carrier_hz else {},
+            warnings=merged(trace.warnings, [sparse] if trace.is_sparse else [], *(j.warnings for j in distinct)),
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -28,22 +51,34 @@ class Readout:
         }
 
 
-def readout(trace: Trace, jitters: Iterable[Jitter]) -> Readout:
-    distinct = tuple(dict.fromkeys(jitters))
-    return Readout(
-        jitter=distinct,
-        spot_noise=spot_noise(trace),
-        spurs=trace.all_spurs,
-        allan_deviation=allan_deviation(trace) if trace.carrier_hz else {},
-        warnings=merged(trace.warnings, _about_spacing(trace), *(jitter.warnings for jitter in distinct)),
-    )
+def usual_jitters(trace: Trace) -> list[Jitter]:
+    """The jitter from 12 kHz to 20 MHz, as data sheets give it, if the trace covers that; and over the whole trace."""
+    first_hz, last_hz = covered_hz(trace)
+    covers = first_hz <= _DATA_SHEET_BAND_HZ[0] and _DATA_SHEET_BAND_HZ[1] <= last_hz
+    return [jitter(trace, band_hz=band_hz) for band_hz in ([_DATA_SHEET_BAND_HZ, None] if covers else [None])]
 
 
-def _about_spacing(trace: Trace) -> list[Caveat]:
-    if not trace.is_sparse:
-        return []
-    message = (
-        f"The trace has only {len(trace.offset_hz)} points. Straight lines are assumed between them, so a bump or "
-        "spur there goes unseen."
-    )
-    return [Caveat("sparse-trace", message)]
+def spot_noise(trace: Spectrum) -> dict[float, float]:
+    """The noise at each decade of offset, without spurs and averaged over a tenth of a decade.
+
+    Parameters
+    ----------
+    trace : Trace, or a sum with a Trace in it
+
+    Returns
+    -------
+    dict of float to float
+        L(f) in dBc/Hz at each power of ten of the offset, in Hz, that was measured.
+
+    Examples
+    --------
+    >>> import oscfit
+    >>> round(oscfit.spot_noise(oscfit.read_trace("data/pll.csv"))[1e5])
+    -93
+    """
+    require_span(trace, "spot_noise")
+    first_hz, last_hz = covered_hz(trace)
+    offset_hz = np.array([10.0**n for n in range(math.ceil(math.log10(first_hz)), math.floor(math.log10(last_hz)) + 1)])
+    levels = (p.smoothed.at(offset_hz)[0] if isinstance(p, Trace) else p.level_at(offset_hz) for p in trace.parts)
+    total_dbc_hz = 10 * np.log10(sum(10 ** (level / 10) for level in levels))
+    return dict(zip(offset_hz.tolist(), total_dbc_hz.tolist(), strict=True))

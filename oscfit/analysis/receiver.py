@@ -8,11 +8,11 @@ import numpy as np
 from oscfit.analysis.pulse import pulse_weights
 from oscfit.analysis.sidebands import BASEBAND_BINS, NU, NU_WIDTH, Sidebands, density_at
 from oscfit.link import Link
-from oscfit.spectrum import FloatArray
+from oscfit.spectrum import FloatArray, Spectrum
 
 BASEBAND_NU = NU[:BASEBAND_BINS]
 _ALIASED_BINS = len(NU) - BASEBAND_BINS + 1
-# A trace's L stands for its phasor's spectrum only while the main tap keeps most of its power.
+# L equals the spectrum of exp(jθ) only while the wanted symbol (the main tap) keeps most of its power.
 _LEAST_MAIN_TAP = 0.5
 
 
@@ -23,25 +23,30 @@ class Receiver:
     sidebands: Sidebands
     link: Link
 
+    @classmethod
+    def of(cls, spectrum: Spectrum, link: Link, *, continued: bool = False) -> "Receiver":
+        """At the link's own symbol rate."""
+        return cls(Sidebands.of(spectrum, link.symbol_rate_hz, continued=continued), link)
+
     @cached_property
     def isi(self) -> FloatArray:
-        """∫ S·Wi df over the phasor's spectrum, with 2P·Wi for each spur."""
+        """The intersymbol interference: ∫ S·Wi df over the spectrum S of exp(jθ), with 2P·Wi for each spur."""
         bands = self.sidebands
-        noise = bands.integral(bands.phasor + bands.traces, self._weights[2])
+        noise = bands.integral(bands.phasor + bands.small_angle, self._weights[2])
         return np.asarray(noise + 2 * self._spur_weights[2] @ bands.spur_power)
 
     @cached_property
     def sir(self) -> FloatArray:
-        """γ0/ISI. Oscillators give γ0 = ∫ S·W0 df exactly, and traces scale it by 1 − 2∫ L·(1 − W0) df.
+        """The wanted power γ0 over the ISI. Oscillators give γ0 = ∫ S·W0 df; others scale it by 1 − 2∫ L·(1 − W0) df.
 
         What is white up to the band's edge is treated as the paper treats the floor. It adds to the main tap and
         takes nothing from it, since noise outside the band weakens the symbol and its interference alike.
         """
         bands, (main, lost, _) = self.sidebands, self._weights
         edge = 1 + self.link.roll_off
-        white = np.minimum(bands.traces, density_at(bands.traces, np.array([edge])))
+        white = np.minimum(bands.small_angle, density_at(bands.small_angle, np.array([edge])))
         spur_loss = 2 * (self._spur_weights[1] * (bands.spur_nu < edge)) @ bands.spur_power
-        kept = 1 - bands.integral(bands.traces - white, lost * (edge > NU)) - spur_loss
+        kept = 1 - bands.integral(bands.small_angle - white, lost * (edge > NU)) - spur_loss
         gamma0 = (bands.carrier_power + bands.integral(bands.phasor, main)) * kept + bands.integral(white, main)
         holds = (kept > _LEAST_MAIN_TAP) & (self.isi > 0)
         return np.asarray(np.divide(gamma0, self.isi, out=np.full_like(gamma0, np.nan), where=holds))
@@ -84,16 +89,18 @@ class Receiver:
 
     @property
     def isi_share_within_line(self) -> FloatArray:
-        """The share of the interference for which L overstates the phasor's spectrum: that from inside its line.
+        """The share of the interference from inside the linewidth, which L overstates.
 
         The line is where the phase above an offset exceeds 1 rad². While it is much narrower than the pulse's
         roll-off, the weight there is ν², and the two spectra give the same.
         """
         bands = self.sidebands
-        above = 2 * bands.symbol_rate_hz[:, None] * np.cumsum((bands.traces * NU_WIDTH * (NU < 1))[:, ::-1], axis=1)
+        above = (
+            2 * bands.symbol_rate_hz[:, None] * np.cumsum((bands.small_angle * NU_WIDTH * (NU < 1))[:, ::-1], axis=1)
+        )
         inside = above[:, ::-1] > 1
         matters = (inside * NU).max(axis=1) > self.link.roll_off / 3
-        within = bands.integral(bands.traces * inside, self._weights[2])
+        within = bands.integral(bands.small_angle * inside, self._weights[2])
         return np.asarray(matters * within / np.maximum(self.isi, 1e-300))
 
     @property

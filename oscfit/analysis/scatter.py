@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from oscfit.analysis.integrals import segment_integrals, traces_in
-from oscfit.analysis.smoothing import SmoothedNoise
+from oscfit.analysis.integrals import segment_integrals
 from oscfit.errors import Caveat
 from oscfit.link import Link
 from oscfit.spectrum import FloatArray, Spectrum, Trace
+from oscfit.spectrum.trace import traces_in
 from oscfit.units import to_db
 
 _NOTABLE_LOSS_DB = 0.2
@@ -20,8 +20,8 @@ _WIDEST_STEP = 0.35  # in ln f. Over a wider one the levels differ by the slope 
 
 
 @dataclass(frozen=True)
-class Scatter:
-    """An integral reads `loss_db` low, and has the standard error `error_db`.
+class IntegralError:
+    """Through scatter, an integral reads `loss_db` low and has the standard error `error_db`.
 
     A straight line in dB between two scattered points holds less than their mean power: 0.7 dB less without averaging.
     """
@@ -30,11 +30,13 @@ class Scatter:
     error_db: float = 0.0
 
     @classmethod
-    def of(cls, trace: Trace, weight: Callable[[FloatArray], FloatArray], band_hz: tuple[float, float]) -> "Scatter":
+    def of(
+        cls, trace: Trace, weight: Callable[[FloatArray], FloatArray], band_hz: tuple[float, float]
+    ) -> "IntegralError":
         """Of ∫ L·weight df, over the points in `band_hz` and the nearest beyond."""
         first, last = np.searchsorted(trace.offset_hz, band_hz)
         inside = slice(max(first - 1, 0), last + 1)
-        noise, offset_hz = SmoothedNoise.of(trace), trace.offset_hz[inside]
+        noise, offset_hz = trace.smoothed, trace.offset_hz[inside]
         if len(offset_hz) < 2 or not noise.error_db[inside].any():
             return cls()
         density, steps = 10 ** (trace.noise_dbc_hz[inside] / 10) * weight(offset_hz), np.diff(np.log(offset_hz))
@@ -45,13 +47,13 @@ class Scatter:
         return cls(to_db(means.sum() / lines.sum()), math.sqrt(variance))
 
     @classmethod
-    def of_interference(cls, trace: Trace, link: Link) -> "Scatter":
+    def of_interference(cls, trace: Trace, link: Link) -> "IntegralError":
         """With a rough sketch of the weight, which is enough for an error bar."""
         rate_hz = link.symbol_rate_hz
         return cls.of(trace, lambda offset_hz: 1 / (1 + (rate_hz / 2 / offset_hz) ** 2), (0, rate_hz))
 
     @classmethod
-    def of_residual(cls, trace: Trace, link: Link) -> "Scatter":
+    def of_residual(cls, trace: Trace, link: Link) -> "IntegralError":
         """A change of L moves S·N/(S + N) by (N/(S + N))² of itself."""
         noise = link.beta * link.noise_variance / (2 * link.symbol_rate_hz)
         return cls.of(trace, lambda hz: (noise / (trace.density_at(hz) + noise)) ** 2, (0, link.symbol_rate_hz / 2))
@@ -70,4 +72,4 @@ def about_scatter(spectrum: Spectrum) -> list[Caveat]:
 
 def _loss_db(trace: Trace) -> float:
     trend_db = ndimage.uniform_filter1d(trace.noise_dbc_hz, _TREND_POINTS, mode="nearest")
-    return Scatter.of(trace, lambda offset_hz: 10 ** (-trend_db / 10) / offset_hz, trace.span_hz).loss_db
+    return IntegralError.of(trace, lambda offset_hz: 10 ** (-trend_db / 10) / offset_hz, trace.span_hz).loss_db

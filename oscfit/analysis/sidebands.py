@@ -1,6 +1,6 @@
 """A spectrum as a receiver sees it: averaged in bins of ν = f/Rs, at one symbol rate or at many.
 
-Rates and bin edges lie on one logarithmic lattice, so the spectrum is binned once and each rate is a window onto it.
+Rates and bin edges lie on one logarithmic grid, so the spectrum is binned once and each rate takes a slice of the bins.
 """
 
 import math
@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from oscfit.analysis.integrals import continued_density, measured_powers, spur_arrays, traces_in
+from oscfit.analysis.integrals import continued_density, powers_between, spur_arrays
 from oscfit.spectrum import FloatArray, Oscillator, Spectrum
+from oscfit.spectrum.trace import traces_in
 from oscfit.theory.phasor import Lorentzians
 
 _BINS_PER_DECADE = 50
@@ -32,45 +33,47 @@ class Sidebands:
 
     symbol_rate_hz: FloatArray
     phase: FloatArray  # L of all parts
-    phasor: FloatArray  # the oscillators' exact phasor spectrum, floor included
-    carrier_power: FloatArray  # their phasor's power inside the first bin, one value for each rate
-    traces: FloatArray  # L of the traces from their first point up, which stands for their phasor's spectrum
+    phasor: FloatArray  # the exact spectrum of exp(jθ), floor included, of the parts that are an `Oscillator`
+    carrier_power: FloatArray  # the power of that spectrum inside the first bin, one value for each rate
+    small_angle: FloatArray  # L of all other parts, which equals the spectrum of exp(jθ) while θ is small
     before: FloatArray  # the part of `phase` that is assumed before a trace's first point
-    beyond: FloatArray  # the part of `phase` and `traces` that is assumed past its last
+    beyond: FloatArray  # the part of `phase` and `small_angle` that is assumed past its last
     spur_nu: FloatArray  # a row for each rate, a column for each spur
     spur_power: FloatArray
 
     @classmethod
     def of(cls, spectrum: Spectrum, lowest_rate_hz: float, rates: int = 1, *, continued: bool = False) -> "Sidebands":
         """At `rates` symbol rates from `lowest_rate_hz` up. `continued` lets each trace go on below its first point."""
-        lattice = 10 ** (np.arange(len(_NU_EDGES) + (rates - 1) * _STRIDE) / _BINS_PER_DECADE)
-        symbol_rate_hz = lowest_rate_hz * lattice[: rates * _STRIDE : _STRIDE]
-        edges_hz = lowest_rate_hz * _NU_EDGES[0] * lattice
+        grid = 10 ** (np.arange(len(_NU_EDGES) + (rates - 1) * _STRIDE) / _BINS_PER_DECADE)
+        symbol_rate_hz = lowest_rate_hz * grid[: rates * _STRIDE : _STRIDE]
+        edges_hz = lowest_rate_hz * _NU_EDGES[0] * grid
         centres_hz, widths_hz = np.sqrt(edges_hz[:-1] * edges_hz[1:]), np.diff(edges_hz)
 
-        traces, before, beyond = np.zeros((3, len(centres_hz)))
+        oscillators = [part for part in spectrum.parts if isinstance(part, Oscillator)]
+        others = [part for part in spectrum.parts if not isinstance(part, Oscillator)]
+        small_angle, before, beyond = np.zeros((3, len(centres_hz)))
+        for part in others:
+            small_angle += powers_between(part, edges_hz) / widths_hz
         for trace in traces_in(spectrum):
             first_hz, last_hz = trace.span_hz
-            traces += measured_powers(trace, edges_hz) / widths_hz
             beyond += trace.density_at(np.inf) * np.diff(np.maximum(edges_hz, last_hz)) / widths_hz
             lowest_hz = first_hz / 10**_CONTINUED_DECADES if continued else first_hz
             rising, held = (np.diff(np.clip(edges_hz, *ends)) for ends in ((lowest_hz, first_hz), (0, lowest_hz)))
             density = continued_density(trace, np.maximum(centres_hz, lowest_hz)) if continued else trace.density_at(0)
-            traces += density * rising / widths_hz
+            small_angle += density * rising / widths_hz
             before += density * held / widths_hz
-        traces += beyond
+        small_angle += beyond
 
-        oscillators = [part for part in spectrum.parts if isinstance(part, Oscillator)]
         lorentzians = Lorentzians.of(oscillators)
         phasor = lorentzians.density_at(centres_hz) + sum(oscillator.floor_per_hz for oscillator in oscillators)
-        phase = traces + before + sum(oscillator.density_at(centres_hz) for oscillator in oscillators)
+        phase = small_angle + before + sum(oscillator.density_at(centres_hz) for oscillator in oscillators)
         spur_offset_hz, spur_power = spur_arrays(spectrum)
         return cls(
             symbol_rate_hz=symbol_rate_hz,
             phase=_per_rate(phase),
             phasor=_per_rate(phasor),
             carrier_power=lorentzians.power_within(symbol_rate_hz * _NU_EDGES[0]),
-            traces=_per_rate(traces),
+            small_angle=_per_rate(small_angle),
             before=_per_rate(before),
             beyond=_per_rate(beyond),
             spur_nu=spur_offset_hz / symbol_rate_hz[:, None],

@@ -50,11 +50,25 @@ _MODELS = {
         "3GPP R1-163984, set B", 60e9, -70, ((20e3, 2), (6e6, 2), (10e6, 2)), ((5e3, 2), (0.4e6, 2), (0.6e6, 2))
     ),
 }
-STANDARD_SPECTRA = tuple(_MODELS)
 
 
 def standard_spectrum(name: str) -> Trace:
-    """A 3GPP model such as `3gpp-29.55ghz`, as a synthetic trace from 10 Hz to 1 GHz."""
+    """A phase-noise model of 3GPP, to compare an oscillator with.
+
+    Parameters
+    ----------
+    name : {"3gpp-29.55ghz", "3gpp-45ghz", "3gpp-70ghz", "3gpp-set-a", "3gpp-set-b"}
+
+    Returns
+    -------
+    Trace
+        A synthetic trace from 10 Hz to 1 GHz. Its warning names the source.
+
+    Examples
+    --------
+    >>> float(standard_spectrum("3gpp-29.55ghz").level_at(1e5).round(1))
+    -96.9
+    """
     model = _MODELS.get(name.lower())
     if model is None:
         raise InputError(f"Unknown model spectrum {name!r}: choose from {', '.join(_MODELS)}.")

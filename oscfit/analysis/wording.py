@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 from oscfit.analysis.jitter import Jitter
 from oscfit.analysis.prediction import Prediction
-from oscfit.analysis.readout import Readout
-from oscfit.estimate import Estimate, format_estimate
+from oscfit.analysis.readout import Measurement
+from oscfit.estimate import UNKNOWN, Estimate, format_estimate
 from oscfit.spectrum import Spur
 from oscfit.text import Table
 from oscfit.units import format_band, format_si
@@ -27,7 +27,7 @@ QUANTITY_TITLES = {name: title for name, (title, _) in _QUANTITIES.items()}
 def quantity_words(prediction: Prediction, name: str, estimate: Estimate | None = None) -> tuple[str, str]:
     """A predicted quantity, and its interval or nothing."""
     estimate = estimate or prediction.estimate(name)
-    if estimate == Estimate(None, None, None):
+    if estimate == UNKNOWN:
         return ("none" if name == "best_symbol_rate_hz" else "unknown"), ""
     if name == "snr_loss_db" and (estimate.high or estimate.value or 0) < 0.001:
         return "< 0.001 dB", ""
@@ -103,8 +103,8 @@ def jitter_table(jitters: Sequence[Jitter]) -> Table:
     return Table("Jitter", header, [row(jitter) for jitter in jitters])
 
 
-def spot_table(readout: Readout) -> Table:
-    rows = [(format_si(offset_hz, "Hz"), f"{level:.1f}") for offset_hz, level in readout.spot_noise.items()]
+def spot_table(measurement: Measurement) -> Table:
+    rows = [(format_si(offset_hz, "Hz"), f"{level:.1f}") for offset_hz, level in measurement.spot_noise.items()]
     return Table("Spot noise", ("Offset", "dBc/Hz"), rows)
 
 
@@ -114,6 +114,6 @@ def spur_table(spurs: Sequence[Spur], most: int | None = None) -> Table:
     return Table(title, ("Offset", "dBc"), [(format_si(s.offset_hz, "Hz", 4), f"{s.level_dbc:.1f}") for s in shown])
 
 
-def allan_table(readout: Readout) -> Table:
-    rows = [(format_si(tau_s, "s"), f"{adev:.2e}") for tau_s, adev in readout.allan_deviation.items()]
+def allan_table(measurement: Measurement) -> Table:
+    rows = [(format_si(tau_s, "s"), f"{adev:.2e}") for tau_s, adev in measurement.allan_deviation.items()]
     return Table("Allan deviation", ("τ", "σy(τ)"), rows)

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from oscfit.errors import Caveat
 
@@ -33,8 +33,10 @@ def warning_with_flags(warning: Caveat) -> Caveat:
 
 
 def lot_with_flags(lot: "Lot") -> "Lot":
-    def reworded(unit: Any) -> Any:
-        if hasattr(unit, "error"):
+    from oscfit.qualification.unit import Unit, UnreadUnit
+
+    def reworded(unit: Unit | UnreadUnit) -> Unit | UnreadUnit:
+        if isinstance(unit, UnreadUnit):
             return replace(unit, error=with_flags(unit.error))
         checks = tuple(replace(check, reason=with_flags(check.reason)) for check in unit.checks)
         return replace(unit, checks=checks, warnings=tuple(map(warning_with_flags, unit.warnings)))

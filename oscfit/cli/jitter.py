@@ -27,20 +27,22 @@ def jitter(
     """
     from oscfit.analysis import wording
     from oscfit.analysis.jitter import jitter as integrate
-    from oscfit.analysis.readout import readout
+    from oscfit.analysis.readout import Measurement
 
     bands_hz = [band_hz(text) for text in band or ()] or [None]
     high_pass_hz, low_pass_hz = number("--high-pass", high_pass, "Hz"), number("--low-pass", low_pass, "Hz")
     trace = reading.read(file)
     jitters = [integrate(trace, band_hz=b, high_pass_hz=high_pass_hz, low_pass_hz=low_pass_hz) for b in bands_hz]
-    screen = readout(trace, jitters)
+    measurement = Measurement.of(trace, jitters)
     if json:
-        output.print_json({"name": trace.name, "carrier_hz": trace.carrier_hz, **screen.to_dict()}, screen.warnings)
+        output.print_json(
+            {"name": trace.name, "carrier_hz": trace.carrier_hz, **measurement.to_dict()}, measurement.warnings
+        )
         return
     output.print_tables(
-        wording.jitter_table(screen.jitter),
-        wording.spot_table(screen),
-        wording.spur_table(screen.spurs),
-        wording.allan_table(screen),
+        wording.jitter_table(measurement.jitter),
+        wording.spot_table(measurement),
+        wording.spur_table(measurement.spurs),
+        wording.allan_table(measurement),
     )
-    output.print_warnings(screen.warnings)
+    output.print_warnings(measurement.warnings)

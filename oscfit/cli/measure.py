@@ -1,7 +1,7 @@
 """`oscfit measure`: from an analyzer to a trace file."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -11,10 +11,6 @@ from oscfit.cli.options import JsonFlag, number
 from oscfit.errors import InputError
 from oscfit.files import require_writable
 from oscfit.text import Table
-from oscfit.units import format_band, format_si
-
-if TYPE_CHECKING:
-    from oscfit.spectrum import Trace
 
 
 def measure(
@@ -44,6 +40,7 @@ def measure(
     from oscfit import instruments
     from oscfit.formats import write_trace
     from oscfit.instruments.driver import Request
+    from oscfit.spectrum.summary import trace_summary
 
     asked = Request(
         start_hz=number("--start", start, "Hz"),
@@ -78,18 +75,7 @@ def measure(
     if json:
         output.print_json({"trace": trace.to_dict(), "file": str(path)}, trace.warnings)
     else:
-        _print_summary(trace, path)
-
-
-def _print_summary(trace: "Trace", path: Path) -> None:
-    power = "" if trace.carrier_dbm is None else f", {trace.carrier_dbm:.1f} dBm"
-    rows = [
-        ("Instrument", trace.instrument),
-        ("Driver", f"{trace.settings['driver']}, {trace.settings['mode']}"),
-        ("Carrier", "unknown" if trace.carrier_hz is None else format_si(trace.carrier_hz, "Hz", 9) + power),
-        ("Offsets", f"{format_band(trace.span_hz)}, {len(trace.offset_hz)} points"),
-        ("Spurs listed", str(len(trace.spurs))),
-        ("Saved to", str(path)),
-    ]
-    output.print_tables(Table("", (), rows))
-    output.print_warnings(trace.warnings)
+        driver = f"{trace.settings['driver']}, {trace.settings['mode']}"
+        rows = trace_summary(trace) | {"Driver": driver, "Spurs listed": str(len(trace.spurs)), "Saved to": str(path)}
+        output.print_tables(Table("", (), list(rows.items())))
+        output.print_warnings(trace.warnings)

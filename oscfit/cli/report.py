@@ -85,11 +85,11 @@ def report(
     chosen_link = link.link(spec_link(limits) or DEFAULT_LINK) if link.given() else None
     how: dict[str, Any] = {"spec": limits, "link": chosen_link, "fit_band_hz": band_hz(band), "seed": seed}
     paths, labels = expand_paths(files), details.checked()
-    pdf = pdf or Path("lot.pdf" if paths[1:] else f"{paths[0].stem}.pdf")
+    pdf = pdf or Path("lot.pdf" if len(paths) > 1 else f"{paths[0].stem}.pdf")
     _require_safe_outputs(pdf, summary, [*paths, *filter(None, (spec, details.logo))])
 
     with output.progress_bar("Qualifying") as progress:
-        if paths[1:]:
+        if len(paths) > 1:
             lot = qualify_lot(paths, **how, validate=validate, read=reading.read, workers=workers, progress=progress)
         else:
             lot = lot_of(qualify(reading.read(paths[0]), **how, validate=validate, progress=progress))
@@ -97,7 +97,7 @@ def report(
     if not lot.measured:
         raise InputError(f"None of the {len(paths)} files can be used. {paths[0]}: {lot.units[0].warnings[0].message}")
     with output.progress_bar("Writing the report"):
-        write_report(lot if paths[1:] else lot.measured[0], pdf, **labels, command=_command(sys.argv[1:]))
+        write_report(lot if len(paths) > 1 else lot.measured[0], pdf, **labels, command=_command(sys.argv[1:]))
     if summary:
         from oscfit.qualification.summary import summary_csv
 

@@ -12,7 +12,7 @@ from oscfit.cli.several import Finding, print_each
 from oscfit.errors import InputError
 from oscfit.files import require_writable
 from oscfit.text import Table
-from oscfit.units import format_band, format_si
+from oscfit.units import format_si
 
 if TYPE_CHECKING:
     from oscfit.spectrum import Trace
@@ -54,21 +54,20 @@ def show(
 
 
 def _table(path: Path, trace: "Trace") -> Table:
+    from oscfit.spectrum.summary import trace_summary
+
     assert trace.source is not None
-    first_db, last_db = trace.level_dbc_hz[[0, -1]]
-    power = "" if trace.carrier_dbm is None else f", {trace.carrier_dbm:.1f} dBm"
     spurs = [f"{spur.level_dbc:.1f} dBc at {format_si(spur.offset_hz, 'Hz', 4)}" for spur in trace.spurs]
+    if len(spurs) > _MOST_SPURS:
+        spurs[_MOST_SPURS:] = [f"and {len(spurs) - _MOST_SPURS} more"]
     rows = {
-        "name": trace.name,
-        "format": trace.source.format,
-        "origin": "" if trace.origin == "measured" else trace.origin,
-        "instrument": trace.instrument,
-        "measured at": trace.measured_at,
-        "carrier": format_si(trace.carrier_hz, "Hz", 10) + power if trace.carrier_hz else "unknown (give --carrier)",
-        "points": f"{len(trace.offset_hz):,} from {format_band(trace.span_hz)}, {first_db:.1f} to {last_db:.1f} dBc/Hz",
-        "listed spurs": ", ".join(spurs[:_MOST_SPURS])
-        + f" and {len(spurs) - _MOST_SPURS} more" * (len(spurs) > _MOST_SPURS),
-        "settings": ", ".join(f"{key} {value}" for key, value in trace.settings.items()),
-        **trace.source.choices,
+        "Name": trace.title,
+        "Format": trace.source.format,
+        **trace_summary(trace),
+        **({} if trace.carrier_hz else {"Carrier": "unknown (give --carrier)"}),
+        "End levels": "{:.1f} and {:.1f} dBc/Hz".format(*trace.level_dbc_hz[[0, -1]]),
+        "Listed spurs": ", ".join(spurs),
+        "Settings": ", ".join(f"{key} {value}" for key, value in trace.settings.items()),
+        **{key.capitalize(): choice for key, choice in trace.source.choices.items()},
     }
     return Table(str(path), (), [(key, value) for key, value in rows.items() if value])

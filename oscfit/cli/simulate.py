@@ -116,8 +116,8 @@ def _snr_range(text: str) -> list[float]:
 def _theory(spectrum: "Spectrum", result: "Simulation") -> tuple["Theory", tuple[Caveat, ...]]:
     """The residual error that each basis predicts at each point, and the doubts about it."""
     from oscfit.analysis import predict
-    from oscfit.analysis.integrals import traces_in
     from oscfit.analysis.prediction import Basis
+    from oscfit.spectrum.trace import traces_in
 
     bases: list[Basis] = ["trace"] if traces_in(spectrum) else ["closed_form", "model"]
     links = [replace(result.link, snr_db=point.snr_db, beta=1) for point in result.points]

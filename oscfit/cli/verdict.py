@@ -31,14 +31,16 @@ def _print(lot: "Lot") -> None:
     from oscfit.fitting.wording import fit_table
     from oscfit.qualification.wording import check_table, verdict_reason, yield_words
 
-    if lot.units[1:]:
+    if len(lot.units) > 1:
         lost = [(u.name, u.verdict, verdict_reason(u)) for u in lot.units if u.verdict and u.verdict != "pass"]
         output.print_tables(Table("Units that did not pass", ("Unit", "Verdict", "Why"), lost))
         reason = yield_words(lot)
     else:
         unit = lot.measured[0]
         output.print_tables(
-            fit_table(unit.fit), prediction_table(unit.assessment.predictions), check_table(unit.checks)
+            *map(fit_table, unit.assessment.fits),
+            prediction_table(unit.assessment.predictions),
+            check_table(unit.checks),
         )
         reason = verdict_reason(unit)
     output.print_line(f"{lot.verdict.upper()}. {reason}" if lot.verdict else reason, "bold")

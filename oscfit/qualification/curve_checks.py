@@ -7,8 +7,7 @@ import numpy as np
 
 from oscfit.analysis.integrals import covered_hz
 from oscfit.analysis.jitter import Jitter, first_order_weighting
-from oscfit.analysis.scatter import Scatter
-from oscfit.analysis.smoothing import SmoothedNoise
+from oscfit.analysis.scatter import IntegralError
 from oscfit.analysis.wording import band_words
 from oscfit.errors import Caveat
 from oscfit.estimate import Estimate
@@ -35,7 +34,7 @@ def check_mask(trace: Trace, mask: Mask, evidence: Evidence) -> Check:
         return limit.unjudged(uncovered)
 
     offset_hz = np.unique(np.clip(np.concatenate([trace.offset_hz, mask.offset_hz]), low_hz, high_hz))
-    level, error_db = SmoothedNoise.of(trace).at(offset_hz)
+    level, error_db = trace.smoothed.at(offset_hz)
     excess_db = level - mask.level_at(offset_hz)
     worst = int(np.argmax(excess_db))
     at_limit = float(level[worst] - excess_db[worst])
@@ -80,7 +79,7 @@ def check_spurs(trace: Trace, limit_dbc: float, evidence: Evidence) -> Check:
 
 def _doubtful_peak(trace: Trace, limit_dbc: float) -> str:
     """A tall peak that counts as noise only for its width or its place, and as a spur would be over the limit."""
-    noise, offset_hz = SmoothedNoise.of(trace), trace.offset_hz
+    noise, offset_hz = trace.smoothed, trace.offset_hz
     below_db, above_db = (noise.at(offset_hz * ratio)[0] for ratio in (0.5, 2))
     height_db = noise.level_dbc_hz - np.where(2 * offset_hz > offset_hz[-1], below_db, (below_db + above_db) / 2)
     tall = height_db > _DOUBTFUL_HEIGHT_DB
@@ -116,7 +115,7 @@ def check_jitter(trace: Trace, table: JitterTable, jitter: Jitter | None, eviden
     value = jitter.jitter_s if in_seconds else jitter.rms_phase_deg
     if value is None:
         return limit.unjudged("The carrier frequency is unknown: give it with `carrier_hz`.")
-    scatter = Scatter.of(trace, first_order_weighting(table.high_pass, table.low_pass), table.band)
+    scatter = IntegralError.of(trace, first_order_weighting(table.high_pass, table.low_pass), table.band)
     evidence = replace(evidence, scatter=scatter)
     low, high = (value * math.sqrt(ratio) for ratio in evidence.power_range(jitter.extrapolated_share))
     no_pass = uncovered or evidence.spurs_hidden

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from oscfit.analysis.scatter import Scatter
+from oscfit.analysis.scatter import IntegralError
 from oscfit.estimate import Estimate
 from oscfit.spectrum import Trace
 from oscfit.units import from_db
@@ -10,7 +10,7 @@ from oscfit.units import from_db
 SCATTER_DECIDES = "Within the trace's scatter of the limit: average longer."
 _LOG_AVERAGING_LOSS_DB = 2.51
 _STANDARD_ERRORS = 2
-_NO_SCATTER = Scatter()
+_NO_SCATTER = IntegralError()
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Evidence:
     spurs_hidden: str
     too_sparse_for_spurs: str
     no_verdict: str
-    scatter: Scatter = _NO_SCATTER
+    scatter: IntegralError = _NO_SCATTER
 
     @classmethod
     def of(cls, trace: Trace, uncertainty_db: float, *, smoothed_in_db: bool) -> "Evidence":

@@ -1,5 +1,6 @@
 """Many units against one spec."""
 
+import os
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass, replace
@@ -13,8 +14,8 @@ from oscfit.formats import expand_paths, read_trace
 from oscfit.link import Link
 from oscfit.progress import Progress, no_progress
 from oscfit.qualification.spec import Spec
-from oscfit.qualification.unit import Unit, chosen_link, qualify
-from oscfit.qualification.verdicts import Check, Verdict, combined
+from oscfit.qualification.unit import Unit, UnreadUnit, chosen_link, qualify
+from oscfit.qualification.verdicts import Verdict, combined
 from oscfit.spectrum import Trace
 from oscfit.units import require_within
 
@@ -23,26 +24,6 @@ if TYPE_CHECKING:
 
 # Starting a worker costs as much as a dozen units.
 _FEWEST_FOR_WORKERS = 24
-
-
-@dataclass(frozen=True, kw_only=True)
-class UnreadUnit:
-    """A file of a lot that gave no result, and why."""
-
-    name: str
-    file: str
-    error: str
-    verdict: Verdict = "inconclusive"
-    checks: tuple[Check, ...] = ()
-
-    @property
-    def warnings(self) -> tuple[Caveat, ...]:
-        return (Caveat("unreadable", self.error),)
-
-    def to_dict(self) -> dict[str, Any]:
-        known = {"name": self.name, "file": self.file, "verdict": self.verdict, "error": self.error, "checks": []}
-        lists: dict[str, Any] = {"jitter": [], "warnings": [warning.to_dict() for warning in self.warnings]}
-        return known | {"fit": None, "prediction": None} | lists
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,8 +101,35 @@ def qualify_lot(
     workers: int | None = None,
     progress: Progress = no_progress,
 ) -> Lot:
-    """`qualify` each of some files, folders or wildcards, on all cores. A file that gives no result stops nothing."""
-    files = expand_paths([paths] if isinstance(paths, str) or not isinstance(paths, Iterable) else list(paths))
+    """Run `qualify` on many files, on all cores. A file that cannot be read is inconclusive, and stops nothing.
+
+    Parameters
+    ----------
+    paths : path or list of paths
+        Files, folders or wildcards.
+    spec, link, fit_band_hz, validate, seed, progress
+        As for `qualify`.
+    read : callable, optional
+        Takes a path and gives its `Trace`. Use it to pass options to `read_trace`.
+    workers : int, optional
+        How many processes to use.
+
+    Returns
+    -------
+    Lot
+        With its `verdict`, `yield_percent`, `units` and `to_dataframe()`.
+
+    Examples
+    --------
+    >>> import oscfit
+    >>> lot = oscfit.qualify_lot("data/lot/SN000[67].csv", spec=oscfit.read_spec("data/lo.toml"))
+    >>> [unit.verdict for unit in lot.units]
+    ['pass', 'fail']
+    """
+    given = [paths] if isinstance(paths, str) or not isinstance(paths, Iterable) else list(paths)
+    if not given or not all(isinstance(path, str | os.PathLike) for path in given):
+        raise InputError("qualify_lot takes the paths of one or more files or folders.")
+    files = expand_paths(given)
     if workers is not None:
         require_within("The number of workers", workers, 1, 1024)
     judge = partial(qualify, spec=spec, link=link, fit_band_hz=fit_band_hz, validate=validate, seed=seed)

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 from oscfit.analysis import Prediction
 from oscfit.analysis.doubts import LARGEST_TRUSTED_VARIANCE_RAD2, LEAST_TRUSTED_SIR_DB, TOLERATED_SHARE, error_power
-from oscfit.analysis.integrals import traces_in
-from oscfit.analysis.scatter import Scatter
+from oscfit.analysis.scatter import IntegralError
 from oscfit.estimate import Estimate
 from oscfit.fitting import Fit
 from oscfit.qualification.evidence import Evidence
 from oscfit.qualification.spec import LimitsTable
 from oscfit.qualification.verdicts import Check, Limit
+from oscfit.spectrum.trace import traces_in
 from oscfit.units import to_db
 
 # Each key of [limits], with its title and unit.
@@ -40,7 +40,10 @@ def _judged(limit: Limit) -> str:
     return limit.name.replace("_min", "").replace("_max", "")
 
 
-def check_parameters(fit: Fit, table: LimitsTable, evidence: Evidence) -> Iterator[Check]:
+def check_parameters(fit: Fit | None, table: LimitsTable, evidence: Evidence) -> Iterator[Check]:
+    if fit is None:
+        yield from (limit.unjudged("The trace has too few points to fit.") for limit in _limits(table, _PARAMETERS))
+        return
     poor = "It rests on a poor fit." if fit.quality == "poor" else ""
     rules_below_hz = fit.close_in.below_hz if fit.close_in else None
     steeper = "Steeper noise rules at 100 kHz: limit it with a mask." if (rules_below_hz or 0) > 1e5 else ""
@@ -82,7 +85,7 @@ def _check_cost(limit: Limit, prediction: Prediction, evidence: Evidence) -> Che
     no_fail = evidence.no_fail
     if limit.name != "residual_max_deg" and prediction.overstates_interference:
         no_fail = "At this roll-off the prediction overstates the interference."
-    scatter = Scatter.of_interference if limit.name == "sir_min_db" else Scatter.of_residual
+    scatter = IntegralError.of_interference if limit.name == "sir_min_db" else IntegralError.of_residual
     evidence = replace(evidence, scatter=scatter(traces_in(prediction.spectrum)[0], prediction.link))
     ends = sorted(map(stated, evidence.power_range(share, rise)))
     return limit.judge(Estimate(stated(1), *ends), doubt=evidence.doubt, no_pass=no_pass, no_fail=no_fail)

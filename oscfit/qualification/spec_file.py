@@ -17,7 +17,28 @@ _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "“": '"', "”": '"', "�
 
 
 def read_spec(path: PathLike | bytes) -> Spec:
-    """The spec in a TOML file. One that cannot be applied as written is an `InputError` that names the key."""
+    """Read the limits that a unit must meet.
+
+    Parameters
+    ----------
+    path : path or bytes
+        A TOML file, or its content.
+
+    Returns
+    -------
+    Spec
+        To pass to `qualify` or `qualify_lot`.
+
+    Raises
+    ------
+    InputError
+        If the spec cannot be applied as written. The message names the key.
+
+    Examples
+    --------
+    >>> read_spec("data/lo.toml").name
+    '10 GHz receive LO'
+    """
     with naming(path):
         text, encoding = decode(read_bytes(path))
         if any(is_garbled(line.partition("#")[0], encoding) for line in text.splitlines()):

@@ -2,22 +2,20 @@
 
 import re
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from oscfit.analysis.prediction import QUANTITIES
-from oscfit.qualification.unit import Unit
+from oscfit.estimate import UNKNOWN
+from oscfit.qualification.unit import Unit, UnreadUnit
 from oscfit.text import printable
-
-if TYPE_CHECKING:
-    from oscfit.qualification.lot import UnreadUnit
 
 # A spreadsheet runs a cell that starts with one of these, and in some languages splits a row at semicolons.
 _FORMULA_START = re.compile(r"(^|[;\n])(\s*[=+\-@])")
 
 
-def summary_frame(units: Iterable["Unit | UnreadUnit"]) -> pd.DataFrame:
+def summary_frame(units: Iterable[Unit | UnreadUnit]) -> pd.DataFrame:
     frame = pd.DataFrame([_row(unit) for unit in units])
     last = ["warnings", "error"]
     return frame[[column for column in frame if column not in last] + last]
@@ -29,7 +27,7 @@ def summary_csv(frame: pd.DataFrame) -> bytes:
     return inert.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")
 
 
-def _row(unit: "Unit | UnreadUnit") -> dict[str, Any]:
+def _row(unit: Unit | UnreadUnit) -> dict[str, Any]:
     described = unit.to_dict()
     row = {key: described[key] for key in ("name", "file", "verdict", "error")}
     for verdict, column in (("fail", "failed_checks"), ("inconclusive", "inconclusive_checks")):
@@ -37,11 +35,10 @@ def _row(unit: "Unit | UnreadUnit") -> dict[str, Any]:
     row["warnings"] = " ".join(dict.fromkeys(warning.code for warning in unit.warnings))
     if not isinstance(unit, Unit):
         return row
-    row |= {"origin": unit.trace.origin} | {
-        k: described["fit"][k] for k in ("carrier_hz", "kind", "quality", "misfit_db")
-    }
+    row |= {"origin": unit.trace.origin, "carrier_hz": unit.trace.carrier_hz}
+    row |= {name: getattr(unit.fit, name, None) for name in ("kind", "quality", "misfit_db")}
     for name in ("l100_dbc_hz", "f3db_hz", "linf_dbc_hz"):
-        estimate = getattr(unit.fit, name)
+        estimate = getattr(unit.fit, name, UNKNOWN)
         row |= {name: estimate.value, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
     row |= {name: described["prediction"]["trace"][name] for name in QUANTITIES}
     for check in unit.checks:

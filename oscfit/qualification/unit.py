@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from oscfit.analysis.integrals import covered_hz
 from oscfit.analysis.jitter import Jitter, jitter
-from oscfit.analysis.readout import Readout, readout
+from oscfit.analysis.readout import Measurement, usual_jitters
 from oscfit.assessment import Assessment, assess
 from oscfit.errors import Caveat, merged
 from oscfit.fitting import Fit
@@ -18,29 +17,29 @@ from oscfit.qualification.model_checks import check_link, check_parameters
 from oscfit.qualification.spec import JitterTable, Spec
 from oscfit.qualification.verdicts import Check, Verdict, combined
 from oscfit.spectrum import Trace
+from oscfit.spectrum.trace import require_trace
 
 if TYPE_CHECKING:
     from oscfit.validation import Validation
 
-_DATA_SHEET_BAND_HZ = (12e3, 20e6)
-
 
 @dataclass(frozen=True, kw_only=True)
 class Unit:
-    """One oscillator, measured, fitted, predicted and, given a `spec`, judged."""
+    """One oscillator: its measurement, its verdict if there is a `spec`, and its fit and link predictions."""
 
     name: str
     trace: Trace
     spec: Spec | None
     assessment: Assessment
-    readout: Readout
+    measurement: Measurement
     checks: tuple[Check, ...]
     validation: "Validation | None"
     warnings: tuple[Caveat, ...]
 
     @property
-    def fit(self) -> Fit:
-        return self.assessment.fits[0]
+    def fit(self) -> Fit | None:
+        """None if the trace has too few points."""
+        return next(iter(self.assessment.fits), None)
 
     @property
     def link(self) -> Link:
@@ -61,12 +60,32 @@ class Unit:
             "verdict": self.verdict,
             "error": None,
             "checks": [check.to_dict() for check in self.checks],
-            "fit": self.fit.to_dict(),
+            "fit": self.fit and self.fit.to_dict(),
             "prediction": self.assessment.to_dict(),
-            **self.readout.to_dict(),
+            **self.measurement.to_dict(),
             **(self.validation.to_dict() if self.validation else {}),
             "warnings": [warning.to_dict() for warning in self.warnings],
         }
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnreadUnit:
+    """A file of a lot that gave no result, and why."""
+
+    name: str
+    file: str
+    error: str
+    verdict: Verdict = "inconclusive"
+    checks: tuple[Check, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[Caveat, ...]:
+        return (Caveat("unreadable", self.error),)
+
+    def to_dict(self) -> dict[str, Any]:
+        known = {"name": self.name, "file": self.file, "verdict": self.verdict, "error": self.error, "checks": []}
+        lists: dict[str, Any] = {"jitter": [], "warnings": [warning.to_dict() for warning in self.warnings]}
+        return known | {"fit": None, "prediction": None} | lists
 
 
 def qualify(
@@ -79,25 +98,52 @@ def qualify(
     seed: int = 0,
     progress: Progress = no_progress,
 ) -> Unit:
-    """Fit `trace`, predict the link and apply `spec`. Without `link`, the spec's is used, or else a stated default.
+    """Measure a trace, judge it against a spec, and add a fit and a link prediction where they are possible.
 
-    `validate` also simulates the link, which takes some seconds.
+    Parameters
+    ----------
+    trace : Trace
+    spec : optional
+        The limits, from `read_spec`. Without them there is no verdict.
+    link : Link, optional
+        The default is the spec's link, or else 10 MBd at an Es/N0 of 10 dB.
+    fit_band_hz : (float, float), optional
+        Fit only these offsets, in Hz.
+    validate : bool, optional
+        Also check the prediction by simulation, which takes some seconds.
+    seed : int, optional
+        The simulation's seed.
+    progress : callable, optional
+        Called with the work done and its total.
+
+    Returns
+    -------
+    Unit
+        With its `verdict`, the `checks` behind it, its `fit` and its `assessment`.
+
+    Examples
+    --------
+    >>> import oscfit
+    >>> oscfit.qualify(oscfit.read_trace("data/pll.csv"), spec=oscfit.read_spec("data/lo.toml")).verdict
+    'pass'
     """
+    require_trace(trace, "qualify")
+    limited = {table: _jitter_for(trace, table) for table in (spec.jitter if spec else ())}
+    measurement = Measurement.of(trace, [*filter(None, limited.values()), *usual_jitters(trace)])
     link, about_link = chosen_link(spec, link)
     assessment = assess(trace, link, fit_band_hz=fit_band_hz)
-    limited = {table: _jitter_for(trace, table) for table in (spec.jitter if spec else ())}
-    screen = readout(trace, [*filter(None, limited.values()), *_usual_jitter(trace)])
+    fit = next(iter(assessment.fits), None)
     validation = None
     if validate:
-        from oscfit.validation import validate as simulate
+        from oscfit.validation.run import validate_predictions
 
-        validation = simulate(trace, link, fit_band_hz=fit_band_hz, seed=seed, progress=progress)
+        validation = validate_predictions(assessment.predictions, assessment.warnings, seed, progress)
     about_simulation = validation.warnings if validation else ()
-    warnings = merged(assessment.warnings, about_link, screen.warnings, _about_mask(trace, spec), about_simulation)
+    warnings = merged(assessment.warnings, about_link, measurement.warnings, _about_mask(trace, spec), about_simulation)
     checks: list[Check] = []
     if spec:
-        evidence = Evidence.of(trace, spec.uncertainty_db, smoothed_in_db=assessment.fits[0].smoothed_in_db)
-        checks += _oscillator_checks(assessment.fits[0], spec, limited, evidence)
+        evidence = Evidence.of(trace, spec.uncertainty_db, smoothed_in_db=bool(fit and fit.smoothed_in_db))
+        checks += _oscillator_checks(trace, fit, spec, limited, evidence)
         checks += check_link(assessment.predictions[-1], spec.limits, evidence, _refuted(validation))
         if evidence.no_verdict:
             checks = [replace(check, verdict="inconclusive", reason=evidence.no_verdict) for check in checks]
@@ -106,7 +152,7 @@ def qualify(
         trace=trace,
         spec=spec,
         assessment=assessment,
-        readout=screen,
+        measurement=measurement,
         checks=tuple(checks),
         validation=validation,
         warnings=warnings,
@@ -132,13 +178,6 @@ def _jitter_for(trace: Trace, table: JitterTable) -> Jitter | None:
     return jitter(trace, band_hz=table.band, high_pass_hz=table.high_pass, low_pass_hz=table.low_pass)
 
 
-def _usual_jitter(trace: Trace) -> Iterator[Jitter]:
-    first_hz, last_hz = covered_hz(trace)
-    if first_hz <= _DATA_SHEET_BAND_HZ[0] and _DATA_SHEET_BAND_HZ[1] <= last_hz:
-        yield jitter(trace, band_hz=_DATA_SHEET_BAND_HZ)
-    yield jitter(trace)
-
-
 def _about_mask(trace: Trace, spec: Spec | None) -> list[Caveat]:
     if not (spec and spec.mask):
         return []
@@ -155,11 +194,11 @@ def _refuted(validation: "Validation | None") -> bool:
 
 
 def _oscillator_checks(
-    fit: Fit, spec: Spec, jitters: dict[JitterTable, Jitter | None], evidence: Evidence
+    trace: Trace, fit: Fit | None, spec: Spec, jitters: dict[JitterTable, Jitter | None], evidence: Evidence
 ) -> Iterator[Check]:
     if spec.mask:
-        yield check_mask(fit.trace, spec.mask.to_mask(), evidence)
+        yield check_mask(trace, spec.mask.to_mask(), evidence)
     yield from check_parameters(fit, spec.limits, evidence)
     if spec.limits.spur_max_dbc is not None:
-        yield check_spurs(fit.trace, spec.limits.spur_max_dbc, evidence)
-    yield from (check_jitter(fit.trace, table, found, evidence) for table, found in jitters.items())
+        yield check_spurs(trace, spec.limits.spur_max_dbc, evidence)
+    yield from (check_jitter(trace, table, found, evidence) for table, found in jitters.items())

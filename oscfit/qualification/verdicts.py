@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
-from oscfit.estimate import Estimate
+from oscfit.estimate import UNKNOWN, Estimate
 
 Verdict = Literal["pass", "fail", "inconclusive"]
 _ROUNDING = 1e-9
@@ -83,7 +83,7 @@ class Limit:
         )
 
     def unjudged(self, reason: str) -> Check:
-        return self.judge(Estimate(None, None, None), doubt=reason)
+        return self.judge(UNKNOWN, doubt=reason)
 
     def _worst_and_best(self, result: Estimate) -> tuple[float | None, float | None]:
         return (result.low, result.high) if self.is_minimum else (result.high, result.low)

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from oscfit.analysis.wording import MISSING
 from oscfit.estimate import Estimate, format_estimate
-from oscfit.qualification.lot import Lot, UnreadUnit
-from oscfit.qualification.unit import Unit
+from oscfit.qualification.lot import Lot
+from oscfit.qualification.unit import Unit, UnreadUnit
 from oscfit.qualification.verdicts import Check
 from oscfit.text import Table
 from oscfit.units import format_si

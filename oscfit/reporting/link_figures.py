@@ -9,11 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from oscfit.analysis.doubts import TOLERATED_SHARE
-from oscfit.analysis.integrals import measured_span_hz
-from oscfit.analysis.prediction import Prediction, predict_plainly
+from oscfit.analysis.prediction import Prediction, predict_values_only
 from oscfit.analysis.rates import RateScan
 from oscfit.analysis.receiver import BASEBAND_NU, Receiver
-from oscfit.analysis.sidebands import BASEBAND_BINS, Sidebands
+from oscfit.analysis.sidebands import BASEBAND_BINS
 from oscfit.analysis.wording import BASIS_TITLES
 from oscfit.reporting import style
 from oscfit.spectrum import FloatArray
@@ -37,7 +36,7 @@ def rate_figure(predictions: Sequence[Prediction], validation: "Validation | Non
     relied_on = predictions[-1]
     marked_hz = {"This link": relied_on.link.symbol_rate_hz, "Best rate": relied_on.best_symbol_rate_hz}
     rates_hz = [rate_hz for rate_hz in marked_hz.values() if rate_hz]
-    span_hz = max(min(rates_hz) / 100, 1), min(max(rates_hz) * (10 if rates_hz[1:] else 100), 1e12)
+    span_hz = max(min(rates_hz) / 100, 1), min(max(rates_hz) * (10 if len(rates_hz) > 1 else 100), 1e12)
 
     for prediction in predictions:
         rate_hz, sir, variance_rad2, shares = _curves(prediction, span_hz)
@@ -67,10 +66,10 @@ def _curves(
     if prediction.basis == "closed_form":
         rate_hz = np.geomspace(*span_hz, 50)
         links = (replace(prediction.link, symbol_rate_hz=rate, loop_bandwidth_hz=None) for rate in rate_hz)
-        each = [predict_plainly(prediction.spectrum, link, "closed_form") for link in links]
+        each = [predict_values_only(prediction.spectrum, link, "closed_form") for link in links]
         sir_db, variance_rad2 = np.array([(p.sir_db, p.residual_variance_rad2) for p in each], dtype=float).T
         return rate_hz, 10 ** (sir_db / 10), variance_rad2, []
-    scan = RateScan.of(prediction.spectrum, prediction.link)
+    scan = RateScan.over(prediction.spectrum, prediction.link)
     rate_hz = scan.sidebands.symbol_rate_hz
     shown = (rate_hz > span_hz[0] / 1.3) & (rate_hz < span_hz[1] * 1.3)
     shares = [scan.isi_share_beyond[shown], scan.residual_share_outside[shown]] if prediction.basis == "trace" else []
@@ -95,9 +94,9 @@ def tracking_figure(prediction: Prediction) -> Figure:
     """The phase noise in the link's band, and what an ideal smoother leaves of it."""
     figure = style.new_figure(7.0, 2.5)
     axes = figure.subplots()
-    receiver = Receiver(Sidebands.of(prediction.spectrum, prediction.link.symbol_rate_hz), prediction.link)
+    receiver = Receiver.of(prediction.spectrum, prediction.link)
     offset_hz = BASEBAND_NU * prediction.link.symbol_rate_hz
-    span_hz = measured_span_hz(prediction.spectrum)
+    span_hz = prediction.spectrum.span_hz
     shown_hz = np.clip(span_hz[0] / 3, offset_hz[-1] / 1e7, offset_hz[-1] / 100), offset_hz[-1]
     shown = offset_hz >= shown_hz[0] / 1.1
 

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from oscfit.analysis.smoothing import SmoothedNoise
 from oscfit.qualification.masks import Mask
 from oscfit.qualification.spec import LimitsTable
 from oscfit.qualification.unit import Unit
@@ -43,7 +42,7 @@ def overlay_figure(units: Sequence[Unit], mask: Mask | None, height_in: float) -
 def _outline(trace: Trace) -> FloatArray:
     """Offsets and levels, ending in a gap so that many traces make one line."""
     offset_hz = np.geomspace(*trace.span_hz, _POINTS_PER_TRACE)
-    return np.column_stack([[offset_hz, SmoothedNoise.of(trace).at(offset_hz)[0]], [np.nan, np.nan]])
+    return np.column_stack([[offset_hz, trace.smoothed.at(offset_hz)[0]], [np.nan, np.nan]])
 
 
 @style.styled()
@@ -52,7 +51,7 @@ def spread_figure(units: Sequence[Unit], limits: LimitsTable | None) -> Figure:
     figure = style.new_figure(7.0, 1.9)
     given = limits.model_dump(exclude_none=True) if limits else {}
     for axes, (name, label) in zip(figure.subplots(1, 3), _PARAMETERS.items(), strict=True):
-        values = [getattr(unit.fit, name).value for unit in units if unit.fit.quality != "poor"]
+        values = [getattr(unit.fit, name).value for unit in units if unit.fit and unit.fit.quality != "poor"]
         own_limits = [limit for key, limit in given.items() if key.split("_")[0] == name.split("_")[0]]
         _draw_spread(axes, np.array([value for value in values if value is not None]), own_limits, name == "f3db_hz")
         axes.set_xlabel(label)

@@ -1,9 +1,9 @@
 """The pages of a lot's report."""
 
 from oscfit.analysis.wording import MISSING, quantity_words
-from oscfit.estimate import Estimate, format_estimate
-from oscfit.qualification.lot import Lot, UnreadUnit
-from oscfit.qualification.unit import Unit
+from oscfit.estimate import UNKNOWN, Estimate, format_estimate
+from oscfit.qualification.lot import Lot
+from oscfit.qualification.unit import Unit, UnreadUnit
 from oscfit.qualification.verdicts import combined
 from oscfit.qualification.wording import check_table, deciding_checks, margin_words, yield_words
 from oscfit.reporting import common_pages as common
@@ -19,6 +19,7 @@ from oscfit.units import format_si
 _MOST_PLOTTED_UNITS = 40
 _PAGE_ONE_WARNING_CHARACTERS = 800
 _MOST_LIMITS_ON_PAGE_ONE = 8
+_PARAMETER_UNITS = {"l100_dbc_hz": "dB", "f3db_hz": "Hz", "linf_dbc_hz": "dB"}
 
 
 def lot_pages(lot: Lot, details: common.Details) -> list[Part]:
@@ -95,10 +96,8 @@ def _results(unit: Unit | UnreadUnit) -> tuple[str, ...]:
         return MISSING, MISSING, MISSING, "not read", MISSING, MISSING
     fit, measured = unit.fit, unit.assessment.predictions[-1]
     return (
-        _short(fit.l100_dbc_hz, "dB"),
-        _short(fit.f3db_hz, "Hz"),
-        _short(fit.linf_dbc_hz, "dB"),
-        fit.quality,
+        *(_short(getattr(fit, name, UNKNOWN), unit) for name, unit in _PARAMETER_UNITS.items()),
+        fit.quality if fit else "none",
         *(quantity_words(measured, name)[0] for name in ("sir_db", "residual_deg")),
     )
 
@@ -125,9 +124,7 @@ def _not_passed(lot: Lot) -> list[Part]:
         pages.append(
             parts.together(
                 parts.table(checks._replace(title=f"{unit.name}: {unit.verdict}"), CHECK_LAYOUT, 7.2),
-                parts.figure(trace_figure(unit.trace, common.mask_of(lot.spec), (7.0, 2.0)), "Its trace")
-                if plotted
-                else None,
+                parts.figure(trace_figure(unit.trace, common.mask_of(lot.spec), 2.0), "Its trace") if plotted else None,
                 parts.bullets("", [warning.message for warning in unit.warnings if warning not in shared]),
             )
         )

@@ -13,8 +13,8 @@ from oscfit.reporting import style
 from oscfit.reporting.link_figures import rate_figure
 from oscfit.reporting.spectrum_figures import fit_figure, trace_figure
 from oscfit.spectrum import Trace
+from oscfit.spectrum.summary import trace_summary
 from oscfit.text import Table, printable
-from oscfit.units import format_band, format_si
 
 Shown = Trace | Fit | Prediction | Assessment
 
@@ -45,13 +45,7 @@ def _inert(text: str) -> str:
 
 def _table(result: Shown) -> Table:
     if isinstance(result, Trace):
-        known = {
-            "Points": f"{len(result.offset_hz):,}",
-            "Offsets": format_band(result.span_hz),
-            "Carrier": format_si(result.carrier_hz, "Hz", 7) if result.carrier_hz else "unknown",
-            "Instrument": result.instrument or "unknown",
-        }
-        return Table(result.title, (), list(known.items()))
+        return Table(result.title, (), list(trace_summary(result).items()))
     if isinstance(result, Fit):
         return fit_table(result)
     if isinstance(result, Assessment):

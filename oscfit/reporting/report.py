@@ -35,9 +35,29 @@ def write_report(
     date: datetime.date | None = None,
     command: str = "",
 ) -> None:
-    """Write the report on what `qualify` or `qualify_lot` found, with its traces and JSON attached.
+    """Write the PDF report of a unit or a lot, with its traces and its JSON attached.
 
-    The same inputs and `date` give the same bytes. The date defaults to `SOURCE_DATE_EPOCH`, or else today.
+    Parameters
+    ----------
+    result : Unit or Lot
+        What `qualify` or `qualify_lot` gave.
+    path : path
+        The PDF to write.
+    device, serial, operator, notes : str, optional
+        The device's name, its serial number, who measured it, and anything else that the reader should know.
+    logo : path, optional
+        A PNG, JPEG or SVG picture for page one.
+    date : datetime.date, optional
+        The date of issue. The default is `SOURCE_DATE_EPOCH`, or else today. The same inputs give the same bytes.
+    command : str, optional
+        The command that made the report, for its last page.
+
+    Examples
+    --------
+    >>> import oscfit, tempfile
+    >>> unit = oscfit.qualify(oscfit.read_trace("data/pll.csv"))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     oscfit.write_report(unit, f"{folder}/unit.pdf", serial="SN0042")
     """
     if not isinstance(result, Unit | Lot):
         raise InputError(f"write_report takes the result of qualify or qualify_lot, not a {type(result).__name__}.")

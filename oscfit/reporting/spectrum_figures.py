@@ -1,4 +1,4 @@
-"""L(f) against offset: the trace with its fit, mask and spurs, and what the fit leaves."""
+"""L(f) against offset: the trace with its fit, mask and spurs, and the fit's residuals."""
 
 import math
 
@@ -17,18 +17,9 @@ _MARKED_POINTS_BELOW = 30
 
 
 @style.styled()
-def trace_figure(trace: Trace, mask: Mask | None = None, size_in: tuple[float, float] = (7.0, 4.0)) -> Figure:
-    figure = style.new_figure(*size_in)
-    axes = figure.subplots()
-    _draw_trace(axes, trace, style.BLUE)
-    finish_spectrum_axes(axes, trace.span_hz, mask)
-    return figure
-
-
-@style.styled()
-def fitted_trace_figure(fit: Fit, mask: Mask | None, height_in: float) -> Figure:
+def trace_figure(trace: Trace, mask: Mask | None = None, height_in: float = 4.0, fit: Fit | None = None) -> Figure:
     figure = style.new_figure(7.0, height_in)
-    _draw_fit(figure.subplots(), fit, mask)
+    _draw_spectrum(figure.subplots(), trace, fit, mask)
     return figure
 
 
@@ -45,7 +36,7 @@ def fit_figure(fit: Fit) -> Figure:
     figure = style.new_figure(7.0, 5.2)
     above, below = figure.subplots(2, sharex=True, height_ratios=(3, 1))
     _draw_residuals(below, fit)
-    _draw_fit(above, fit, None)
+    _draw_spectrum(above, fit.trace, fit, None)
     above.set_xlabel("")
     style.set_user_title(above, fit.trace.title)
     return figure
@@ -99,15 +90,16 @@ def _envelope(trace: Trace) -> tuple[FloatArray, FloatArray]:
     return np.repeat(trace.offset_hz[starts], 2), np.column_stack(extremes).ravel()
 
 
-def _draw_fit(axes: Axes, fit: Fit, mask: Mask | None) -> None:
-    _draw_trace(axes, fit.trace, style.GREY)
-    offset_hz = np.geomspace(*fit.band_hz, 300)
-    label = "Fit (poor)" if fit.quality == "poor" else "Fit"
-    axes.plot(offset_hz, fit.level_at(offset_hz), color=style.BLUE, linewidth=1.6, label=label, zorder=3)
-    if fit.close_in and fit.l100_dbc_hz.value is not None:
-        alone = fit.oscillator.level_at(offset_hz)
-        axes.plot(offset_hz, alone, ":", color=style.BLUE, label="Without close-in noise", zorder=3)
-    finish_spectrum_axes(axes, fit.trace.span_hz, mask)
+def _draw_spectrum(axes: Axes, trace: Trace, fit: Fit | None, mask: Mask | None) -> None:
+    _draw_trace(axes, trace, style.GREY if fit else style.BLUE)
+    if fit:
+        offset_hz = np.geomspace(*fit.band_hz, 300)
+        label = "Fit (poor)" if fit.quality == "poor" else "Fit"
+        axes.plot(offset_hz, fit.level_at(offset_hz), color=style.BLUE, linewidth=1.6, label=label, zorder=3)
+        if fit.close_in and fit.l100_dbc_hz.value is not None:
+            alone = fit.oscillator.level_at(offset_hz)
+            axes.plot(offset_hz, alone, ":", color=style.BLUE, label="Without close-in noise", zorder=3)
+    finish_spectrum_axes(axes, trace.span_hz, mask)
 
 
 def _draw_residuals(axes: Axes, fit: Fit) -> None:

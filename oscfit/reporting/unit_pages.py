@@ -9,9 +9,10 @@ from oscfit.reporting import common_pages as common
 from oscfit.reporting import parts
 from oscfit.reporting.link_figures import rate_figure, tracking_figure
 from oscfit.reporting.parts import Part
-from oscfit.reporting.spectrum_figures import fitted_trace_figure, residual_figure
+from oscfit.reporting.spectrum_figures import residual_figure, trace_figure
+from oscfit.spectrum.summary import trace_summary
 from oscfit.text import Table
-from oscfit.units import format_band, format_si
+from oscfit.units import format_si
 
 CHECK_LAYOUT = "lrrrlL"
 _MOST_SPURS = 12
@@ -31,20 +32,17 @@ def unit_pages(unit: Unit, details: common.Details) -> list[Part]:
 
 def _summary(unit: Unit, details: common.Details, warnings: list[str]) -> list[Part]:
     trace, verdict = unit.trace, unit.verdict
-    carrier = format_si(trace.carrier_hz, "Hz", 7) if trace.carrier_hz else "unknown"
-    if trace.carrier_dbm is not None:
-        carrier += f", {trace.carrier_dbm:.1f} dBm"
-    known = [("Carrier", carrier), ("Offsets", format_band(trace.span_hz)), *details.facts(unit.spec)]
+    known = [*trace_summary(trace).items(), *details.facts(unit.spec)]
     poor = [warning.message for warning in unit.warnings if warning.code == "poor-fit"]
     height_in = common.figure_height_in(5.3, [*poor, *poor, *warnings, details.brief_notes], [trace])
-    parameters = fit_table(unit.fit)._replace(title="Oscillator (poor fit)" if poor else "Oscillator")
+    parameters = unit.fit and fit_table(unit.fit)._replace(title="Oscillator (poor fit)" if poor else "Oscillator")
     return [
         parts.masthead("Phase-noise qualification report", details.device or unit.name, known),
         parts.banner(verdict.upper() if verdict else "NO VERDICT", verdict_reason(unit), verdict or "neutral"),
         *common.origin_banners([trace]),
         *(parts.banner("POOR FIT", reason, "doubt") for reason in poor),
-        parts.figure(fitted_trace_figure(unit.fit, common.mask_of(unit.spec), height_in), "Phase noise and its fit"),
-        parts.columns([parts.table(parameters, "llL")], _headline(unit), shares=(1.75, 1)),
+        parts.figure(trace_figure(trace, common.mask_of(unit.spec), height_in, unit.fit), "Phase noise and its fit"),
+        parts.columns([parts.table(parameters, "llL") if parameters else None], _headline(unit), shares=(1.75, 1)),
         parts.bullets("Read before relying on these numbers", warnings),
         parts.text(details.brief_notes, title="Notes", quiet=False),
     ]
@@ -63,7 +61,7 @@ def _headline(unit: Unit) -> list[Part]:
 
 
 def _measurement(unit: Unit) -> list[Part]:
-    screen = unit.readout
+    screen = unit.measurement
     spurs = parts.table(wording.spur_table(screen.spurs, _MOST_SPURS), "Lr")
     allan = parts.table(wording.allan_table(screen), "Lr")
     bandwidth = parts.text(f"In a bandwidth of {format_si(unit.trace.span_hz[1], 'Hz')}.")
@@ -75,16 +73,18 @@ def _measurement(unit: Unit) -> list[Part]:
         parts.figure(
             residual_figure(unit.fit),
             "Each point is one bin of the noise, without spurs.",
-            title="What the fit leaves",
+            title="Fit residuals",
             shows_caption=True,
-        ),
+        )
+        if unit.fit
+        else None,
     ]
 
 
 def _link(unit: Unit) -> list[Part]:
     predictions = unit.assessment.predictions
     bases = wording.prediction_table(predictions, unit.assessment.intervals)._replace(title=str(unit.link))
-    poor = " The fit is poor, so the other two columns say little." if unit.fit.quality == "poor" else ""
+    poor = " The fit is poor, so the other two columns say little." if unit.fit and unit.fit.quality == "poor" else ""
     pages = [
         *parts.page("Link"),
         parts.table(bases, "LRRR"),
@@ -109,11 +109,6 @@ def _provenance(unit: Unit, details: common.Details, remarks: list[str]) -> list
     trace, source = unit.trace, unit.trace.source
     known = [("File", source.name), ("SHA-256", source.sha256), ("Format", source.format)] if source else []
     known += [(name.capitalize(), choice) for name, choice in (source.choices.items() if source else ())]
-    known += [
-        ("Points", f"{len(trace.offset_hz):,}"),
-        ("Instrument", trace.instrument),
-        ("Measured", trace.measured_at),
-    ]
     known.append(("Settings", "; ".join(f"{name}: {value}" for name, value in trace.settings.items())))
     page_break, *rest = common.provenance(details, unit.spec, known, "The trace as CSV, and all results as JSON")
     # The simulation's table has already begun the last page.

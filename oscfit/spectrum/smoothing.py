@@ -36,9 +36,7 @@ class SmoothedNoise:
         line = mean(level) + (decades - centre) * (mean(decades * level) - centre * mean(level)) / spread
         scatter_db = np.where(dense, level - line, 0)
         if not dense.any() or np.median(np.abs(scatter_db[dense])) < _SMOOTH_ALREADY_DB:
-            return cls(
-                offset_hz, level, np.where(dense, 0.0, _sparse_error_db(decades, level)), np.ones_like(level)
-            )
+            return cls(offset_hz, level, np.where(dense, 0.0, _sparse_error_db(decades, level)), np.ones_like(level))
         correlation = np.clip(scatter_db[1:] @ scatter_db[:-1] / (scatter_db @ scatter_db), 0, 1)
         independent = np.maximum(points * (1 - correlation) / (1 + correlation), 1)
         pooled, _ = _running_mean(decades, _SCATTER_DECADES)

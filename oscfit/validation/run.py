@@ -1,7 +1,7 @@
 """Simulate a user's oscillator, and set each prediction beside what was measured."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -14,6 +14,8 @@ from oscfit.progress import Progress, no_progress
 from oscfit.simulation.measurement import Record
 from oscfit.simulation.resolution import Sketch
 from oscfit.spectrum import Spectrum
+from oscfit.spectrum.base import require_spectrum
+from oscfit.spectrum.trace import traces_in
 from oscfit.validation.at_link import check_error
 from oscfit.validation.best_rate import RateTrial
 from oscfit.validation.comparison import Comparison, Quantity, Validation
@@ -22,6 +24,7 @@ from oscfit.validation.wording import caveats_about
 
 _QUANTITIES: tuple[Quantity, ...] = ("sir_db", "residual_variance_rad2", "best_symbol_rate_hz")
 _NO_PREDICTION = "there is no prediction to check"
+_NO_FIT = "the trace could not be fitted"
 
 
 def validate(
@@ -32,17 +35,55 @@ def validate(
     seed: int | np.random.Generator = 0,
     progress: Progress = no_progress,
 ) -> Validation:
-    """Check the predicted SIR, residual error, best symbol rate and carrier loop against the waveform channel.
+    """Check the predicted SIR, residual error, best symbol rate and carrier loop against a simulation of the waveform.
 
-    The `model` basis is simulated from the three parameters, for which each `Trace` is fitted. Given a trace, the
-    `trace` basis is also simulated, from the curve and its spurs. As in the paper, the trackers know the symbols.
+    Each trace is fitted, and both the fitted model and the measured curve are simulated. As in the paper, the
+    simulated trackers know the symbols. It takes a few seconds.
+
+    Parameters
+    ----------
+    spectrum : Trace, Oscillator or a sum
+    link : Link
+    fit_band_hz : (float, float), optional
+        Fit only these offsets, in Hz.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same numbers.
+    progress : callable, optional
+        Called with the work done and its total.
+
+    Returns
+    -------
+    Validation
+        With `agrees`, and under `comparisons` each prediction beside its simulation.
+
+    Examples
+    --------
+    >>> import oscfit
+    >>> oscfit.validate(oscfit.Oscillator(-80, 10e3, -120), oscfit.Link(symbol_rate_hz=10e6, snr_db=10)).agrees
+    True
     """
+    require_spectrum(spectrum, "validate")
+    if not traces_in(spectrum):
+        prediction = predict(spectrum, link)
+        return validate_predictions([prediction], prediction.warnings, seed, progress)
+    from oscfit.assessment import assess  # lmfit is slow to import
+
+    assessment = assess(spectrum, link, fit_band_hz=fit_band_hz)
+    return validate_predictions(assessment.predictions, assessment.warnings, seed, progress)
+
+
+def validate_predictions(
+    predictions: Iterable[Prediction], warnings: Iterable[Caveat], seed: int | np.random.Generator, progress: Progress
+) -> Validation:
+    """Simulate predictions that are already made. The closed form is an approximation, so it is not checked."""
     if isinstance(seed, int) and seed < 0:
         raise InputError(f"The seed must not be negative, and this is {seed}.")
-    predictions, comparisons, warnings = _predictions(spectrum, link, fit_band_hz)
-    rngs = np.random.default_rng(seed).spawn(len(predictions))
-    for done, (prediction, rng) in enumerate(zip(predictions, rngs, strict=True)):
-        comparisons += check(prediction, rng, part_of(progress, done, 1, len(predictions)))
+    checked = [prediction for prediction in predictions if prediction.basis != "closed_form"]
+    unfitted = _QUANTITIES if checked[0].basis == "trace" else ()
+    comparisons = [Comparison(quantity=name, basis="model", predicted=None, reason=_NO_FIT) for name in unfitted]
+    rngs = np.random.default_rng(seed).spawn(len(checked))
+    for done, (prediction, rng) in enumerate(zip(checked, rngs, strict=True)):
+        comparisons += check(prediction, rng, part_of(progress, done, 1, len(checked)))
     return Validation(tuple(comparisons), merged(warnings, caveats_about(comparisons)))
 
 
@@ -64,26 +105,6 @@ def check(prediction: Prediction, rng: np.random.Generator, progress: Progress =
 def part_of(progress: Progress, start: float, size: float, total: float) -> Progress:
     """The progress of a step that takes `size` of the `total` work, from `start` on."""
     return lambda done, of: progress(start + size * done / (of or math.inf), total)
-
-
-def _predictions(
-    spectrum: Spectrum, link: Link, fit_band_hz: tuple[float, float] | None
-) -> tuple[list[Prediction], list[Comparison], tuple[Caveat, ...]]:
-    """What `oscfit predict` gives. A trace that cannot be fitted is still checked on its own basis."""
-    own = predict(spectrum, link)
-    if own.basis == "model":
-        return [own], [], own.warnings
-    from oscfit.assessment import assess  # lmfit is slow to import
-
-    try:
-        assessment = assess(spectrum, link, fit_band_hz=fit_band_hz)
-    except InputError as error:
-        if fit_band_hz:
-            raise
-        reason = f"the trace could not be fitted ({str(error).rstrip('.')})"
-        unfitted = [Comparison(quantity=name, basis="model", predicted=None, reason=reason) for name in _QUANTITIES]
-        return [own], unfitted, own.warnings
-    return list(assessment.predictions[1:]), [], assessment.warnings
 
 
 def _unchecked(prediction: Prediction, quantity: Quantity, predicted: float | None) -> Comparison:

@@ -217,7 +217,7 @@ def test_a_trace_that_may_read_low_needs_more_room():
 
 def test_a_refuted_prediction_settles_nothing(monkeypatch):
     refuted = Comparison(quantity="sir_db", basis="trace", predicted=57, simulated=50, agrees=False)
-    monkeypatch.setattr("oscfit.validation.validate", lambda *_, **__: Validation((refuted,)))
+    monkeypatch.setattr("oscfit.validation.run.validate_predictions", lambda *_, **__: Validation((refuted,)))
     assert (
         qualify(CLEAN, spec=Spec.model_validate({"limits": {"sir_min_db": 40}}), validate=True).verdict
         == "inconclusive"

@@ -1,0 +1,16 @@
+"""A trace in a few labelled lines, the same on the terminal, in the PDF and in a notebook."""
+
+from oscfit.spectrum.trace import Trace
+from oscfit.units import format_band, format_si
+
+
+def trace_summary(trace: Trace) -> dict[str, str]:
+    """What is not known of the instrument and the date is left out."""
+    power = "" if trace.carrier_dbm is None else f", {trace.carrier_dbm:.1f} dBm"
+    lines = {
+        "Carrier": (format_si(trace.carrier_hz, "Hz", 10) if trace.carrier_hz else "unknown") + power,
+        "Offset range": f"{format_band(trace.span_hz)}, {len(trace.offset_hz):,} points",
+        "Instrument": trace.instrument,
+        "Measured": trace.measured_at,
+    }
+    return {label: text for label, text in lines.items() if text}
