@@ -9,24 +9,24 @@ from oscfit.lazy import lazy_names
 
 if TYPE_CHECKING:
     from oscfit import simulation, theory
-    from oscfit.analysis.allan import allan_deviation
-    from oscfit.analysis.jitter import jitter
-    from oscfit.analysis.prediction import Prediction, predict
-    from oscfit.analysis.readout import spot_noise
-    from oscfit.analysis.standards import standard_spectrum
-    from oscfit.assessment import assess
+    from oscfit.analysis.assessment import assess
+    from oscfit.analysis.single_carrier.prediction import Prediction, predict
     from oscfit.emulator import emulate
     from oscfit.errors import InputError, InstrumentError, OscfitError
     from oscfit.fitting import Fit, fit
     from oscfit.formats import read_trace, write_trace
     from oscfit.instruments import connect
     from oscfit.link import Link
+    from oscfit.metrics.allan import allan_deviation
+    from oscfit.metrics.jitter import jitter
+    from oscfit.metrics.measurement import spot_noise
     from oscfit.qualification.lot import qualify_lot
     from oscfit.qualification.spec_file import read_spec
     from oscfit.qualification.unit import qualify
     from oscfit.reporting.report import write_report
     from oscfit.simulation.coded import simulate
     from oscfit.spectrum import Oscillator, Spur, Trace
+    from oscfit.spectrum.standards import standard_spectrum
     from oscfit.validation import validate
 
 __version__ = "0.1.0"
@@ -40,11 +40,11 @@ __all__ = [
 _HOMES = {
     "": ("simulation", "theory"),
     "analysis": ("Prediction", "predict"),
-    "analysis.allan": ("allan_deviation",),
-    "analysis.jitter": ("jitter",),
-    "analysis.readout": ("spot_noise",),
-    "analysis.standards": ("standard_spectrum",),
-    "assessment": ("assess",),
+    "metrics.allan": ("allan_deviation",),
+    "metrics.jitter": ("jitter",),
+    "metrics.measurement": ("spot_noise",),
+    "spectrum.standards": ("standard_spectrum",),
+    "analysis.assessment": ("assess",),
     "emulator": ("emulate",),
     "errors": ("InputError", "InstrumentError", "OscfitError"),
     "fitting": ("Fit", "fit"),

@@ -5,6 +5,8 @@ from dataclasses import asdict, dataclass
 
 from oscfit.units import PREFIXED_UNITS, format_si
 
+MISSING = "–"
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -45,6 +47,10 @@ def format_estimate(estimate: Estimate, unit: str, *, decimals: int = 1) -> tupl
     if value is None:
         return interval or "unknown", ""
     return words(value), "" if low is None or high is None or words(low) == words(high) else interval
+
+
+def format_value(value: float | None, unit: str) -> str:
+    return MISSING if value is None else _format_number(value, unit, 0, 1)
 
 
 def _format_number(value: float, unit: str, step: float, decimals: int) -> str:

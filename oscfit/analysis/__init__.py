@@ -1,4 +1,4 @@
-"""What a spectrum means: its cost to a link, its jitter and its stability."""
+"""What a spectrum costs a link."""
 
-from oscfit.analysis.prediction import Prediction as Prediction
-from oscfit.analysis.prediction import predict as predict
+from oscfit.analysis.single_carrier.prediction import Prediction as Prediction
+from oscfit.analysis.single_carrier.prediction import predict as predict

@@ -29,9 +29,9 @@ def fit(
     Example: `oscfit fit vco.csv --band 1k:10M --plot vco.png`
     """
     from oscfit import fitting
-    from oscfit.analysis.wording import spur_table
     from oscfit.fitting.wording import fit_table
     from oscfit.formats import expand_paths
+    from oscfit.metrics.tables import spur_table
 
     within_hz = band_hz(band)
     reading.keywords()  # a bad option is one error, not one for each file

@@ -25,9 +25,9 @@ def jitter(
 
     Example: `oscfit jitter clock.csv --band 12k:20M`
     """
-    from oscfit.analysis import wording
-    from oscfit.analysis.jitter import jitter as integrate
-    from oscfit.analysis.readout import Measurement
+    from oscfit.metrics import tables
+    from oscfit.metrics.jitter import jitter as integrate
+    from oscfit.metrics.measurement import Measurement
 
     bands_hz = [band_hz(text) for text in band or ()] or [None]
     high_pass_hz, low_pass_hz = number("--high-pass", high_pass, "Hz"), number("--low-pass", low_pass, "Hz")
@@ -40,9 +40,9 @@ def jitter(
         )
         return
     output.print_tables(
-        wording.jitter_table(measurement.jitter),
-        wording.spot_table(measurement),
-        wording.spur_table(measurement.spurs),
-        wording.allan_table(measurement),
+        tables.jitter_table(measurement.jitter),
+        tables.spot_table(measurement),
+        tables.spur_table(measurement.spurs),
+        tables.allan_table(measurement),
     )
     output.print_warnings(measurement.warnings)

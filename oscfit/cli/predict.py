@@ -15,8 +15,8 @@ def predict(
 
     Example: `oscfit predict vco.csv --symbol-rate 10M --snr 10`
     """
-    from oscfit.analysis.wording import prediction_table
-    from oscfit.assessment import assess
+    from oscfit.analysis.assessment import assess
+    from oscfit.analysis.single_carrier.tables import prediction_table
     from oscfit.fitting.wording import fit_table
 
     chosen = link.link()

@@ -116,7 +116,7 @@ def _snr_range(text: str) -> list[float]:
 def _theory(spectrum: "Spectrum", result: "Simulation") -> tuple["Theory", tuple[Caveat, ...]]:
     """The residual error that each basis predicts at each point, and the doubts about it."""
     from oscfit.analysis import predict
-    from oscfit.analysis.prediction import Basis
+    from oscfit.analysis.single_carrier.prediction import Basis
     from oscfit.spectrum.trace import traces_in
 
     bases: list[Basis] = ["trace"] if traces_in(spectrum) else ["closed_form", "model"]

@@ -23,7 +23,7 @@ def validate(
     Example: `oscfit validate my-trace.csv --symbol-rate 10M --snr 10`
     """
     from oscfit import validation
-    from oscfit.validation.wording import RULE, validation_table
+    from oscfit.validation.tables import RULE, validation_table
 
     chosen_link, spectrum = link.link(), source.spectrum(reading)
     with output.progress_bar("Simulating") as progress:

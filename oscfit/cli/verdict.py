@@ -27,9 +27,9 @@ def conclude(lot: "Lot", written: dict[str, Path | None], *, json: bool) -> None
 
 
 def _print(lot: "Lot") -> None:
-    from oscfit.analysis.wording import prediction_table
+    from oscfit.analysis.single_carrier.tables import prediction_table
     from oscfit.fitting.wording import fit_table
-    from oscfit.qualification.wording import check_table, verdict_reason, yield_words
+    from oscfit.qualification.tables import check_table, verdict_reason, yield_words
 
     if len(lot.units) > 1:
         lost = [(u.name, u.verdict, verdict_reason(u)) for u in lot.units if u.verdict and u.verdict != "pass"]

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from oscfit.analysis.integrals import covered_hz
-from oscfit.analysis.jitter import Jitter, first_order_weighting
-from oscfit.analysis.scatter import IntegralError
-from oscfit.analysis.wording import band_words
 from oscfit.errors import Caveat
 from oscfit.estimate import Estimate
+from oscfit.metrics.integrals import covered_hz
+from oscfit.metrics.jitter import Jitter, first_order_weighting
+from oscfit.metrics.scatter import IntegralError
+from oscfit.metrics.tables import band_words
 from oscfit.qualification.evidence import SCATTER_DECIDES, Evidence
 from oscfit.qualification.masks import Mask
 from oscfit.qualification.spec import JitterTable

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from oscfit.analysis.scatter import IntegralError
 from oscfit.estimate import Estimate
+from oscfit.metrics.scatter import IntegralError
 from oscfit.spectrum import Trace
 from oscfit.units import from_db
 

@@ -5,10 +5,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from oscfit.analysis import Prediction
-from oscfit.analysis.doubts import LARGEST_TRUSTED_VARIANCE_RAD2, LEAST_TRUSTED_SIR_DB, TOLERATED_SHARE, error_power
-from oscfit.analysis.scatter import IntegralError
+from oscfit.analysis.single_carrier.caveats import (
+    LARGEST_TRUSTED_VARIANCE_RAD2,
+    LEAST_TRUSTED_SIR_DB,
+    TOLERATED_SHARE,
+    error_power,
+)
 from oscfit.estimate import Estimate
 from oscfit.fitting import Fit
+from oscfit.metrics.scatter import IntegralError
 from oscfit.qualification.evidence import Evidence
 from oscfit.qualification.spec import LimitsTable
 from oscfit.qualification.verdicts import Check, Limit

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from oscfit.analysis.prediction import QUANTITIES
+from oscfit.analysis.single_carrier.prediction import QUANTITIES
 from oscfit.estimate import UNKNOWN
 from oscfit.qualification.unit import Unit, UnreadUnit
 from oscfit.text import printable

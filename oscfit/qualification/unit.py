@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from oscfit.analysis.jitter import Jitter, jitter
-from oscfit.analysis.readout import Measurement, usual_jitters
-from oscfit.assessment import Assessment, assess
+from oscfit.analysis.assessment import Assessment, assess
 from oscfit.errors import Caveat, merged
 from oscfit.fitting import Fit
 from oscfit.link import DEFAULT_LINK, Link
+from oscfit.metrics.jitter import Jitter, jitter
+from oscfit.metrics.measurement import Measurement, usual_jitters
 from oscfit.progress import Progress, no_progress
 from oscfit.qualification.curve_checks import check_jitter, check_mask, check_spurs, spurs_over_mask
 from oscfit.qualification.evidence import Evidence

@@ -8,12 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from oscfit.analysis.doubts import TOLERATED_SHARE
-from oscfit.analysis.prediction import Prediction, predict_values_only
-from oscfit.analysis.rates import RateScan
-from oscfit.analysis.receiver import BASEBAND_NU, Receiver
-from oscfit.analysis.sidebands import BASEBAND_BINS
-from oscfit.analysis.wording import BASIS_TITLES
+from oscfit.analysis.single_carrier.caveats import TOLERATED_SHARE
+from oscfit.analysis.single_carrier.prediction import Prediction, predict_values_only
+from oscfit.analysis.single_carrier.rates import RateScan
+from oscfit.analysis.single_carrier.receiver import BASEBAND_NU, Receiver
+from oscfit.analysis.single_carrier.sidebands import BASEBAND_BINS
+from oscfit.analysis.single_carrier.tables import BASIS_TITLES
 from oscfit.reporting import style
 from oscfit.spectrum import FloatArray
 

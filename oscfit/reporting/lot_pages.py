@@ -1,11 +1,11 @@
 """The pages of a lot's report."""
 
-from oscfit.analysis.wording import MISSING, quantity_words
-from oscfit.estimate import UNKNOWN, Estimate, format_estimate
+from oscfit.analysis.single_carrier.tables import quantity_words
+from oscfit.estimate import MISSING, UNKNOWN, Estimate, format_estimate
 from oscfit.qualification.lot import Lot
+from oscfit.qualification.tables import check_table, deciding_checks, margin_words, yield_words
 from oscfit.qualification.unit import Unit, UnreadUnit
 from oscfit.qualification.verdicts import combined
-from oscfit.qualification.wording import check_table, deciding_checks, margin_words, yield_words
 from oscfit.reporting import common_pages as common
 from oscfit.reporting import parts
 from oscfit.reporting.lot_figures import overlay_figure, spread_figure

@@ -5,8 +5,8 @@ from html import escape
 from matplotlib.figure import Figure
 
 from oscfit.analysis import Prediction
-from oscfit.analysis.wording import prediction_table
-from oscfit.assessment import Assessment
+from oscfit.analysis.assessment import Assessment
+from oscfit.analysis.single_carrier.tables import prediction_table
 from oscfit.fitting import Fit
 from oscfit.fitting.wording import fit_table
 from oscfit.reporting import style

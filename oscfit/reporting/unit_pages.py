@@ -1,10 +1,11 @@
 """The four pages of one unit's report."""
 
-from oscfit.analysis import wording
-from oscfit.analysis.doubts import is_extrapolated
+from oscfit.analysis.single_carrier.caveats import is_extrapolated
+from oscfit.analysis.single_carrier.tables import QUANTITY_TITLES, prediction_table, quantity_words
 from oscfit.fitting.wording import fit_table
+from oscfit.metrics.tables import allan_table, jitter_table, spot_table, spur_table
+from oscfit.qualification.tables import check_table, verdict_reason
 from oscfit.qualification.unit import Unit
-from oscfit.qualification.wording import check_table, verdict_reason
 from oscfit.reporting import common_pages as common
 from oscfit.reporting import parts
 from oscfit.reporting.link_figures import rate_figure, tracking_figure
@@ -52,7 +53,7 @@ def _headline(unit: Unit) -> list[Part]:
     measured = unit.assessment.predictions[-1]
     names = ("sir_db", "residual_deg", "evm_percent", "snr_loss_db", "best_symbol_rate_hz")
     stars = {name: " *" if is_extrapolated(measured, name) else "" for name in names}
-    rows = [(wording.QUANTITY_TITLES[name] + stars[name], wording.quantity_words(measured, name)[0]) for name in names]
+    rows = [(QUANTITY_TITLES[name] + stars[name], quantity_words(measured, name)[0]) for name in names]
     footnote = "\n* Rests on offsets that were not measured." if any(stars.values()) else ""
     return [
         parts.table(Table("Cost to the link, from the trace", ("", "Value"), rows), "Lr"),
@@ -62,14 +63,14 @@ def _headline(unit: Unit) -> list[Part]:
 
 def _measurement(unit: Unit) -> list[Part]:
     screen = unit.measurement
-    spurs = parts.table(wording.spur_table(screen.spurs, _MOST_SPURS), "Lr")
-    allan = parts.table(wording.allan_table(screen), "Lr")
+    spurs = parts.table(spur_table(screen.spurs, _MOST_SPURS), "Lr")
+    allan = parts.table(allan_table(screen), "Lr")
     bandwidth = parts.text(f"In a bandwidth of {format_si(unit.trace.span_hz[1], 'Hz')}.")
     return [
         *parts.page("Limits and measurement" if unit.checks else "Measurement"),
         parts.table(check_table(unit.checks), CHECK_LAYOUT, 7.4),
-        parts.table(wording.jitter_table(screen.jitter), "Lrrrrrr"),
-        parts.columns([parts.table(wording.spot_table(screen), "Lr")], [spurs], [allan, allan and bandwidth]),
+        parts.table(jitter_table(screen.jitter), "Lrrrrrr"),
+        parts.columns([parts.table(spot_table(screen), "Lr")], [spurs], [allan, allan and bandwidth]),
         parts.figure(
             residual_figure(unit.fit),
             "Each point is one bin of the noise, without spurs.",
@@ -83,7 +84,7 @@ def _measurement(unit: Unit) -> list[Part]:
 
 def _link(unit: Unit) -> list[Part]:
     predictions = unit.assessment.predictions
-    bases = wording.prediction_table(predictions, unit.assessment.intervals)._replace(title=str(unit.link))
+    bases = prediction_table(predictions, unit.assessment.intervals)._replace(title=str(unit.link))
     poor = " The fit is poor, so the other two columns say little." if unit.fit and unit.fit.quality == "poor" else ""
     pages = [
         *parts.page("Link"),
@@ -98,7 +99,7 @@ def _link(unit: Unit) -> list[Part]:
             parts.figure(tracking_figure(predictions[-1]), "Phase noise", title="Before and after ideal tracking")
         )
     if unit.validation:
-        from oscfit.validation.wording import RULE, validation_table
+        from oscfit.validation.tables import RULE, validation_table
 
         checked = validation_table(unit.validation.comparisons, "Checked by simulation")
         pages.append(parts.together(parts.table(checked, "Llrrrrl", 7.4), parts.text(RULE)))

@@ -20,7 +20,7 @@ from oscfit.validation.at_link import check_error
 from oscfit.validation.best_rate import RateTrial
 from oscfit.validation.comparison import Comparison, Quantity, Validation
 from oscfit.validation.sampling import OutOfReachError
-from oscfit.validation.wording import caveats_about
+from oscfit.validation.tables import caveats_about
 
 _QUANTITIES: tuple[Quantity, ...] = ("sir_db", "residual_variance_rad2", "best_symbol_rate_hz")
 _NO_PREDICTION = "there is no prediction to check"
@@ -66,7 +66,7 @@ def validate(
     if not traces_in(spectrum):
         prediction = predict(spectrum, link)
         return validate_predictions([prediction], prediction.warnings, seed, progress)
-    from oscfit.assessment import assess  # lmfit is slow to import
+    from oscfit.analysis.assessment import assess  # lmfit is slow to import
 
     assessment = assess(spectrum, link, fit_band_hz=fit_band_hz)
     return validate_predictions(assessment.predictions, assessment.warnings, seed, progress)

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from oscfit import InputError, Link, Oscillator, Spur, Trace, predict, standard_spectrum, theory
-from oscfit.analysis.pulse import pulse_weights
+from oscfit.analysis.single_carrier.pulse import pulse_weights
 
 LINK = Link(symbol_rate_hz=10e6, snr_db=10)
 # Computed apart from this package. Oscillator; rate, SNR, roll-off; closed form; discrete channel; model.

@@ -11,9 +11,9 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from oscfit.analysis import predict
-from oscfit.analysis.standards import standard_spectrum
 from oscfit.link import Link
 from oscfit.spectrum import Oscillator, Trace
+from oscfit.spectrum.standards import standard_spectrum
 from oscfit.validation.run import check
 
 QUANTITIES = "sir_db", "residual_variance_rad2", "best_symbol_rate_hz", "loop_best_variance_rad2"

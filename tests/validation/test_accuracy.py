@@ -2,10 +2,10 @@
 
 import pytest
 
-from oscfit.analysis.standards import standard_spectrum
 from oscfit.formats import read_trace
 from oscfit.link import DEFAULT_LINK, Link
 from oscfit.spectrum import Oscillator, Spur, Trace
+from oscfit.spectrum.standards import standard_spectrum
 from tests.validation.accuracy import DVB_S2_TYPICAL, QVCO, differences_db
 
 

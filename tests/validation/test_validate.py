@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from oscfit.analysis import predict
-from oscfit.assessment import assess
+from oscfit.analysis.assessment import assess
 from oscfit.errors import InputError
 from oscfit.formats import read_trace
 from oscfit.link import DEFAULT_LINK, Link
@@ -16,7 +16,7 @@ from oscfit.units import from_db
 from oscfit.validation import Comparison, Validation, validate
 from oscfit.validation.best_rate import RateTrial
 from oscfit.validation.run import check
-from oscfit.validation.wording import caveats_about, validation_table
+from oscfit.validation.tables import caveats_about, validation_table
 from tests.validation.accuracy import DVB_S2_TYPICAL
 
 LOCKED = Oscillator(-80, 10e3, -120)

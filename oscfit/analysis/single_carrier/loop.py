@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
-from oscfit.analysis.receiver import BASEBAND_NU, Receiver
+from oscfit.analysis.single_carrier.receiver import BASEBAND_NU, Receiver
 from oscfit.link import LOOP_BANDWIDTHS_PER_RATE
 from oscfit.spectrum import FloatArray
 

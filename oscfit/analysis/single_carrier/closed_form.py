@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from oscfit import theory
-from oscfit.analysis.integrals import segment_integrals
 from oscfit.link import Link
+from oscfit.metrics.integrals import segment_integrals
 from oscfit.spectrum import Oscillator, Spectrum
 from oscfit.theory.tracking import observation_noise_per_hz
 from oscfit.units import to_db

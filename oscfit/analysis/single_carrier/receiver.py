@@ -5,8 +5,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from oscfit.analysis.pulse import pulse_weights
-from oscfit.analysis.sidebands import BASEBAND_BINS, NU, NU_WIDTH, Sidebands, density_at
+from oscfit.analysis.single_carrier.pulse import pulse_weights
+from oscfit.analysis.single_carrier.sidebands import BASEBAND_BINS, NU, NU_WIDTH, Sidebands, density_at
 from oscfit.link import Link
 from oscfit.spectrum import FloatArray, Spectrum
 

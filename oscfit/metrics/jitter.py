@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from oscfit.analysis.integrals import covered_hz, offset_grid, segment_integrals, spur_arrays
-from oscfit.analysis.scatter import about_scatter
 from oscfit.errors import Caveat, InputError, merged
+from oscfit.metrics.integrals import covered_hz, offset_grid, segment_integrals, spur_arrays
+from oscfit.metrics.scatter import about_scatter
 from oscfit.spectrum import FloatArray, Spectrum
 from oscfit.spectrum.base import require_spectrum
 from oscfit.units import checked_band, format_band, format_si, require_within, to_db

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from oscfit.analysis.allan import allan_deviation
-from oscfit.analysis.integrals import covered_hz, require_span
-from oscfit.analysis.jitter import Jitter, jitter
 from oscfit.errors import Caveat, merged
+from oscfit.metrics.allan import allan_deviation
+from oscfit.metrics.integrals import covered_hz, require_span
+from oscfit.metrics.jitter import Jitter, jitter
 from oscfit.spectrum import Spectrum, Spur, Trace
 
 _DATA_SHEET_BAND_HZ = (12e3, 20e6)

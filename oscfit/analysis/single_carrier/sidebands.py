@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from oscfit.analysis.integrals import continued_density, powers_between, spur_arrays
+from oscfit.metrics.integrals import continued_density, powers_between, spur_arrays
 from oscfit.spectrum import FloatArray, Oscillator, Spectrum
 from oscfit.spectrum.trace import traces_in
 from oscfit.theory.phasor import Lorentzians

@@ -5,19 +5,19 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING
 
-from oscfit.analysis.closed_form import has_closed_form
-from oscfit.analysis.rates import RateScan
-from oscfit.analysis.receiver import Receiver
-from oscfit.analysis.scatter import about_scatter
-from oscfit.analysis.sidebands import Sidebands
+from oscfit.analysis.single_carrier.closed_form import has_closed_form
+from oscfit.analysis.single_carrier.rates import RateScan
+from oscfit.analysis.single_carrier.receiver import Receiver
+from oscfit.analysis.single_carrier.sidebands import Sidebands
 from oscfit.errors import Caveat
 from oscfit.link import LOOP_BANDWIDTHS_PER_RATE
+from oscfit.metrics.scatter import about_scatter
 from oscfit.spectrum import Spectrum
 from oscfit.spectrum.trace import traces_in
 from oscfit.units import format_band, format_si, from_db
 
 if TYPE_CHECKING:
-    from oscfit.analysis.prediction import Prediction
+    from oscfit.analysis.single_carrier.prediction import Prediction
 
 TOLERATED_SHARE = 0.1
 LEAST_TRUSTED_SIR_DB = 15

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable
 
-from oscfit.analysis.wording import MISSING
-from oscfit.estimate import Estimate, format_estimate
+from oscfit.estimate import MISSING, Estimate, format_estimate
 from oscfit.qualification.lot import Lot
 from oscfit.qualification.unit import Unit, UnreadUnit
 from oscfit.qualification.verdicts import Check

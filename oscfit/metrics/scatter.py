@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from oscfit.analysis.integrals import segment_integrals
 from oscfit.errors import Caveat
 from oscfit.link import Link
+from oscfit.metrics.integrals import segment_integrals
 from oscfit.spectrum import FloatArray, Spectrum, Trace
 from oscfit.spectrum.trace import traces_in
 from oscfit.units import to_db

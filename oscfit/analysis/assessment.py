@@ -7,9 +7,15 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
-from oscfit.analysis.closed_form import has_closed_form
-from oscfit.analysis.doubts import is_extrapolated
-from oscfit.analysis.prediction import QUANTITIES, Prediction, predict, predict_values_only, with_warnings
+from oscfit.analysis.single_carrier.caveats import is_extrapolated
+from oscfit.analysis.single_carrier.closed_form import has_closed_form
+from oscfit.analysis.single_carrier.prediction import (
+    QUANTITIES,
+    Prediction,
+    predict,
+    predict_values_only,
+    with_warnings,
+)
 from oscfit.display import Displayable
 from oscfit.errors import Caveat, InputError, merged
 from oscfit.estimate import Estimate

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oscfit.analysis.receiver import Receiver
-from oscfit.analysis.sidebands import RATES_PER_DECADE, Sidebands
+from oscfit.analysis.single_carrier.receiver import Receiver
+from oscfit.analysis.single_carrier.sidebands import RATES_PER_DECADE, Sidebands
 from oscfit.link import Link
 from oscfit.spectrum import FloatArray, Spectrum
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, cast, get_args
 
 from oscfit import theory
-from oscfit.analysis import closed_form, doubts
-from oscfit.analysis.loop import CarrierLoop, carrier_loop
-from oscfit.analysis.rates import RateScan
-from oscfit.analysis.receiver import Receiver
+from oscfit.analysis.single_carrier import caveats, closed_form
+from oscfit.analysis.single_carrier.loop import CarrierLoop, carrier_loop
+from oscfit.analysis.single_carrier.rates import RateScan
+from oscfit.analysis.single_carrier.receiver import Receiver
 from oscfit.display import Displayable
 from oscfit.errors import Caveat, InputError, merged
 from oscfit.estimate import Estimate
@@ -50,7 +50,7 @@ class Prediction(Displayable):
     best_symbol_rate_range_hz: tuple[float | None, float | None] | None = None
     best_symbol_rate_min_hz: float | None = None
     loop: CarrierLoop | None = None
-    extrapolation: doubts.Extrapolation | None = None
+    extrapolation: caveats.Extrapolation | None = None
     overstates_interference: bool = False
     warnings: tuple[Caveat, ...] = ()
 
@@ -117,8 +117,8 @@ def predict(spectrum: Spectrum, link: Link, *, basis: Basis | None = None) -> Pr
         prediction = replace(
             prediction,
             loop=carrier_loop(receiver),
-            extrapolation=doubts.extrapolation(spectrum, receiver, best_hz) if basis == "trace" else None,
-            overstates_interference=doubts.overstates_interference(receiver),
+            extrapolation=caveats.extrapolation(spectrum, receiver, best_hz) if basis == "trace" else None,
+            overstates_interference=caveats.overstates_interference(receiver),
         )
     return with_warnings(prediction, best_rate_is_bound=spectrum.floor_is_bound)
 
@@ -129,7 +129,7 @@ def with_warnings(prediction: Prediction, *, best_rate_is_bound: bool) -> Predic
         prediction = replace(
             prediction, best_symbol_rate_hz=None, best_symbol_rate_min_hz=best_hz, best_symbol_rate_range_hz=None
         )
-    return replace(prediction, warnings=merged(prediction.spectrum.warnings, doubts.warnings_about(prediction)))
+    return replace(prediction, warnings=merged(prediction.spectrum.warnings, caveats.warnings_about(prediction)))
 
 
 def predict_values_only(spectrum: Spectrum, link: Link, basis: Basis) -> Prediction:

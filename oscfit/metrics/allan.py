@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from oscfit.analysis.integrals import continued_density, powers_between, require_span, segment_integrals, spur_arrays
 from oscfit.errors import InputError
+from oscfit.metrics.integrals import continued_density, powers_between, require_span, segment_integrals, spur_arrays
 from oscfit.spectrum import FloatArray, Spectrum
 
 # In x = f·τ, the trace must reach from this low to this high, and little may come from below it.
