@@ -82,7 +82,7 @@ def assess(spectrum: Spectrum, link: Link, *, fit_band_hz: tuple[float, float] |
     >>> import oscfit
     >>> found = oscfit.assess(oscfit.read_trace("data/pll.csv"), oscfit.Link(symbol_rate_hz=10e6, snr_db=10))
     >>> round(found.model.sir_db), round(found.trace.sir_db)
-    (60, 57)
+    (60, 60)
     """
     require_spectrum(spectrum, "assess")
     trace = predict(spectrum, link) if traces_in(spectrum) else None

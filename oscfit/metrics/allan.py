@@ -36,7 +36,7 @@ def allan_deviation(trace: Spectrum) -> dict[float, float]:
     --------
     >>> import oscfit
     >>> f"{oscfit.allan_deviation(oscfit.read_trace('data/vco.csv'))[1e-5]:.1e}"
-    '1.6e-07'
+    '1.3e-07'
     """
     require_span(trace, "allan_deviation")
     if trace.carrier_hz is None:

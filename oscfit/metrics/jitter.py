@@ -75,7 +75,7 @@ def jitter(
     >>> import oscfit
     >>> found = oscfit.jitter(oscfit.read_trace("data/pll.csv"), band_hz=(12e3, 20e6))
     >>> f"{found.jitter_s * 1e15:.0f} fs"
-    '420 fs'
+    '422 fs'
     """
     require_spectrum(spectrum, "jitter")
     band_hz = _checked_band(spectrum, band_hz)

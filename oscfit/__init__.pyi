@@ -1,0 +1,30 @@
+from . import simulation as simulation
+from . import theory as theory
+from .analysis.assessment import assess as assess
+from .analysis.single_carrier.prediction import Prediction as Prediction
+from .analysis.single_carrier.prediction import predict as predict
+from .emulator import emulate as emulate
+from .errors import InputError as InputError
+from .errors import InstrumentError as InstrumentError
+from .errors import OscfitError as OscfitError
+from .fitting import Fit as Fit
+from .fitting import fit as fit
+from .formats import read_trace as read_trace
+from .formats import write_trace as write_trace
+from .instruments import connect as connect
+from .link import Link as Link
+from .metrics.allan import allan_deviation as allan_deviation
+from .metrics.jitter import jitter as jitter
+from .metrics.measurement import spot_noise as spot_noise
+from .qualification.lot import qualify_lot as qualify_lot
+from .qualification.spec_file import read_spec as read_spec
+from .qualification.unit import qualify as qualify
+from .reporting.report import write_report as write_report
+from .simulation.coded import simulate as simulate
+from .spectrum import Oscillator as Oscillator
+from .spectrum import Spur as Spur
+from .spectrum import Trace as Trace
+from .spectrum.standards import standard_spectrum as standard_spectrum
+from .validation import validate as validate
+
+__version__: str

@@ -1,0 +1,12 @@
+from .channel import discrete_channel as discrete_channel
+from .channel import waveform_channel as waveform_channel
+from .coded import SimulationInterrupted as SimulationInterrupted
+from .coded.modem import KalmanReceiver as KalmanReceiver
+from .coded.modem import frame_format as frame_format
+from .kalman import kalman_smooth as kalman_smooth
+from .kalman import phase_model as phase_model
+from .ldpc import ldpc_code as ldpc_code
+from .loop import carrier_loop as carrier_loop
+from .modulation import constellation as constellation
+from .phase_noise import generate_phase as generate_phase
+from .wiener import wiener_filter as wiener_filter
