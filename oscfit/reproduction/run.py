@@ -52,9 +52,28 @@ def reproduce(
     workers: int | None = None,
     progress: Progress = no_progress,
 ) -> Reproduction:
-    """Write the seven figures as PNG, their numbers as CSV, and a README.md with the claims, into `folder`.
+    """Compute the paper's seven figures again, and test its claims against simulation.
 
-    The page is renewed after each figure, so an interrupted run keeps what it has finished.
+    The figures are written as PNG, their numbers as CSV, and the claims as README.md. That page is written again after
+    each figure, so an interrupted run keeps what it has finished.
+
+    Parameters
+    ----------
+    folder : str or path
+        Where to write. It is created if needed. A README.md that oscfit did not write raises `InputError`.
+    quick : bool
+        Use shorter records and fewer frames: under a minute in place of several. Scatter alone can then fail a claim.
+    seed : int
+        Seed of the random numbers, 0 or more.
+    workers : int, optional
+        Number of cores for the coded link. By default, all.
+    progress : callable
+        Called as `progress(done, total)` while the work goes on.
+
+    Returns
+    -------
+    Reproduction
+        The `files` written, the `claims` tested by each figure, and any `warnings`.
     """
     if seed < 0:
         raise InputError(f"The seed must not be negative, and this is {seed}.")

@@ -41,10 +41,39 @@ class Reception:
 def waveform_channel(
     symbols: ArrayLike, spectrum: Spectrum, link: Link, rng: np.random.Generator, *, oversampling: int = OVERSAMPLING
 ) -> Reception:
-    """Root-raised-cosine pulses, phase noise, white noise, the matched filter, and one sample per symbol.
+    """Send symbols through pulse shaping, phase noise, white noise and the matched filter.
 
-    The block is one period of an endless signal, so it has no edges and no pulse is cut short. Symbols should have
-    unit mean energy. Given as complex64 they are processed in single precision: twice as fast, and good to 120 dB.
+    The pulses are root-raised-cosine, and the output has one sample per symbol. The block is one period of an endless
+    signal, so it has no edges and no pulse is cut short.
+
+    Parameters
+    ----------
+    symbols : array_like
+        The transmitted complex symbols, of unit mean energy. As complex64 they are processed in single precision: twice
+        as fast, and good to 120 dB.
+    spectrum : Spectrum
+        The phase noise: a `Trace`, an `Oscillator`, a sum, or any other `Spectrum`.
+    link : Link
+        Gives the symbol rate, the SNR and the roll-off.
+    rng : numpy.random.Generator
+        The source of random numbers.
+    oversampling : int
+        Samples per symbol of the waveform. It must exceed 2·(1 + roll-off).
+
+    Returns
+    -------
+    Reception
+        `samples` has one received sample per symbol, and `main_tap` the true complex gain of each symbol.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from oscfit import Link, Oscillator, simulation
+    >>> rng, link = np.random.default_rng(0), Link(symbol_rate_hz=10e6, snr_db=100)
+    >>> symbols = simulation.constellation("qpsk").random_symbols(20_000, rng)
+    >>> received = simulation.waveform_channel(symbols, Oscillator(-80), link, rng)
+    >>> print(f"SIR {10 * np.log10(received.sir(symbols)):.0f} dB")
+    SIR 48 dB
     """
     block = checked_symbols(symbols)
     if oversampling != int(oversampling) or oversampling < least_oversampling(link.roll_off):
@@ -61,7 +90,36 @@ def waveform_channel(
 
 
 def discrete_channel(symbols: ArrayLike, spectrum: Spectrum, link: Link, rng: np.random.Generator) -> Reception:
-    """The paper's z[k] = x[k]·exp(jθ[k]) + w[k], which has no filter and so no interference."""
+    """Rotate each symbol by the phase noise, and add white noise.
+
+    This is the paper's z[k] = x[k]·exp(jθ[k]) + w[k], which has no filter and so no intersymbol interference.
+
+    Parameters
+    ----------
+    symbols : array_like
+        The transmitted complex symbols, of unit mean energy.
+    spectrum : Spectrum
+        The phase noise: a `Trace`, an `Oscillator`, a sum, or any other `Spectrum`.
+    link : Link
+        Gives the symbol rate and the SNR.
+    rng : numpy.random.Generator
+        The source of random numbers.
+
+    Returns
+    -------
+    Reception
+        `samples` has one received sample per symbol, and `main_tap` the true complex gain of each symbol.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from oscfit import Link, Oscillator, simulation
+    >>> rng, link = np.random.default_rng(0), Link(symbol_rate_hz=10e6, snr_db=10)
+    >>> symbols = simulation.constellation("qpsk").random_symbols(20_000, rng)
+    >>> received = simulation.discrete_channel(symbols, Oscillator(-80), link, rng)
+    >>> print(f"SNR {10 * np.log10(received.sir(symbols)):.0f} dB")
+    SNR 10 dB
+    """
     block = checked_symbols(symbols)
     phasor = _phasor(generate_phase(spectrum, len(block), link.symbol_rate_hz, rng), block.dtype)
     return Reception(_with_noise(block * phasor, link, rng), phasor)

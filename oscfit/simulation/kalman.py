@@ -36,9 +36,34 @@ class PhaseModel:
 def kalman_smooth(
     observed_rad: ArrayLike, noise_variance_rad2: ArrayLike, model: PhaseModel
 ) -> tuple[FloatArray, FloatArray]:
-    """The mean and the variance of each c[k], given all of θ + noise. The observations must not be wrapped.
+    """Estimate the phase at each symbol from all noisy observations, both earlier and later ones.
 
-    The noise has one variance for all observations or one for each, which is infinite where nothing was observed.
+    The observations are θ[k] + noise, where θ[k] = c[k] + white phase noise. The smoother estimates c[k].
+
+    Parameters
+    ----------
+    observed_rad : array_like
+        One row of observed phases, in rad. They must not be wrapped.
+    noise_variance_rad2 : array_like
+        Variance of the noise, in rad²: one for all observations, or one for each. It is infinite where nothing was
+        observed.
+    model : PhaseModel
+        How the phase changes from symbol to symbol, from `phase_model`.
+
+    Returns
+    -------
+    mean : ndarray
+        The estimate of each c[k], in rad.
+    variance : ndarray
+        The variance of each estimate, in rad².
+
+    Examples
+    --------
+    >>> from oscfit import Oscillator, simulation
+    >>> model = simulation.phase_model(Oscillator(-80), 1e6, 0.01)
+    >>> mean, variance = simulation.kalman_smooth([0.1, 0.3, 0.2], 0.01, model)
+    >>> print(mean.round(2), variance.round(4))
+    [0.18 0.21 0.21] [0.0049 0.0041 0.0049]
     """
     observed = np.ascontiguousarray(observed_rad, dtype=float)
     noise = np.asarray(noise_variance_rad2, dtype=float)
@@ -95,10 +120,31 @@ def _smooth(
 
 
 def phase_model(spectrum: Spectrum, symbol_rate_hz: float, noise_variance_rad2: float) -> PhaseModel:
-    """What a smoother should assume of `spectrum`, when it sees the phase of each symbol in this much noise.
+    """The model of the phase, AR(1) plus white noise, that `kalman_smooth` should use for a spectrum.
 
-    An `Oscillator` is such a process: a = exp(−2π·f3dB·Ts), σu² = (πK/f3dB)(1 − a²) and σf² = F·Rs (Piemontese,
-    Colavolpe and Eriksson, section IV). For any other spectrum, it is the model whose smoother errs least.
+    An `Oscillator` is exactly such a process: a = exp(−2π·f3dB·Ts), σu² = (πK/f3dB)(1 − a²) and σf² = F·Rs (Piemontese,
+    Colavolpe and Eriksson, section IV). For any other spectrum, it is the model whose smoother has the smallest error.
+
+    Parameters
+    ----------
+    spectrum : Spectrum
+        The phase noise: a `Trace`, an `Oscillator`, a sum, or any other `Spectrum`.
+    symbol_rate_hz : float
+        Symbol rate Rs = 1/Ts, in Bd.
+    noise_variance_rad2 : float
+        Variance of the noise on each observed phase, in rad². It is not used for an `Oscillator`.
+
+    Returns
+    -------
+    PhaseModel
+        `pole` is a, `step_variance_rad2` is σu², and `white_variance_rad2` is σf².
+
+    Examples
+    --------
+    >>> from oscfit import Oscillator, simulation
+    >>> model = simulation.phase_model(Oscillator(-80, f3db_hz=1e3), 1e6, 0.05)
+    >>> print(f"{model.pole:.4f} {model.step_variance_rad2:.4f}")
+    0.9937 0.0039
     """
     if not isinstance(spectrum, Oscillator):
         return _best_model(spectrum, symbol_rate_hz, noise_variance_rad2)

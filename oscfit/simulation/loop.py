@@ -18,12 +18,37 @@ _STARTING_WEIGHT = 100  # symbols
 
 
 def carrier_loop(samples: ArrayLike, symbols: ArrayLike, link: Link) -> FloatArray:
-    """The phase of each sample in rad, from that sample and those before it.
+    """Track the carrier phase with a second-order phase-locked loop that knows the transmitted symbols.
 
-    The loop has the noise bandwidth `link.loop_bandwidth_hz` and a damping of 0.707. It integrates by the trapezoid
-    rule, so it has no delay of its own. It acquires the phase from the mean of the first 1/(2·B_L) seconds.
-    Its detector is Im(y·x*·exp(−jθ̂)) over the mean of the real part so far, a coherent gain control, which keeps the
-    bandwidth as stated when the error is large.
+    Each estimate uses only that sample and those before it. The loop has a damping of 0.707. It integrates by the
+    trapezoid rule, so it has no delay of its own. It acquires the phase from the mean of the first 1/(2·B_L) seconds.
+    Its detector is Im(y·x*·exp(−jθ̂)), divided by the mean of the real part so far. This coherent gain control keeps
+    the bandwidth as stated when the error is large.
+
+    Parameters
+    ----------
+    samples : array_like
+        The received complex samples, one per symbol.
+    symbols : array_like
+        The transmitted complex symbols, of unit mean energy.
+    link : Link
+        Gives the symbol rate, β and the noise bandwidth B_L, `loop_bandwidth_hz`, which must be set.
+
+    Returns
+    -------
+    ndarray
+        The estimated phase of each sample, in rad.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from oscfit import Link, Oscillator, simulation
+    >>> rng, link = np.random.default_rng(0), Link(symbol_rate_hz=10e6, snr_db=10, loop_bandwidth_hz=200e3)
+    >>> symbols = simulation.constellation("qpsk").random_symbols(20_000, rng)
+    >>> received = simulation.discrete_channel(symbols, Oscillator(-80), link, rng)
+    >>> phase = simulation.carrier_loop(received.samples, symbols, link)
+    >>> print(f"{received.residual_variance_rad2(phase):.3f} rad^2")
+    0.006 rad^2
     """
     if link.loop_bandwidth_hz is None:
         raise InputError("The carrier loop needs its bandwidth: give the link a loop_bandwidth_hz.")

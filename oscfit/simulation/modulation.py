@@ -117,7 +117,26 @@ class Constellation:
 
 
 def constellation(modulation: str, *, code_rate: str = "3/4") -> Constellation:
-    """qpsk, 8psk, 16qam, 16apsk or 32apsk. APSK has the ring ratios of the nearest rate that DVB-S2 defines."""
+    """The points and bit labels of a modulation, with its mapper and soft demapper.
+
+    Parameters
+    ----------
+    modulation : str
+        "qpsk", "8psk", "16qam", "16apsk" or "32apsk".
+    code_rate : str
+        Sets the ring ratios of APSK. They are those of the nearest rate that DVB-S2 defines for the modulation.
+
+    Returns
+    -------
+    Constellation
+        Its `points` have unit mean energy.
+
+    Examples
+    --------
+    >>> from oscfit import simulation
+    >>> print(simulation.constellation("qpsk").modulate([0, 0, 1, 1]).round(2))
+    [ 0.71+0.71j -0.71-0.71j]
+    """
     if modulation not in MODULATIONS:
         raise InputError(f"Unknown modulation {modulation!r}: choose from {', '.join(MODULATIONS)}.")
     if modulation == "16qam":

@@ -15,11 +15,36 @@ _LARGEST_MEAN_SQUARE = 100.0
 
 
 def generate_phase(spectrum: Spectrum, samples: int, sample_rate_hz: float, rng: np.random.Generator) -> FloatArray:
-    """`samples` values of the phase of an oscillator, a trace, or a sum of them.
+    """A random record of the phase, with the given phase noise.
 
     An `Oscillator` gives AR(1) plus white noise, which is a random walk when free-running (Piemontese, Colavolpe and
-    Eriksson, section IV). These are samples of a continuous process, so its slope aliases as it does in the paper.
-    A `Trace` gives the noise and spurs of `shaped_phase`.
+    Eriksson, section IV). These are samples of a continuous process, so its slope aliases as it does in the paper. A
+    `Trace` or any other spectrum gives its noise and spurs up to half the sample rate, with nothing aliased, as in
+    `shaped_phase`. The parts of a sum are generated one by one and added.
+
+    Parameters
+    ----------
+    spectrum : Spectrum
+        The phase noise: a `Trace`, an `Oscillator`, a sum, or any other `Spectrum`.
+    samples : int
+        Length of the record, at most 2²⁵.
+    sample_rate_hz : float
+        Sample rate, in Hz.
+    rng : numpy.random.Generator
+        The source of random numbers.
+
+    Returns
+    -------
+    ndarray
+        The phase in rad, not wrapped.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from oscfit import Oscillator, simulation
+    >>> phase = simulation.generate_phase(Oscillator(-80), 100_000, 10e6, np.random.default_rng(0))
+    >>> print(f"RMS step {np.diff(phase).std():.3f} rad")
+    RMS step 0.020 rad
     """
     require_record(samples, sample_rate_hz)
     phase = np.zeros(samples)

@@ -21,9 +21,37 @@ _UNWRAPPING_SNR = 16
 
 
 def wiener_filter(samples: ArrayLike, symbols: ArrayLike, spectrum: Spectrum, link: Link) -> FloatArray:
-    """The phase of each sample in rad, from the whole block: Q = S/(S + N), for the spectrum's noise without spurs.
+    """Estimate the carrier phase with the ideal tracker, which sees the whole block and knows its symbols.
 
-    The block is taken as one period. Where it is not, drop a few of the filter's time constants at each end.
+    The filter is Q = S/(S + N), where S is the phase noise without spurs and N the white noise. The block is taken as
+    one period of an endless signal. If it is not, drop a few of the filter's time constants at each end.
+
+    Parameters
+    ----------
+    samples : array_like
+        The received complex samples, one per symbol.
+    symbols : array_like
+        The transmitted complex symbols, of unit mean energy.
+    spectrum : Spectrum
+        The phase noise: a `Trace`, an `Oscillator`, a sum, or any other `Spectrum`.
+    link : Link
+        Gives the symbol rate, the SNR, the roll-off and β.
+
+    Returns
+    -------
+    ndarray
+        The estimated phase of each sample, in rad.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from oscfit import Link, Oscillator, simulation
+    >>> rng, link = np.random.default_rng(0), Link(symbol_rate_hz=10e6, snr_db=10)
+    >>> symbols = simulation.constellation("qpsk").random_symbols(20_000, rng)
+    >>> received = simulation.waveform_channel(symbols, Oscillator(-80), link, rng)
+    >>> phase = simulation.wiener_filter(received.samples, symbols, Oscillator(-80), link)
+    >>> print(f"{received.residual_variance_rad2(phase):.3f} rad^2")
+    0.002 rad^2
     """
     products = remove_modulation(samples, symbols, link)
     return smooth(products, main_tap_lines(spectrum, link, len(products)), link.beta * link.noise_variance / 2)

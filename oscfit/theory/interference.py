@@ -11,38 +11,181 @@ from oscfit.units import from_db, require_within
 
 
 def relative_bandwidth(oscillator: Oscillator, symbol_rate_hz: float) -> float:
-    """ρ = πK·Ts, the phasor's half-width over the symbol rate. When free-running, σu² = 4πρ."""
+    """Half of the carrier's 3 dB linewidth, divided by the symbol rate.
+
+    ρ = πK·Ts. When free-running, the variance of the phase step between symbols is σu² = 4πρ.
+
+    Parameters
+    ----------
+    oscillator : Oscillator
+        The three-parameter model. A trace or a sum raises `InputError`.
+    symbol_rate_hz : float
+        Symbol rate Rs = 1/Ts, in Bd.
+
+    Returns
+    -------
+    float
+        ρ, without unit.
+
+    Examples
+    --------
+    >>> from oscfit import Oscillator, theory
+    >>> print(f"{theory.relative_bandwidth(Oscillator(-80), 10e6):.2e}")
+    3.14e-05
+    """
     return math.pi * oscillator.k_hz / symbol_rate_hz
 
 
 def eta(rho: float) -> float:
-    """η = ηD + ηISI = (2/π)·[atan ρ + (ρ/2)·ln(1 + 1/ρ²)], the discrete-time channel's mean square error."""
+    """Mean square error of the discrete-time channel, which only rotates each symbol by the phase noise.
+
+    For a free-running oscillator and sinc pulses (the paper's Theorem 1):
+    η = ηD + ηISI = (2/π)·[atan ρ + (ρ/2)·ln(1 + 1/ρ²)].
+
+    Parameters
+    ----------
+    rho : float
+        Linewidth relative to the symbol rate, ρ, from `relative_bandwidth`.
+
+    Returns
+    -------
+    float
+        Power relative to the signal, as a ratio.
+
+    Examples
+    --------
+    >>> from oscfit import theory
+    >>> print(f"{theory.eta(0.01):.4f}")
+    0.0357
+    """
     return 2 / math.pi * (_log_term(rho) / 2 + math.atan(rho))
 
 
 def eta_d(rho: float) -> float:
-    """ηD = (2/π)·[atan ρ + ρ − ρ²·atan(1/ρ)], the error of taking the phasor for the main tap."""
+    """The part of `eta` that is an error in each symbol's own gain.
+
+    The discrete-time channel uses the phasor exp(jθ) in place of the true gain, the main tap.
+    For a free-running oscillator and sinc pulses (the paper's Theorem 1):
+    ηD = (2/π)·[atan ρ + ρ − ρ²·atan(1/ρ)].
+
+    Parameters
+    ----------
+    rho : float
+        Linewidth relative to the symbol rate, ρ, from `relative_bandwidth`.
+
+    Returns
+    -------
+    float
+        Power relative to the signal, as a ratio.
+
+    Examples
+    --------
+    >>> from oscfit import theory
+    >>> print(f"{theory.eta_d(0.01):.4f}")
+    0.0126
+    """
     return 2 / math.pi * (_arctangent_term(rho) + math.atan(rho))
 
 
 def eta_isi(rho: float) -> float:
-    """ηISI = (2/π)·[ρ²·atan(1/ρ) − ρ + (ρ/2)·ln(1 + 1/ρ²)], the power of the intersymbol interference."""
+    """Power of the intersymbol interference that phase noise causes.
+
+    For a free-running oscillator and sinc pulses (the paper's Theorem 1):
+    ηISI = (2/π)·[ρ²·atan(1/ρ) − ρ + (ρ/2)·ln(1 + 1/ρ²)].
+
+    Parameters
+    ----------
+    rho : float
+        Linewidth relative to the symbol rate, ρ, from `relative_bandwidth`.
+
+    Returns
+    -------
+    float
+        Power relative to the signal, as a ratio.
+
+    Examples
+    --------
+    >>> from oscfit import theory
+    >>> print(f"{theory.eta_isi(0.01):.4f}")
+    0.0231
+    """
     return 2 / math.pi * (_log_term(rho) / 2 - _arctangent_term(rho))
 
 
 def gamma0(rho: float) -> float:
-    """γ0 = (2/π)·[(1 − ρ²)·atan(1/ρ) + ρ − ρ·ln(1 + 1/ρ²)], the power of the main tap."""
+    """Power that a symbol keeps in its own sample after the matched filter: the power of the main tap.
+
+    For a free-running oscillator and sinc pulses (the paper's Theorem 1):
+    γ0 = (2/π)·[(1 − ρ²)·atan(1/ρ) + ρ − ρ·ln(1 + 1/ρ²)].
+
+    Parameters
+    ----------
+    rho : float
+        Linewidth relative to the symbol rate, ρ, from `relative_bandwidth`.
+
+    Returns
+    -------
+    float
+        Power relative to the signal, as a ratio.
+
+    Examples
+    --------
+    >>> from oscfit import theory
+    >>> print(f"{theory.gamma0(0.01):.4f}")
+    0.9413
+    """
     return 2 / math.pi * (_arctangent_term(rho) - _log_term(rho) + math.atan(1 / rho))
 
 
 def sir(oscillator: Oscillator, symbol_rate_hz: float) -> float:
-    """SIR = (γ0 + ⅔F·Rs)/(ηISI + ⅓F·Rs). It leaves out the lock and the roll-off, which both raise it."""
+    """Ratio of the signal to the intersymbol interference that phase noise causes.
+
+    SIR = (γ0 + ⅔F·Rs)/(ηISI + ⅓F·Rs). It assumes a free-running oscillator and a roll-off of 0. Locking the oscillator
+    and a larger roll-off both raise the true SIR.
+
+    Parameters
+    ----------
+    oscillator : Oscillator
+        The three-parameter model. A trace or a sum raises `InputError`.
+    symbol_rate_hz : float
+        Symbol rate Rs = 1/Ts, in Bd.
+
+    Returns
+    -------
+    float
+        The SIR as a power ratio, not in dB.
+
+    Examples
+    --------
+    >>> from oscfit import Oscillator, theory
+    >>> print(f"{theory.sir(Oscillator(-80, linf_dbc_hz=-120), 10e6):.0f}")
+    5242
+    """
     rho, floor = relative_bandwidth(oscillator, symbol_rate_hz), white_variance(oscillator, symbol_rate_hz)
     return (gamma0(rho) + 2 / 3 * floor) / (eta_isi(rho) + floor / 3)
 
 
 def max_innovation_rms_rad(sir_db: float) -> float:
-    """The largest σu that keeps γ0/ηISI above `sir_db`: 0.1 rad for 25.04 dB."""
+    """The largest RMS phase step between symbols that still gives the required SIR.
+
+    It is the largest σu that keeps γ0/ηISI above `sir_db`, for a free-running oscillator without a floor.
+
+    Parameters
+    ----------
+    sir_db : float
+        Required signal-to-interference ratio, from 3.02 to 300 dB.
+
+    Returns
+    -------
+    float
+        σu, in rad.
+
+    Examples
+    --------
+    >>> from oscfit import theory
+    >>> print(f"{theory.max_innovation_rms_rad(25.04):.3f}")
+    0.100
+    """
     from scipy.optimize import brentq
 
     require_within("The SIR", sir_db, 3.02, 300, "dB")  # γ0/ηISI never falls below 2

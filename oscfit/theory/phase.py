@@ -11,7 +11,28 @@ from oscfit.spectrum import FloatArray, Oscillator
 
 
 def phase_spectrum(oscillator: Oscillator, offset_hz: ArrayLike) -> FloatArray:
-    """Sθ(f) = K/(f3dB² + f²) + F, in rad²/Hz."""
+    """Two-sided spectrum of the phase: L(f) as a ratio, not in dB.
+
+    Sθ(f) = K/(f3dB² + f²) + F for an `Oscillator`.
+
+    Parameters
+    ----------
+    oscillator : Spectrum
+        An `Oscillator`. Any other spectrum gives its own noise, without spurs.
+    offset_hz : array_like
+        Offset f from the carrier, in Hz.
+
+    Returns
+    -------
+    ndarray
+        Sθ at each offset, in rad²/Hz.
+
+    Examples
+    --------
+    >>> from oscfit import Oscillator, theory
+    >>> print(f"{theory.phase_spectrum(Oscillator(-80), 100e3):.1e}")
+    1.0e-08
+    """
     return oscillator.density_at(offset_hz)
 
 
@@ -21,28 +42,134 @@ def phase_variance(oscillator: Oscillator) -> float:
 
 
 def phase_autocorrelation(oscillator: Oscillator, lag_s: ArrayLike) -> FloatArray:
-    """Rθ(τ) = (πK/f3dB)·exp(−2π·f3dB·|τ|) without the floor, in rad²."""
+    """How strongly the phase of a locked oscillator is correlated with its value a time τ earlier.
+
+    Rθ(τ) = (πK/f3dB)·exp(−2π·f3dB·|τ|), without the floor. A free-running oscillator has no autocorrelation and raises
+    `InputError`: use `increment_variance`.
+
+    Parameters
+    ----------
+    oscillator : Oscillator
+        The three-parameter model. A trace or a sum raises `InputError`.
+    lag_s : array_like
+        Time difference τ, in s.
+
+    Returns
+    -------
+    ndarray
+        Rθ at each time difference, in rad². At τ = 0 it is the variance of the phase.
+
+    Examples
+    --------
+    >>> from oscfit import Oscillator, theory
+    >>> print(f"{theory.phase_autocorrelation(Oscillator(-80, f3db_hz=1e3), 0):.3f}")
+    0.314
+    """
     if oscillator.f3db_hz == 0:
         raise InputError("A free-running phase is not stationary and has no autocorrelation: use increment_variance.")
     return np.asarray(phase_variance(oscillator) * np.exp(-2 * np.pi * oscillator.f3db_hz * np.abs(lag_s)))
 
 
 def increment_variance(oscillator: Oscillator, lag_s: ArrayLike) -> FloatArray:
-    """Variance of θ(t) − θ(t − τ) without the floor: 2(Rθ(0) − Rθ(τ)), which is 4π²K·|τ| when free-running."""
+    """Variance of the change of phase over a time τ, without the floor.
+
+    The variance of θ(t) − θ(t − τ) is 2(Rθ(0) − Rθ(τ)), which is 4π²K·|τ| when free-running.
+
+    Parameters
+    ----------
+    oscillator : Oscillator
+        The three-parameter model. A trace or a sum raises `InputError`.
+    lag_s : array_like
+        Time difference τ, in s.
+
+    Returns
+    -------
+    ndarray
+        The variance at each time difference, in rad².
+
+    Examples
+    --------
+    >>> from oscfit import Oscillator, theory
+    >>> print(f"{theory.increment_variance(Oscillator(-80), 1e-6):.2e}")
+    3.95e-03
+    """
     lag_s = np.abs(lag_s)
     return np.asarray(4 * np.pi**2 * oscillator.k_hz * lag_s * exprel(-2 * np.pi * oscillator.f3db_hz * lag_s))
 
 
 def ar_coefficient(oscillator: Oscillator, symbol_rate_hz: float) -> float:
-    """a = exp(−2π·f3dB·Ts), which is 1 when free-running."""
+    """The fraction of the phase that remains one symbol later.
+
+    a = exp(−2π·f3dB·Ts), in the first-order autoregressive model, AR(1): θ[k] = a·θ[k−1] + u[k].
+
+    Parameters
+    ----------
+    oscillator : Oscillator
+        The three-parameter model. A trace or a sum raises `InputError`.
+    symbol_rate_hz : float
+        Symbol rate Rs = 1/Ts, in Bd.
+
+    Returns
+    -------
+    float
+        a, from 0 to 1. It is 1 when free-running.
+
+    Examples
+    --------
+    >>> from oscfit import Oscillator, theory
+    >>> print(f"{theory.ar_coefficient(Oscillator(-80, f3db_hz=1e3), 1e6):.4f}")
+    0.9937
+    """
     return math.exp(-2 * math.pi * oscillator.f3db_hz / symbol_rate_hz)
 
 
 def innovation_variance(oscillator: Oscillator, symbol_rate_hz: float) -> float:
-    """σu² = (πK/f3dB)·(1 − a²), the variance of the AR(1) step in rad². It is 4π²K·Ts when free-running."""
+    """Variance of the random phase step from one symbol to the next, without the floor.
+
+    σu² = (πK/f3dB)·(1 − a²), for the step u in the AR(1) model θ[k] = a·θ[k−1] + u[k]. It is 4π²K·Ts when free-running.
+
+    Parameters
+    ----------
+    oscillator : Oscillator
+        The three-parameter model. A trace or a sum raises `InputError`.
+    symbol_rate_hz : float
+        Symbol rate Rs = 1/Ts, in Bd.
+
+    Returns
+    -------
+    float
+        σu², in rad².
+
+    Examples
+    --------
+    >>> from oscfit import Oscillator, theory
+    >>> print(f"{theory.innovation_variance(Oscillator(-80), 10e6):.2e}")
+    3.95e-04
+    """
     return float(increment_variance(oscillator, 2 / symbol_rate_hz)) / 2
 
 
 def white_variance(oscillator: Oscillator, symbol_rate_hz: float) -> float:
-    """σf² = F·Rs, the floor's share of each sample, in rad²."""
+    """Phase variance that the noise floor adds to each symbol.
+
+    σf² = F·Rs.
+
+    Parameters
+    ----------
+    oscillator : Oscillator
+        The three-parameter model. A trace or a sum raises `InputError`.
+    symbol_rate_hz : float
+        Symbol rate Rs = 1/Ts, in Bd.
+
+    Returns
+    -------
+    float
+        σf², in rad². It is 0 without a floor.
+
+    Examples
+    --------
+    >>> from oscfit import Oscillator, theory
+    >>> print(f"{theory.white_variance(Oscillator(-80, linf_dbc_hz=-120), 10e6):.1e}")
+    1.0e-05
+    """
     return oscillator.floor_per_hz * symbol_rate_hz

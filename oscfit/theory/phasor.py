@@ -16,33 +16,133 @@ _MERGED_WIDTHS_PER_NEPER = 50
 
 
 def phasor_autocorrelation(oscillator: Oscillator, lag_s: ArrayLike) -> FloatArray:
-    """Rφ(τ) = exp(Rθ(τ) − Rθ(0)), without the floor."""
+    """How coherent the carrier exp(jθ) is with itself a time τ earlier.
+
+    Rφ(τ) = exp(Rθ(τ) − Rθ(0)), without the floor.
+
+    Parameters
+    ----------
+    oscillator : Oscillator
+        The three-parameter model. A trace or a sum raises `InputError`.
+    lag_s : array_like
+        Time difference τ, in s.
+
+    Returns
+    -------
+    ndarray
+        Rφ at each time difference, from 1 (fully coherent) to 0.
+
+    Examples
+    --------
+    >>> from oscfit import Oscillator, theory
+    >>> print(f"{theory.phasor_autocorrelation(Oscillator(-80), 1e-3):.3f}")
+    0.139
+    """
     return np.exp(-increment_variance(oscillator, lag_s) / 2)
 
 
 def phasor_line_power(oscillator: Oscillator) -> float:
-    """exp(−πK/f3dB), the power left in the line at the carrier. A free-running oscillator has none."""
+    """The fraction of the power that stays in a discrete line at the carrier frequency.
+
+    It is exp(−πK/f3dB). A free-running oscillator has no such line.
+
+    Parameters
+    ----------
+    oscillator : Oscillator
+        The three-parameter model. A trace or a sum raises `InputError`.
+
+    Returns
+    -------
+    float
+        The fraction, from 0 to 1.
+
+    Examples
+    --------
+    >>> from oscfit import Oscillator, theory
+    >>> print(f"{theory.phasor_line_power(Oscillator(-80, f3db_hz=1e3)):.3f}")
+    0.730
+    """
     return math.exp(-phase_variance(oscillator))
 
 
 def phasor_spectrum(oscillator: Oscillator, offset_hz: ArrayLike) -> FloatArray:
-    """Sφ(f) + F beside the line, per Hz, for any f3dB: the Fourier transform of `phasor_autocorrelation`."""
+    """Spectrum of the carrier exp(jθ), as a spectrum analyzer shows it.
+
+    Sφ(f) + F for any f3dB, where Sφ is the Fourier transform of `phasor_autocorrelation`. The discrete line at the
+    carrier is left out: see `phasor_line_power`.
+
+    Parameters
+    ----------
+    oscillator : Oscillator
+        The three-parameter model. A trace or a sum raises `InputError`.
+    offset_hz : array_like
+        Offset f from the carrier, in Hz.
+
+    Returns
+    -------
+    ndarray
+        Power per Hz at each offset, as a ratio to the total power.
+
+    Examples
+    --------
+    >>> from oscfit import Oscillator, theory
+    >>> print(f"{theory.phasor_spectrum(Oscillator(-80, f3db_hz=1e3), 1e3):.2e}")
+    4.15e-05
+    """
     return Lorentzians.of([oscillator]).density_at(offset_hz) + oscillator.floor_per_hz
 
 
 def phasor_spectrum_approx(oscillator: Oscillator, offset_hz: ArrayLike) -> FloatArray:
-    """The paper's two limits, with the floor F added.
+    """The paper's two simple limits of `phasor_spectrum`, with the floor F added.
 
     Free-running, it is K/((πK)² + f²). Locked with f3dB ≫ πK, it is K/(f3dB² + f²) beside a line of 1 − πK/f3dB.
+
+    Parameters
+    ----------
+    oscillator : Oscillator
+        The three-parameter model. A trace or a sum raises `InputError`.
+    offset_hz : array_like
+        Offset f from the carrier, in Hz.
+
+    Returns
+    -------
+    ndarray
+        Power per Hz at each offset, as a ratio to the total power.
+
+    Examples
+    --------
+    >>> from oscfit import Oscillator, theory
+    >>> print(f"{theory.phasor_spectrum_approx(Oscillator(-80, f3db_hz=1e3), 1e3):.2e}")
+    5.00e-05
     """
     half_width_hz = oscillator.f3db_hz or math.pi * oscillator.k_hz
     return np.asarray(oscillator.k_hz / (half_width_hz**2 + np.square(offset_hz)) + oscillator.floor_per_hz)
 
 
 def phasor_floor(oscillator: Oscillator, offset_hz: ArrayLike, bandwidth_hz: float) -> FloatArray:
-    """The flat part of a free-running phasor's spectrum when the floor is Bθ wide, per Hz.
+    """The flat part of a free-running carrier's spectrum, when the phase noise floor has a limited bandwidth.
 
     (F/π)·[atan((f + Bθ/2)/πK) − atan((f − Bθ/2)/πK)], with the two angles joined so that no digits cancel.
+
+    Parameters
+    ----------
+    oscillator : Oscillator
+        The three-parameter model. A trace or a sum raises `InputError`.
+    offset_hz : array_like
+        Offset f from the carrier, in Hz.
+    bandwidth_hz : float
+        Two-sided width Bθ of the floor, in Hz.
+
+    Returns
+    -------
+    ndarray
+        Power per Hz at each offset, as a ratio to the total power.
+
+    Examples
+    --------
+    >>> from oscfit import Oscillator, theory
+    >>> print(f"{theory.phasor_floor(Oscillator(-80, linf_dbc_hz=-120), 500e6, bandwidth_hz=1e9):.1e}")
+    5.0e-13
     """
     half_width_hz = math.pi * oscillator.k_hz
     angle = np.arctan2(bandwidth_hz * half_width_hz, half_width_hz**2 + np.square(offset_hz) - bandwidth_hz**2 / 4)

@@ -14,7 +14,26 @@ from oscfit.units import from_db
 
 
 def beta(constellation: ArrayLike) -> float:
-    """β = E[1/|x|²] at unit mean energy, for a tracker that ignores each symbol's modulus: 17/9 for 16-QAM."""
+    """How much more noise a phase tracker sees if it ignores the amplitude of each symbol.
+
+    β = E[1/|x|²] at unit mean energy: 1 for PSK, and 17/9 for 16-QAM.
+
+    Parameters
+    ----------
+    constellation : array_like
+        The complex points, at any scale. None may be 0.
+
+    Returns
+    -------
+    float
+        β, a power ratio of at least 1, for `Link(beta=...)`.
+
+    Examples
+    --------
+    >>> from oscfit import theory
+    >>> print(f"{theory.beta([complex(i, q) for i in (-3, -1, 1, 3) for q in (-3, -1, 1, 3)]):.3f}")
+    1.889
+    """
     energies = np.abs(np.asarray(constellation)) ** 2
     if energies.size == 0 or not np.all(energies > 0):
         raise InputError("β needs a constellation with no point at the origin.")
@@ -27,20 +46,86 @@ def observation_noise_per_hz(floor_per_hz: float, link: Link) -> float:
 
 
 def residual_corner_hz(oscillator: Oscillator, link: Link) -> float:
-    """f̃ = √(f3dB² + 2K/(β·σw²·Ts + 2F)), the corner of the residual spectrum."""
+    """The offset below which an ideal phase tracker removes the phase noise.
+
+    f̃ = √(f3dB² + 2K/(β·σw²·Ts + 2F)), the corner of `residual_spectrum`.
+
+    Parameters
+    ----------
+    oscillator : Oscillator
+        The three-parameter model. A trace or a sum raises `InputError`.
+    link : Link
+        Gives the symbol rate Rs = 1/Ts, the SNR 1/σw² and β.
+
+    Returns
+    -------
+    float
+        f̃, in Hz.
+
+    Examples
+    --------
+    >>> from oscfit import Link, Oscillator, theory
+    >>> link = Link(symbol_rate_hz=10e6, snr_db=10)
+    >>> print(f"{theory.residual_corner_hz(Oscillator(-80, 1e3, -120), link):.0f}")
+    141411
+    """
     return math.sqrt(oscillator.f3db_hz**2 + oscillator.k_hz / observation_noise_per_hz(oscillator.floor_per_hz, link))
 
 
 def residual_spectrum(oscillator: Oscillator, link: Link, offset_hz: ArrayLike) -> FloatArray:
-    """Se(f) = K/(f̃² + f²) + F for |f| < Rs/2, after the non-causal Wiener filter, in rad²/Hz."""
+    """Spectrum of the phase error that an ideal tracker, the non-causal Wiener filter, leaves.
+
+    Se(f) = K/(f̃² + f²) + F for |f| < Rs/2, with f̃ from `residual_corner_hz`.
+
+    Parameters
+    ----------
+    oscillator : Oscillator
+        The three-parameter model. A trace or a sum raises `InputError`.
+    link : Link
+        Gives the symbol rate Rs = 1/Ts, the SNR 1/σw² and β.
+    offset_hz : array_like
+        Offset f from the carrier, in Hz.
+
+    Returns
+    -------
+    ndarray
+        The two-sided Se at each offset, in rad²/Hz.
+
+    Examples
+    --------
+    >>> from oscfit import Link, Oscillator, theory
+    >>> link = Link(symbol_rate_hz=10e6, snr_db=10)
+    >>> print(f"{theory.residual_spectrum(Oscillator(-80, 1e3, -120), link, 1e3):.2e}")
+    5.00e-09
+    """
     corner_hz = residual_corner_hz(oscillator, link)
     return np.asarray(oscillator.k_hz / (corner_hz**2 + np.square(offset_hz)) + oscillator.floor_per_hz)
 
 
 def residual_variance(oscillator: Oscillator, link: Link) -> float:
-    """σe² = (2K/f̃)·atan(Rs/2f̃) + F·Rs, in rad².
+    """Variance of the phase error that an ideal tracker leaves.
 
-    It serves f3dB = 0 too. The paper's own free-running form has the root in its arctangent upside down.
+    σe² = (2K/f̃)·atan(Rs/2f̃) + F·Rs, with f̃ from `residual_corner_hz`. It holds for f3dB = 0 too. The paper's own
+    free-running form has the root in its arctangent upside down.
+
+    Parameters
+    ----------
+    oscillator : Oscillator
+        The three-parameter model. A trace or a sum raises `InputError`.
+    link : Link
+        Gives the symbol rate Rs = 1/Ts, the SNR 1/σw² and β.
+
+    Returns
+    -------
+    float
+        The variance of the phase error, in rad².
+
+    Examples
+    --------
+    >>> from oscfit import Link, Oscillator, theory
+    >>> link = Link(symbol_rate_hz=10e6, snr_db=10)
+    >>> print(f"{theory.residual_variance(Oscillator(-80, 1e3, -120), link):.2e}")
+    2.19e-03
     """
     corner_hz = residual_corner_hz(oscillator, link)
     tracked = 2 * oscillator.k_hz / corner_hz * math.atan(link.symbol_rate_hz / (2 * corner_hz))
@@ -48,22 +133,87 @@ def residual_variance(oscillator: Oscillator, link: Link) -> float:
 
 
 def residual_variance_approx(oscillator: Oscillator, link: Link) -> float:
-    """σe² ≈ π·√(K·β·σw²·Ts/2) + F·Rs = σu·σw·√(β/8) + F·Rs, for f3dB ≪ f̃ ≪ Rs and a floor below the noise."""
+    """A simpler form of `residual_variance`, for f3dB ≪ f̃ ≪ Rs and a floor below the thermal noise.
+
+    σe² ≈ π·√(K·β·σw²·Ts/2) + F·Rs = σu·σw·√(β/8) + F·Rs, with f̃ from `residual_corner_hz`.
+
+    Parameters
+    ----------
+    oscillator : Oscillator
+        The three-parameter model. A trace or a sum raises `InputError`.
+    link : Link
+        Gives the symbol rate Rs = 1/Ts, the SNR 1/σw² and β.
+
+    Returns
+    -------
+    float
+        The variance of the phase error, in rad².
+
+    Examples
+    --------
+    >>> from oscfit import Link, Oscillator, theory
+    >>> link = Link(symbol_rate_hz=10e6, snr_db=10)
+    >>> print(f"{theory.residual_variance_approx(Oscillator(-80, 1e3, -120), link):.2e}")
+    2.23e-03
+    """
     tracked = math.pi * math.sqrt(oscillator.k_hz * observation_noise_per_hz(0, link))
     return tracked + white_variance(oscillator, link.symbol_rate_hz)
 
 
 def best_symbol_rate_hz(oscillator: Oscillator, link: Link) -> float | None:
-    """Rs* = (π²·K·β·σw²/8F²)^⅓, the minimum of `residual_variance_approx`. Without a floor there is none."""
+    """The symbol rate at which an ideal tracker leaves the smallest phase error.
+
+    Rs* = (π²·K·β·σw²/8F²)^⅓, the minimum of `residual_variance_approx`. A higher rate makes the phase easier to follow,
+    but lets in more of the floor.
+
+    Parameters
+    ----------
+    oscillator : Oscillator
+        The three-parameter model. A trace or a sum raises `InputError`.
+    link : Link
+        Gives the SNR 1/σw² and β. Its symbol rate is not used.
+
+    Returns
+    -------
+    float or None
+        Rs*, in Bd. None without a floor, since a higher rate is then always better.
+
+    Examples
+    --------
+    >>> from oscfit import Link, Oscillator, theory
+    >>> link = Link(symbol_rate_hz=10e6, snr_db=10)
+    >>> print(f"{theory.best_symbol_rate_hz(Oscillator(-80, 1e3, -120), link):.2e}")
+    2.31e+08
+    """
     if oscillator.linf_dbc_hz is None:
         return None
     return math.cbrt(math.pi**2 * oscillator.k_hz * link.beta * link.noise_variance / (8 * oscillator.floor_per_hz**2))
 
 
 def smoother_variance(oscillator: Oscillator, link: Link) -> float:
-    """What a Kalman smoother leaves on the discrete-time channel, aliasing included, in rad². Not in the paper.
+    """Variance of the phase error that a Kalman smoother leaves on the discrete-time channel, aliasing included.
 
-    p + w − 2wp/r, with w = F·Rs, r = w + β·σw²/2 and p = σu²·r/√((σu² + r(1 − a)²)(σu² + r(1 + a)²)).
+    p + w − 2wp/r, with w = F·Rs, r = w + β·σw²/2 and p = σu²·r/√((σu² + r(1 − a)²)(σu² + r(1 + a)²)). Here a is
+    `ar_coefficient` and σu² is `innovation_variance`. This formula is not in the paper.
+
+    Parameters
+    ----------
+    oscillator : Oscillator
+        The three-parameter model. A trace or a sum raises `InputError`.
+    link : Link
+        Gives the symbol rate Rs = 1/Ts, the SNR 1/σw² and β.
+
+    Returns
+    -------
+    float
+        The variance of the phase error, in rad².
+
+    Examples
+    --------
+    >>> from oscfit import Link, Oscillator, theory
+    >>> link = Link(symbol_rate_hz=10e6, snr_db=10)
+    >>> print(f"{theory.smoother_variance(Oscillator(-80, 1e3, -120), link):.2e}")
+    2.23e-03
     """
     a, q = ar_coefficient(oscillator, link.symbol_rate_hz), innovation_variance(oscillator, link.symbol_rate_hz)
     w = white_variance(oscillator, link.symbol_rate_hz)
@@ -73,7 +223,28 @@ def smoother_variance(oscillator: Oscillator, link: Link) -> float:
 
 
 def small_phase_channel_error(phase_variance_rad2: float, snr_db: float) -> float:
-    """var(θ − sin θ)/(σw²/2): the normalised error of observing Im(y/x), for a Gaussian θ and |x| = 1."""
+    """The error of measuring the phase as Im(y/x), which is accurate only while the phase is small.
+
+    var(θ − sin θ)/(σw²/2), for a Gaussian phase θ, a sent symbol x with |x| = 1 and a received sample y.
+
+    Parameters
+    ----------
+    phase_variance_rad2 : float
+        Variance of θ, in rad².
+    snr_db : float
+        Es/N0 = 1/σw², in dB.
+
+    Returns
+    -------
+    float
+        The variance of the error, as a ratio to that of the thermal noise in one dimension.
+
+    Examples
+    --------
+    >>> from oscfit import theory
+    >>> print(f"{theory.small_phase_channel_error(0.03, snr_db=10):.2e}")
+    2.20e-04
+    """
     v = phase_variance_rad2
     series = 5 / 12 * v**3 - 7 / 24 * v**4
     error = series if v < 1e-3 else v - 2 * v * math.exp(-v / 2) - math.expm1(-2 * v) / 2
@@ -81,7 +252,26 @@ def small_phase_channel_error(phase_variance_rad2: float, snr_db: float) -> floa
 
 
 def high_snr_channel_error(snr_db: float) -> float:
-    """var(angle(1 + w) − Im w)/(σw²/2): the normalised error of observing angle(y/x), for |x| = 1."""
+    """The error of treating the noise in angle(y/x) as Gaussian, which is accurate only at a high SNR.
+
+    var(angle(1 + w) − Im w)/(σw²/2), for thermal noise w, a sent symbol x with |x| = 1 and a received sample y.
+
+    Parameters
+    ----------
+    snr_db : float
+        Es/N0 = 1/σw², in dB.
+
+    Returns
+    -------
+    float
+        The variance of the error, as a ratio to that of the thermal noise in one dimension.
+
+    Examples
+    --------
+    >>> from oscfit import theory
+    >>> print(f"{theory.high_snr_channel_error(20):.4f}")
+    0.0051
+    """
     snr = from_db(snr_db)
     # In polar form, 1 + w = r·exp(jφ), the integrals over r are moments of a Gaussian cut at zero.
     reach = min(math.pi, 12 / math.sqrt(snr))

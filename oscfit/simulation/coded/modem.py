@@ -35,7 +35,29 @@ class FrameFormat:
 
 @cache
 def frame_format(modulation: str, code_rate: str, pilot_spacing: int = 50) -> FrameFormat:
-    """The code, interleaver, constellation and pilots of one frame of 64,800 bits."""
+    """The code, interleaver, constellation and pilots of one frame of 64,800 bits.
+
+    Parameters
+    ----------
+    modulation : str
+        "qpsk", "8psk", "16qam", "16apsk" or "32apsk".
+    code_rate : str
+        One of the 11 DVB-S2 rates, from "1/4" to "9/10".
+    pilot_spacing : int
+        Number of data symbols between two pilots.
+
+    Returns
+    -------
+    FrameFormat
+        Its `transmit` turns information bits into the symbols of a frame, pilots included.
+
+    Examples
+    --------
+    >>> from oscfit import simulation
+    >>> frame = simulation.frame_format("qpsk", "1/2")
+    >>> len(frame.transmit([0] * frame.code.information_bits))
+    33049
+    """
     code, points = ldpc_code(code_rate), constellation(modulation, code_rate=code_rate)
     pilots = Pilots(CODEWORD_BITS // points.bits_per_symbol, pilot_spacing)
     return FrameFormat(code, points, code.interleaver(modulation), pilots)
@@ -43,10 +65,34 @@ def frame_format(modulation: str, code_rate: str, pilot_spacing: int = 50) -> Fr
 
 @dataclass(frozen=True, kw_only=True)
 class KalmanReceiver:
-    """Smooths the phase from the pilots, decodes, and smooths again from the decoder's soft symbols.
+    """A receiver that estimates the phase from the pilots, decodes, and repeats with the decoder's soft symbols.
 
-    It knows the samples and these statistics, and never the true phase or data. `noise_variance` is that of the
-    complex noise, interference included. `pilot_model` serves the first iteration and `data_model` the others.
+    It knows the samples and these statistics, and never the true phase or data.
+
+    Parameters
+    ----------
+    noise_variance : float
+        Variance of the complex noise, interference included, for symbols of unit mean energy.
+    pilot_model : PhaseModel
+        The model of the phase for the first iteration, from `phase_model`.
+    data_model : PhaseModel
+        The model for the later iterations.
+    iterations : int
+        How many times the receiver estimates the phase and decodes.
+    decoder : str
+        The LDPC decoder: "min-sum" or "sum-product".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from oscfit import Oscillator, simulation
+    >>> frame = simulation.frame_format("qpsk", "1/2")
+    >>> bits = np.random.default_rng(0).integers(2, size=frame.code.information_bits)
+    >>> model = simulation.phase_model(Oscillator(-80), 10e6, 0.05)
+    >>> receiver = simulation.KalmanReceiver(noise_variance=0.1, pilot_model=model, data_model=model)
+    >>> decided, phases = receiver.receive(frame.transmit(bits) * np.exp(0.5j), frame)
+    >>> print(f"{np.sum(decided != bits)} errors, phase {phases[-1].mean():.2f} rad")
+    0 errors, phase 0.50 rad
     """
 
     noise_variance: float

@@ -82,7 +82,13 @@ class Simulation:
 
 
 class SimulationInterrupted(KeyboardInterrupt):
-    """Ctrl-C. It still stops a script, and `simulation` holds the points that were finished."""
+    """Raised by `simulate` on Ctrl-C. Unless it is caught, it stops a script as Ctrl-C always does.
+
+    Parameters
+    ----------
+    simulation : Simulation
+        The points that were finished. It is kept as the attribute `simulation`.
+    """
 
     def __init__(self, simulation: Simulation) -> None:
         super().__init__(f"{len(simulation.points)} finished points are in this exception's `simulation`.")

@@ -41,10 +41,56 @@ def simulate(
     scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> Simulation:
-    """Error rates and phase error of the DVB-S2 LDPC code on `link`, from `frames` frames at each Es/N0 of `snr_db`.
+    """Simulate a link with the DVB-S2 LDPC code and this phase noise, and measure its error rates and phase error.
 
-    Frames run on `workers` cores (all by default), or on the Dask cluster at `scheduler`. The numbers follow from
-    `seed` alone. Ctrl-C raises `SimulationInterrupted`, which holds the finished points.
+    Parameters
+    ----------
+    spectrum : Spectrum
+        The phase noise: a `Trace`, an `Oscillator`, a sum, or any other `Spectrum`.
+    link : Link
+        Gives the symbol rate, the modulation, the roll-off and the default SNR.
+    snr_db : array_like, optional
+        One Es/N0 or several, in dB. By default, that of `link`.
+    code_rate : str
+        One of the 11 DVB-S2 rates, from "1/4" to "9/10".
+    frames : int
+        Number of frames of 64,800 bits at each SNR.
+    iterations : int
+        How many times the receiver estimates the phase and decodes.
+    decoder : str
+        The LDPC decoder: "min-sum" or "sum-product".
+    channel : str
+        "waveform" has pulse shaping and a matched filter. "discrete" only rotates each symbol and adds noise.
+    pilot_spacing : int
+        Number of data symbols between two pilots.
+    oversampling : int
+        Samples per symbol of the waveform channel. It must exceed 2·(1 + roll-off).
+    seed : int or numpy.random.Generator
+        The same seed gives the same numbers, however the work is shared out.
+    workers : int, optional
+        Number of cores to use. By default, all.
+    scheduler : str, optional
+        Address of a Dask cluster to use in place of `workers`, as "tcp://HOST:PORT".
+    progress : callable
+        Called as `progress(done, total)` while the work goes on.
+
+    Returns
+    -------
+    Simulation
+        Its `points` give, for each SNR, `ber`, `fer` and each iteration's `residual_variance_rad2`.
+
+    Raises
+    ------
+    SimulationInterrupted
+        On Ctrl-C. It holds the finished points.
+
+    Examples
+    --------
+    >>> from oscfit import Link, Oscillator, simulate
+    >>> link = Link(symbol_rate_hz=10e6, snr_db=5)
+    >>> result = simulate(Oscillator(-80), link, snr_db=[-2, 5], frames=2, seed=0)
+    >>> [point.fer for point in result.points]
+    [1.0, 0.0]
     """
     if not isinstance(spectrum, Spectrum):
         raise InputError(f"simulate takes a Trace, an Oscillator or their sum, not a {type(spectrum).__name__}.")

@@ -71,7 +71,24 @@ class LdpcCode:
 
 @cache
 def ldpc_code(code_rate: str) -> LdpcCode:
-    """The code of one of the 11 rates, such as "1/2"."""
+    """The DVB-S2 LDPC code of one rate, with codewords of 64,800 bits.
+
+    Parameters
+    ----------
+    code_rate : str
+        One of the 11 DVB-S2 rates, from "1/4" to "9/10".
+
+    Returns
+    -------
+    LdpcCode
+        The code, with `encode` and `decode`.
+
+    Examples
+    --------
+    >>> from oscfit import simulation
+    >>> simulation.ldpc_code("1/2").information_bits
+    32400
+    """
     code_rate = checked_rate(code_rate)
     return LdpcCode(code_rate, read_graph(code_rate))
 
