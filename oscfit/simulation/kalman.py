@@ -146,7 +146,7 @@ def phase_model(spectrum: Spectrum, symbol_rate_hz: float, noise_variance_rad2: 
     >>> print(f"{model.pole:.4f} {model.step_variance_rad2:.4f}")
     0.9937 0.0039
     """
-    if not isinstance(spectrum, Oscillator):
+    if type(spectrum) is not Oscillator:  # a subclass may add noise or spurs
         return _best_model(spectrum, symbol_rate_hz, noise_variance_rad2)
     decay = 4 * math.pi * spectrum.f3db_hz / symbol_rate_hz
     step = 4 * math.pi**2 * spectrum.k_hz / symbol_rate_hz * (-math.expm1(-decay) / decay if decay else 1)

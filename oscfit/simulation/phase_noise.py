@@ -49,7 +49,7 @@ def generate_phase(spectrum: Spectrum, samples: int, sample_rate_hz: float, rng:
     require_record(samples, sample_rate_hz)
     phase = np.zeros(samples)
     for part in spectrum.parts:
-        if isinstance(part, Oscillator):
+        if type(part) is Oscillator:  # a subclass may add noise or spurs
             phase += _autoregressive(part, samples, sample_rate_hz, rng)
             phase += math.sqrt(part.floor_per_hz * sample_rate_hz) * rng.standard_normal(samples)
         else:

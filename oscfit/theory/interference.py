@@ -6,7 +6,7 @@ The expressions are rearranged: as printed, they lose their digits at the ρ of 
 import math
 
 from oscfit.spectrum import Oscillator
-from oscfit.theory.phase import white_variance
+from oscfit.theory.phase import require_oscillator, white_variance
 from oscfit.units import from_db, require_within
 
 
@@ -33,6 +33,7 @@ def relative_bandwidth(oscillator: Oscillator, symbol_rate_hz: float) -> float:
     >>> print(f"{theory.relative_bandwidth(Oscillator(-80), 10e6):.2e}")
     3.14e-05
     """
+    require_oscillator(oscillator)
     return math.pi * oscillator.k_hz / symbol_rate_hz
 
 

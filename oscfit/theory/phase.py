@@ -7,10 +7,19 @@ from numpy.typing import ArrayLike
 from scipy.special import exprel
 
 from oscfit.errors import InputError
-from oscfit.spectrum import FloatArray, Oscillator
+from oscfit.spectrum import FloatArray, Oscillator, Spectrum
 
 
-def phase_spectrum(oscillator: Oscillator, offset_hz: ArrayLike) -> FloatArray:
+def require_oscillator(spectrum: object) -> None:
+    """Call this before reading K, f3dB or F, which a trace or a sum does not have."""
+    if not isinstance(spectrum, Oscillator):
+        raise InputError(
+            f"This formula needs one Oscillator, not a {type(spectrum).__name__}. "
+            "Use oscfit.fit(trace).oscillator, or oscfit.predict for a trace or a sum."
+        )
+
+
+def phase_spectrum(oscillator: Spectrum, offset_hz: ArrayLike) -> FloatArray:
     """Two-sided spectrum of the phase: L(f) as a ratio, not in dB.
 
     Sθ(f) = K/(f3dB² + f²) + F for an `Oscillator`.
@@ -38,6 +47,7 @@ def phase_spectrum(oscillator: Oscillator, offset_hz: ArrayLike) -> FloatArray:
 
 def phase_variance(oscillator: Oscillator) -> float:
     """A = πK/f3dB without the floor, in rad². It is infinite when free-running."""
+    require_oscillator(oscillator)
     return math.pi * oscillator.k_hz / oscillator.f3db_hz if oscillator.f3db_hz else math.inf
 
 
@@ -65,6 +75,7 @@ def phase_autocorrelation(oscillator: Oscillator, lag_s: ArrayLike) -> FloatArra
     >>> print(f"{theory.phase_autocorrelation(Oscillator(-80, f3db_hz=1e3), 0):.3f}")
     0.314
     """
+    require_oscillator(oscillator)
     if oscillator.f3db_hz == 0:
         raise InputError("A free-running phase is not stationary and has no autocorrelation: use increment_variance.")
     return np.asarray(phase_variance(oscillator) * np.exp(-2 * np.pi * oscillator.f3db_hz * np.abs(lag_s)))
@@ -93,6 +104,7 @@ def increment_variance(oscillator: Oscillator, lag_s: ArrayLike) -> FloatArray:
     >>> print(f"{theory.increment_variance(Oscillator(-80), 1e-6):.2e}")
     3.95e-03
     """
+    require_oscillator(oscillator)
     lag_s = np.abs(lag_s)
     return np.asarray(4 * np.pi**2 * oscillator.k_hz * lag_s * exprel(-2 * np.pi * oscillator.f3db_hz * lag_s))
 
@@ -120,6 +132,7 @@ def ar_coefficient(oscillator: Oscillator, symbol_rate_hz: float) -> float:
     >>> print(f"{theory.ar_coefficient(Oscillator(-80, f3db_hz=1e3), 1e6):.4f}")
     0.9937
     """
+    require_oscillator(oscillator)
     return math.exp(-2 * math.pi * oscillator.f3db_hz / symbol_rate_hz)
 
 
@@ -172,4 +185,5 @@ def white_variance(oscillator: Oscillator, symbol_rate_hz: float) -> float:
     >>> print(f"{theory.white_variance(Oscillator(-80, linf_dbc_hz=-120), 10e6):.1e}")
     1.0e-05
     """
+    require_oscillator(oscillator)
     return oscillator.floor_per_hz * symbol_rate_hz

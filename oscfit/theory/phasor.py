@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
 from oscfit.spectrum import FloatArray, Oscillator
-from oscfit.theory.phase import increment_variance, phase_variance
+from oscfit.theory.phase import increment_variance, phase_variance, require_oscillator
 
 _SINGLE_LORENTZIAN_ABOVE_RAD2 = 1e4
 _MERGED_WIDTHS_PER_NEPER = 50
@@ -115,6 +115,7 @@ def phasor_spectrum_approx(oscillator: Oscillator, offset_hz: ArrayLike) -> Floa
     >>> print(f"{theory.phasor_spectrum_approx(Oscillator(-80, f3db_hz=1e3), 1e3):.2e}")
     5.00e-05
     """
+    require_oscillator(oscillator)
     half_width_hz = oscillator.f3db_hz or math.pi * oscillator.k_hz
     return np.asarray(oscillator.k_hz / (half_width_hz**2 + np.square(offset_hz)) + oscillator.floor_per_hz)
 
@@ -144,6 +145,7 @@ def phasor_floor(oscillator: Oscillator, offset_hz: ArrayLike, bandwidth_hz: flo
     >>> print(f"{theory.phasor_floor(Oscillator(-80, linf_dbc_hz=-120), 500e6, bandwidth_hz=1e9):.1e}")
     5.0e-13
     """
+    require_oscillator(oscillator)
     half_width_hz = math.pi * oscillator.k_hz
     angle = np.arctan2(bandwidth_hz * half_width_hz, half_width_hz**2 + np.square(offset_hz) - bandwidth_hz**2 / 4)
     return np.asarray(oscillator.floor_per_hz / np.pi * angle)

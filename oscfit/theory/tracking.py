@@ -9,7 +9,7 @@ from scipy.special import erfc
 from oscfit.errors import InputError
 from oscfit.link import Link
 from oscfit.spectrum import FloatArray, Oscillator
-from oscfit.theory.phase import ar_coefficient, innovation_variance, white_variance
+from oscfit.theory.phase import ar_coefficient, innovation_variance, require_oscillator, white_variance
 from oscfit.units import from_db
 
 
@@ -69,6 +69,7 @@ def residual_corner_hz(oscillator: Oscillator, link: Link) -> float:
     >>> print(f"{theory.residual_corner_hz(Oscillator(-80, 1e3, -120), link):.0f}")
     141411
     """
+    require_oscillator(oscillator)
     return math.sqrt(oscillator.f3db_hz**2 + oscillator.k_hz / observation_noise_per_hz(oscillator.floor_per_hz, link))
 
 
@@ -156,6 +157,7 @@ def residual_variance_approx(oscillator: Oscillator, link: Link) -> float:
     >>> print(f"{theory.residual_variance_approx(Oscillator(-80, 1e3, -120), link):.2e}")
     2.23e-03
     """
+    require_oscillator(oscillator)
     tracked = math.pi * math.sqrt(oscillator.k_hz * observation_noise_per_hz(0, link))
     return tracked + white_variance(oscillator, link.symbol_rate_hz)
 
@@ -185,6 +187,7 @@ def best_symbol_rate_hz(oscillator: Oscillator, link: Link) -> float | None:
     >>> print(f"{theory.best_symbol_rate_hz(Oscillator(-80, 1e3, -120), link):.2e}")
     2.31e+08
     """
+    require_oscillator(oscillator)
     if oscillator.linf_dbc_hz is None:
         return None
     return math.cbrt(math.pi**2 * oscillator.k_hz * link.beta * link.noise_variance / (8 * oscillator.floor_per_hz**2))
