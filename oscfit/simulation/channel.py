@@ -6,23 +6,21 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import fft
 
 from oscfit.errors import InputError
 from oscfit.link import Link
+from oscfit.simulation.modulation import ComplexArray
 from oscfit.simulation.phase_noise import generate_phase, require_record, shaped_phase
 from oscfit.spectrum import FloatArray, Spectrum
-
-ComplexArray = NDArray[np.complexfloating[Any, Any]]
-OVERSAMPLING = 5
 
 
 @dataclass(frozen=True, eq=False)
 class Reception:
     """`samples` is all that a receiver sees, one per symbol.
 
-    `main_tap` is the truth to judge it by: the gain g0 of each symbol in its own sample.
+    `main_tap` is the true complex gain g0 of each symbol in its own sample. A tracker's estimate is compared with it.
     """
 
     samples: ComplexArray
@@ -39,7 +37,7 @@ class Reception:
 
 
 def waveform_channel(
-    symbols: ArrayLike, spectrum: Spectrum, link: Link, rng: np.random.Generator, *, oversampling: int = OVERSAMPLING
+    symbols: ArrayLike, spectrum: Spectrum, link: Link, rng: np.random.Generator, *, oversampling: int = 5
 ) -> Reception:
     """Send symbols through pulse shaping, phase noise, white noise and the matched filter.
 

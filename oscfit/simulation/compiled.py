@@ -2,15 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import ParamSpec, TypeVar, cast
+from typing import TypeVar, cast
 
 import numba
 
-_Parameters = ParamSpec("_Parameters")
-_Result = TypeVar("_Result")
+_Function = TypeVar("_Function", bound=Callable[..., object])
 
 
-def kernel(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
+def kernel(function: _Function) -> _Function:
     """Compile `function` on its first call, and keep the code on disk. It releases the GIL, so threads scale.
 
     Without `fastmath`, the order of sums does not depend on the processor.
@@ -20,9 +19,9 @@ def kernel(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _R
         compiled = compile_lazily(cache=True)
     except RuntimeError:  # neither the install folder nor the home folder can be written
         compiled = compile_lazily()
-    return cast(Callable[_Parameters, _Result], compiled)
+    return cast(_Function, compiled)
 
 
-def inlined(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
+def inlined(function: _Function) -> _Function:
     """A part of a kernel in the same file, compiled into it."""
-    return cast(Callable[_Parameters, _Result], numba.njit(function, inline="always"))
+    return cast(_Function, numba.njit(function, inline="always"))

@@ -11,7 +11,7 @@ from oscfit.simulation.compiled import kernel
 from oscfit.spectrum import FloatArray, Oscillator, Spectrum
 from oscfit.units import from_db, require_within
 
-_SLOWEST = 3e-5  # of the symbol rate: about one cycle in a frame. What is slower is a constant phase.
+_SLOWEST = 3e-5  # cycles per symbol, about one per frame. Slower noise acts as a constant phase.
 
 
 @dataclass(frozen=True)
@@ -73,31 +73,21 @@ def kalman_smooth(
         raise InputError("The smoother's observations must be finite, and their noise variances above 0.")
     if model.pole == 1 and noise.min() == math.inf:
         raise InputError("A free-running phase needs at least one observation of finite variance.")
-    precision = np.empty_like(observed)
-    precision[:] = 1 / (noise + model.white_variance_rad2)
-    mean, variance = np.empty_like(observed), np.empty_like(observed)
-    _smooth(
-        observed, precision, float(model.pole), float(model.step_variance_rad2), model.prior_precision, mean, variance
-    )
-    return mean, variance
+    precision = np.full(len(observed), 1 / (noise + model.white_variance_rad2))
+    return _smooth(observed, precision, float(model.pole), float(model.step_variance_rad2), model.prior_precision)
 
 
 @kernel
 def _smooth(
-    observed: FloatArray,
-    precision: FloatArray,
-    pole: float,
-    step_variance: float,
-    prior: float,
-    mean: FloatArray,
-    variance: FloatArray,
-) -> None:
+    observed: FloatArray, precision: FloatArray, pole: float, step_variance: float, prior: float
+) -> tuple[FloatArray, FloatArray]:
     """The two-filter form: a filter from each end, each holding a precision J and h = J·mean.
 
     AR(1) looks the same backwards, so both obey J ← J/(a² + qJ) and h ← a·h/(a² + qJ). They share a loop because
     each spends its time waiting for a division. Until the end, `mean` and `variance` collect the sums of h and J.
     """
     count = len(observed)
+    mean, variance = np.empty(count), np.empty(count)
     for k in range(count):
         mean[k], variance[k] = precision[k] * observed[k], precision[k] - prior
     forward_j, forward_h, backward_j, backward_h = prior, 0.0, prior, 0.0
@@ -117,6 +107,7 @@ def _smooth(
     for k in range(count):
         variance[k] = 1 / variance[k]
         mean[k] *= variance[k]
+    return mean, variance
 
 
 def phase_model(spectrum: Spectrum, symbol_rate_hz: float, noise_variance_rad2: float) -> PhaseModel:
@@ -172,7 +163,7 @@ def _best_model(spectrum: Spectrum, symbol_rate_hz: float, noise_variance: float
         errors = np.sum((1 - response) ** 2 * power + response**2 * noise * width, axis=1)
         best = errors.argmin()
         candidates.append((errors[best], pole, ratios[best, 0], noise * np.sum(response[best] * width)))
-    error, pole, ratio, believed_error = map(float, min(candidates))
-    # What the smoother would not know that it misses counts as white, so that the variances it reports are honest.
-    white = floor + max(error - believed_error, 0)
+    error, pole, ratio, model_error = map(float, min(candidates))
+    # Count the error that the model misses as white noise, or the reported variances are too low.
+    white = floor + max(error - model_error, 0)
     return PhaseModel(pole, ratio * (noise_variance + white), white)

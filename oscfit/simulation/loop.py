@@ -7,13 +7,13 @@ from numpy.typing import ArrayLike
 
 from oscfit.errors import InputError
 from oscfit.link import Link
-from oscfit.simulation.channel import ComplexArray
 from oscfit.simulation.compiled import kernel
+from oscfit.simulation.modulation import ComplexArray
 from oscfit.simulation.wiener import remove_modulation
 from oscfit.spectrum import FloatArray
 
 _DAMPING = math.sqrt(0.5)
-_LEAST_LEVEL = 0.5  # out of lock the level fades, and the gain must not run away
+_LEAST_LEVEL = 0.5  # limits the gain when the loop is out of lock
 _STARTING_WEIGHT = 100  # symbols
 
 
@@ -65,13 +65,13 @@ def carrier_loop(samples: ArrayLike, symbols: ArrayLike, link: Link) -> FloatArr
 def _track(products: ComplexArray, phase: float, proportional: float, integral: float) -> FloatArray:
     estimate = np.empty(len(products))
     frequency, level = 0.0, 1.0
-    at_once = proportional / 2 + integral / 4
+    direct_gain = proportional / 2 + integral / 4
     for k in range(len(products)):
         expected = phase + frequency / 2
-        turned = products[k] * complex(math.cos(expected), -math.sin(expected))
-        level += (turned.real - level) / (k + _STARTING_WEIGHT)
-        error = turned.imag / max(level, _LEAST_LEVEL) / (1 + at_once)
-        estimate[k] = expected + at_once * error
-        phase += frequency + 2 * at_once * error
+        rotated = products[k] * complex(math.cos(expected), -math.sin(expected))
+        level += (rotated.real - level) / (k + _STARTING_WEIGHT)
+        error = rotated.imag / max(level, _LEAST_LEVEL) / (1 + direct_gain)
+        estimate[k] = expected + direct_gain * error
+        phase += frequency + 2 * direct_gain * error
         frequency += integral * error
     return estimate

@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 
 from oscfit.link import Link
-from oscfit.simulation.channel import ComplexArray, Reception, least_oversampling, modulate_and_match
-from oscfit.simulation.modulation import constellation
+from oscfit.simulation.channel import Reception, least_oversampling, modulate_and_match
+from oscfit.simulation.modulation import ComplexArray, constellation
 from oscfit.simulation.phase_noise import line_powers, multisine
 from oscfit.simulation.wiener import main_tap_lines, remove_modulation, smooth
 from oscfit.spectrum import FloatArray, Spectrum

@@ -17,7 +17,7 @@ from oscfit.link import MODULATIONS
 from oscfit.spectrum import FloatArray
 
 BitArray = NDArray[np.uint8]
-ComplexArray = NDArray[np.complex128]
+ComplexArray = NDArray[np.complexfloating[Any, Any]]
 LlrArray = NDArray[np.float32]
 
 PILOT = complex(1, 1) / 2**0.5

@@ -9,7 +9,8 @@ from scipy.ndimage import uniform_filter1d
 
 from oscfit.errors import InputError
 from oscfit.link import Link
-from oscfit.simulation.channel import ComplexArray, checked_symbols, least_oversampling, pulse_responses, wrapped
+from oscfit.simulation.channel import checked_symbols, least_oversampling, pulse_responses, wrapped
+from oscfit.simulation.modulation import ComplexArray
 from oscfit.simulation.phase_noise import line_powers
 from oscfit.spectrum import FloatArray, Spectrum
 
@@ -58,7 +59,7 @@ def wiener_filter(samples: ArrayLike, symbols: ArrayLike, spectrum: Spectrum, li
 
 
 def remove_modulation(samples: ArrayLike, symbols: ArrayLike, link: Link) -> ComplexArray:
-    """y·x*, which trusts strong symbols more, if β is 1. Otherwise y/x, which trusts all alike."""
+    """y·x* if β is 1, which gives strong symbols more weight. Otherwise y/x, which gives all the same weight."""
     received, known = checked_symbols(samples, "The samples"), checked_symbols(symbols)
     if len(received) != len(known):
         raise InputError(f"There are {len(received)} samples but {len(known)} symbols: give one of each.")
@@ -76,7 +77,7 @@ def main_tap_lines(spectrum: Spectrum, link: Link, count: int) -> FloatArray:
     noise, _ = line_powers(spectrum, samples, link.symbol_rate_hz * oversampling)
     both_sides = np.concatenate([noise, noise[1 : (samples + 1) // 2][::-1]]).reshape(oversampling, count)
     _, tap = pulse_responses(count, oversampling, link.roll_off, np.dtype(float))
-    # Rounding leaves a trace of the response where it should be 0, and a steep spectrum must not leak through it.
+    # Zero the rounding errors in the stop band, or a steep spectrum leaks through them.
     return _averaged((both_sides * np.where(np.abs(tap) > 1e-14, tap**2, 0)).sum(axis=0)[: count // 2 + 1])
 
 
@@ -99,10 +100,10 @@ def smooth(products: ComplexArray, phase_lines: FloatArray, noise_variance: floa
 
 
 def _averaged(lines: FloatArray) -> FloatArray:
-    """Each line's mean with its neighbours, since no receiver is tuned to the scatter of a trace's points."""
+    """Average each line with its neighbours, so that the filter does not follow the scatter of a measured trace."""
     line = np.arange(len(lines))
-    reach = (_AVERAGED_SHARE * line).astype(int)
-    start, stop = line - reach, np.minimum(line + reach + 1, len(lines))
+    half_width = (_AVERAGED_SHARE * line).astype(int)
+    start, stop = line - half_width, np.minimum(line + half_width + 1, len(lines))
     from_top = np.append(np.cumsum(lines[::-1])[::-1], 0)  # summed from the weak end, which keeps its digits
     return np.asarray((from_top[start] - from_top[stop]) / (stop - start))
 

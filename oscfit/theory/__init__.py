@@ -1,6 +1,8 @@
 """The formulas of Piemontese, Colavolpe and Eriksson, "Discrete-time models and performance of phase noise channels".
 
-K = 10¹⁰·ℓ100², F = ℓ∞², Ts = 1/Rs and σw² = 1/SNR. Spectra are two-sided, and results are ratios, not dB.
+The phase θ has the spectrum L(f) = K/(f3dB² + f²) + F. K = 10¹⁰·ℓ100² is `Oscillator.k_hz`, the floor F = ℓ∞² is
+`Oscillator.floor_per_hz`, and f3dB is 0 for a free-running oscillator. Rs = 1/Ts is the symbol rate, and σw² = 1/SNR.
+Spectra are two-sided, and results are ratios, not dB.
 """
 
 from oscfit.theory.interference import (

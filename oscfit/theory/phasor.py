@@ -12,7 +12,7 @@ from oscfit.spectrum import FloatArray, Oscillator
 from oscfit.theory.phase import increment_variance, phase_variance, require_oscillator
 
 _SINGLE_LORENTZIAN_ABOVE_RAD2 = 1e4
-_MERGED_WIDTHS_PER_NEPER = 50
+_BINS_PER_NEPER = 50
 
 
 def phasor_autocorrelation(oscillator: Oscillator, lag_s: ArrayLike) -> FloatArray:
@@ -185,15 +185,15 @@ def _poisson_terms(oscillator: Oscillator) -> tuple[FloatArray, FloatArray]:
     mean = phase_variance(oscillator)
     if mean > _SINGLE_LORENTZIAN_ABOVE_RAD2:
         return np.array([math.pi * oscillator.k_hz]), np.ones(1)
-    reach = 7 * math.sqrt(mean) + 4
-    n = np.arange(max(math.floor(mean - reach), 0), math.ceil(mean + reach), dtype=np.float64)
+    spread = 7 * math.sqrt(mean) + 4
+    n = np.arange(max(math.floor(mean - spread), 0), math.ceil(mean + spread), dtype=np.float64)
     return n * oscillator.f3db_hz, np.exp(n * math.log(mean) - mean - gammaln(n + 1))
 
 
 def _merged(widths_hz: FloatArray, weights: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Join Lorentzians of nearly one width, which keeps their number small and moves the sum by under 0.001 dB."""
     widths_hz, weights = widths_hz[weights > 0], weights[weights > 0]
-    classes = np.round(_MERGED_WIDTHS_PER_NEPER * np.log(np.maximum(widths_hz, np.finfo(float).tiny)))
-    _, member_of = np.unique(classes, return_inverse=True)
+    bins = np.round(_BINS_PER_NEPER * np.log(np.maximum(widths_hz, np.finfo(float).tiny)))
+    _, member_of = np.unique(bins, return_inverse=True)
     totals = np.asarray(np.bincount(member_of, weights), dtype=float)
     return np.bincount(member_of, weights * widths_hz) / totals, totals

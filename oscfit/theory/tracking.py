@@ -41,7 +41,7 @@ def beta(constellation: ArrayLike) -> float:
 
 
 def observation_noise_per_hz(floor_per_hz: float, link: Link) -> float:
-    """Sn = F + β·σw²·Ts/2: what hides the phase from the tracker."""
+    """Sn = F + β·σw²·Ts/2: the white noise on the phase that the tracker observes, in rad²/Hz."""
     return floor_per_hz + link.beta * link.noise_variance / (2 * link.symbol_rate_hz)
 
 
@@ -277,12 +277,12 @@ def high_snr_channel_error(snr_db: float) -> float:
     """
     snr = from_db(snr_db)
     # In polar form, 1 + w = r·exp(jφ), the integrals over r are moments of a Gaussian cut at zero.
-    reach = min(math.pi, 12 / math.sqrt(snr))
-    phi = (np.arange(4000) + 0.5) * reach / 4000
+    max_angle = min(math.pi, 12 / math.sqrt(snr))
+    phi = (np.arange(4000) + 0.5) * max_angle / 4000
     mean, variance = np.cos(phi), 1 / (2 * snr)
     moments = [np.sqrt(np.pi / snr) / 2 * erfc(-mean * math.sqrt(snr))]
     moments.append(mean * moments[0] + variance * np.exp(-snr * mean**2))
     for order in (2, 3):
         moments.append(mean * moments[-1] + (order - 1) * variance * moments[-2])
     squared_error = phi**2 * moments[1] - 2 * phi * np.sin(phi) * moments[2] + np.sin(phi) ** 2 * moments[3]
-    return float(2 * reach * np.mean(snr / np.pi * np.exp(-snr * np.sin(phi) ** 2) * squared_error) / variance)
+    return float(2 * max_angle * np.mean(snr / np.pi * np.exp(-snr * np.sin(phi) ** 2) * squared_error) / variance)

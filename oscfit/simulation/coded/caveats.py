@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 
 from oscfit.errors import Caveat
-from oscfit.link import Link
 from oscfit.simulation.coded.frames import Chain
 from oscfit.simulation.coded.results import Point
 from oscfit.simulation.kalman import PhaseModel
@@ -12,30 +11,30 @@ from oscfit.simulation.modulation import is_standard_mode, nearest_standard_rate
 from oscfit.spectrum import Trace
 from oscfit.units import format_band, format_si, from_db
 
-# The ends of a frame add about one memory's worth of error to it: at this share, 0.2 dB.
+# The smoother's time constant, in frames, at which the frame's ends add 0.2 dB of error.
 _LONGEST_MEMORY = 0.05
 
 
 def caveats(chain: Chain, points: list[Point], interference: float) -> Iterator[Caveat]:
-    yield from _about_settings(chain.link, chain.settings.code_rate)
-    if points:
-        yield from _about_record(chain.at(min(point.snr_db for point in points)), interference)
-    starved = [p.snr_db for p in points if p.frame_errors and p.residual_variance_rad2[0] > from_db(-p.snr_db) / 2]
-    if starved:
-        yield Caveat(
-            "sparse-pilots",
-            f"Frames are lost at {max(starved):g} dB, where the phase error left by the pilots outweighs the noise. "
-            "Closer pilots may do more than a higher SNR.",
-        )
-
-
-def _about_settings(link: Link, code_rate: str) -> Iterator[Caveat]:
+    link, code_rate = chain.link, chain.settings.code_rate
     if not is_standard_mode(link.modulation, code_rate):
-        yield _not_standard(link.modulation, code_rate)
+        message = f"{link.modulation.upper()} at rate {code_rate} uses the DVB-S2 LDPC code, but is not a DVB-S2 mode."
+        if link.modulation.endswith("apsk"):
+            message += f" The ring ratios are those of rate {nearest_standard_rate(link.modulation, code_rate)}."
+        yield Caveat("not-a-dvb-s2-mode", message)
     if link.beta != 1:
         yield Caveat("setting-unused", "The Kalman smoother knows each symbol's modulus, so β is 1 here.")
     if link.loop_bandwidth_hz is not None:
         yield Caveat("setting-unused", "The loop bandwidth plays no part: this receiver is a smoother, not a loop.")
+    if points:
+        yield from _about_record(chain.at(min(point.snr_db for point in points)), interference)
+    lossy_db = [p.snr_db for p in points if p.frame_errors and p.residual_variance_rad2[0] > from_db(-p.snr_db) / 2]
+    if lossy_db:
+        yield Caveat(
+            "sparse-pilots",
+            f"Frames are lost at {max(lossy_db):g} dB, where the phase error left by the pilots outweighs the noise. "
+            "Closer pilots may do more than a higher SNR.",
+        )
 
 
 def _about_record(noisiest: Chain, interference: float) -> Iterator[Caveat]:
@@ -59,13 +58,6 @@ def _about_record(noisiest: Chain, interference: float) -> Iterator[Caveat]:
                 f"{format_si(min(needed_hz), 'Hz', 2)} to {format_si(needed_hz[1], 'Hz')}. "
                 "Past each end, the simulation keeps the level of that end.",
             )
-
-
-def _not_standard(modulation: str, code_rate: str) -> Caveat:
-    message = f"{modulation.upper()} at rate {code_rate} uses the DVB-S2 LDPC code, but is not a DVB-S2 mode."
-    if modulation.endswith("apsk"):
-        message += f" The ring ratios are those of rate {nearest_standard_rate(modulation, code_rate)}."
-    return Caveat("not-a-dvb-s2-mode", message)
 
 
 def _memory(model: PhaseModel, noise_variance: float) -> float:

@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from oscfit.link import Link
-from oscfit.simulation.channel import ComplexArray, Reception, discrete_channel, waveform_channel, wrapped
+from oscfit.simulation.channel import Reception, discrete_channel, waveform_channel, wrapped
 from oscfit.simulation.coded.modem import FrameFormat, KalmanReceiver, frame_format
 from oscfit.simulation.coded.results import Settings
 from oscfit.simulation.kalman import phase_model
-from oscfit.simulation.modulation import BitArray
+from oscfit.simulation.modulation import BitArray, ComplexArray
 from oscfit.spectrum import Spectrum
 
 CHANNELS = ("waveform", "discrete")
-_SOUNDING, _DATA = range(2)  # streams of random numbers
+_PROBE, _DATA = range(2)  # streams of random numbers
 
 
 class Outcome(NamedTuple):
@@ -49,7 +49,7 @@ class Chain:
 
     def interference(self) -> float:
         """The power that phase noise moves between symbols, from a quiet frame that takes no part in the results."""
-        _, symbols, reception = self.at(100).send(_SOUNDING, 0)
+        _, symbols, reception = self.at(100).send(_PROBE, 0)
         return float(np.mean(abs(reception.samples - symbols * reception.main_tap) ** 2))
 
     def receiver(self, interference: float) -> KalmanReceiver:

@@ -18,7 +18,7 @@ _NO_ENERGY = 1e-30
 
 @dataclass(frozen=True, eq=False)
 class FrameFormat:
-    """What both ends agree on."""
+    """The layout of a frame, known to both the transmitter and the receiver."""
 
     code: LdpcCode
     constellation: Constellation
@@ -108,13 +108,13 @@ class KalmanReceiver:
             raise InputError(f"The receiver takes a frame of {len(is_data)} samples, and at least one iteration.")
         symbols, uncertainty = frame.pilots.insert(0), np.zeros(len(samples))
         phase = self._acquire(samples, is_data)
-        derotated = _derotated(samples, phase)
+        derotated = samples * np.exp(-1j * phase)
         decoded, phases = None, []
         for iteration in range(self.iterations):
             model = self.data_model if iteration else self.pilot_model
             phase, variance = self._track(derotated, phase, symbols, uncertainty, model)
             phases.append(phase)
-            derotated = _derotated(samples, phase)
+            derotated = samples * np.exp(-1j * phase)
             if decoded is None or not decoded.converged:
                 decoded = self._decode(derotated[is_data], variance[is_data] + model.white_variance_rad2, frame)
                 if iteration + 1 < self.iterations:
@@ -159,7 +159,3 @@ def _feedback(decoded: Decoded, frame: FrameFormat) -> tuple[ComplexArray, Float
         return frame.symbols_of(decoded.bits), 0.0
     mean, variance = frame.constellation.soft_symbols(decoded.llr[frame.interleaver])
     return frame.pilots.insert(mean), variance
-
-
-def _derotated(samples: ComplexArray, phase: FloatArray) -> ComplexArray:
-    return np.asarray(samples * np.exp(-1j * phase))

@@ -1,8 +1,9 @@
 """The coded link over a range of SNR."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from functools import partial
+from itertools import islice
 from numbers import Real
 
 import numpy as np
@@ -115,15 +116,14 @@ def simulate(
     interference = chains[0].interference()
     points: list[Point] = []
 
-    def finished(*last_words: Caveat) -> Simulation:
-        warnings = merged(spectrum.warnings, caveats(chains[0], points, interference), last_words)
+    def finished(*extra: Caveat) -> Simulation:
+        warnings = merged(spectrum.warnings, caveats(chains[0], points, interference), extra)
         return Simulation(link=link, settings=settings, points=tuple(points), warnings=warnings)
 
     tasks = _tasks(chains, interference, frames)
+    outcomes = run_on_cores(tasks, workers) if scheduler is None else run_on_cluster(tasks, scheduler)
     try:
-        with closing(
-            run_on_cores(tasks, workers) if scheduler is None else run_on_cluster(tasks, scheduler)
-        ) as outcomes:
+        with closing(outcomes):
             counted = _counted(outcomes, frames * len(chains), progress)
             for chain in chains:
                 points.append(_point(chain, frames, counted))
@@ -150,7 +150,7 @@ def _snr_levels(snr_db: ArrayLike | None, link: Link) -> list[float]:
     return [float(level) for level in levels]
 
 
-def _tasks(chains: list[Chain], interference: float, frames: int) -> Generator[Callable[[], Outcome], None, None]:
+def _tasks(chains: list[Chain], interference: float, frames: int) -> Iterator[Callable[[], Outcome]]:
     for chain in chains:
         receiver = chain.receiver(interference)
         for number in range(frames):
@@ -167,8 +167,7 @@ def _counted(outcomes: Iterable[Outcome], total: int, progress: Progress) -> Ite
 def _point(chain: Chain, frames: int, outcomes: Iterator[Outcome]) -> Point:
     """Adds the next `frames` outcomes in order, so that no digit depends on who finished first."""
     frame_errors, bit_errors, residual = 0, 0, np.zeros(chain.settings.iterations)
-    for _ in range(frames):
-        outcome = next(outcomes)
+    for outcome in islice(outcomes, frames):
         frame_errors += outcome.bit_errors > 0
         bit_errors += outcome.bit_errors
         residual += outcome.residual_variance_rad2
