@@ -146,8 +146,8 @@ def phase_model(spectrum: Spectrum, symbol_rate_hz: float, noise_variance_rad2: 
 
 def _best_model(spectrum: Spectrum, symbol_rate_hz: float, noise_variance: float) -> PhaseModel:
     """Search the responses H(f) = q/(q + r·|1 − a·exp(−2πjf)|²) for the least ∫ (1 − H)²·S + H²·r df."""
-    edges = np.concatenate([[0], np.geomspace(_SLOWEST / 2, 0.5, 250)])
-    centres = np.concatenate([[_SLOWEST * 1e-9], np.sqrt(edges[1:-1] * edges[2:])])
+    edges = np.append(0, np.geomspace(_SLOWEST / 2, 0.5, 250))
+    centres = np.append(_SLOWEST * 1e-9, np.sqrt(edges[1:-1] * edges[2:]))
     density = spectrum.density_at(centres * symbol_rate_hz) * symbol_rate_hz
     floor = float(density.min())
     spurs = [spur for spur in spectrum.all_spurs if spur.offset_hz < symbol_rate_hz / 2]

@@ -141,7 +141,7 @@ def constellation(modulation: str, *, code_rate: str = "3/4") -> Constellation:
         raise InputError(f"Unknown modulation {modulation!r}: choose from {', '.join(MODULATIONS)}.")
     if modulation == "16qam":
         b0, b1, b2, b3 = (np.arange(16) >> shift & 1 for shift in (3, 2, 1, 0))
-        points: ComplexArray = np.asarray((1 - 2 * b0) * (3 - 2 * b2) + 1j * (1 - 2 * b1) * (3 - 2 * b3), dtype=complex)
+        points = (1 - 2 * b0) * (3 - 2 * b2) + 1j * (1 - 2 * b1) * (3 - 2 * b3)
     else:
         rings, degrees = _PLACES[modulation]
         radii = np.array(_RADII[modulation][nearest_standard_rate(modulation, code_rate)])

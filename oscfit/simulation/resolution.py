@@ -80,7 +80,7 @@ class Sketch:
         nu = np.array([spur.offset_hz for spur in spurs]) / self.link.symbol_rate_hz
         if length is not None:
             nu = np.rint(nu * length) / length
-        return 2 * float(self.shares(nu)[0] @ np.array([from_db(spur.level_dbc) for spur in spurs]))
+        return 2 * float(self.shares(nu)[0] @ [from_db(spur.level_dbc) for spur in spurs])
 
 
 def shortest_record(errors: Sequence[Sequence[Sketch]], longest: int) -> tuple[int, float]:
@@ -108,4 +108,4 @@ def _white(link: Link) -> float:
 
 def _passed(nu: FloatArray) -> FloatArray:
     """Roughly what the matched filter lets through."""
-    return np.asarray(np.maximum(1 - nu, 0))
+    return np.maximum(1 - nu, 0)

@@ -61,7 +61,8 @@ def test_a_spectrum_is_used_or_clearly_refused(function, kind):
         with pytest.raises(InputError, match=f"needs one Oscillator, not a {type(quiet).__name__}"):
             call(function, quiet)
     else:
-        assert pickle.dumps(call(function, quiet)) != pickle.dumps(call(function, noisy))
+        first, again, other = (pickle.dumps(call(function, spectrum)) for spectrum in (quiet, quiet, noisy))
+        assert first == again != other
 
 
 def test_the_spurs_of_a_subclass_of_oscillator_are_simulated():

@@ -1,6 +1,6 @@
 """The coded link over a range of SNR."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from functools import partial
 from itertools import islice
@@ -150,7 +150,7 @@ def _snr_levels(snr_db: ArrayLike | None, link: Link) -> list[float]:
     return [float(level) for level in levels]
 
 
-def _tasks(chains: list[Chain], interference: float, frames: int) -> Iterator[Callable[[], Outcome]]:
+def _tasks(chains: list[Chain], interference: float, frames: int) -> Iterator[partial[Outcome]]:
     for chain in chains:
         receiver = chain.receiver(interference)
         for number in range(frames):

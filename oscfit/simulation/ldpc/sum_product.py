@@ -22,7 +22,7 @@ def decode(llr: LlrArray, graph: Graph, max_iterations: int) -> tuple[LlrArray, 
     converged, iterations = False, 0
     while not converged and iterations < max_iterations:
         _update_layers(posterior, messages, group, shift, *scratch)
-        converged = _checks_hold(posterior, group, shift, degree, np.empty(LANES, dtype=bool))
+        converged = _checks_hold(posterior, group, shift, degree)
         iterations += 1
     return graph.ungrouped(np.log(posterior[:, :LANES]).astype(np.float32)), converged, iterations
 
@@ -59,12 +59,8 @@ def _update_layers(
             edge = first + place
             if edge == BROKEN_EDGE:
                 before[place, 0] = 0.0
-            window, old, factor, earlier = (
-                posterior[group[edge], shift[edge] :],
-                messages[edge],
-                inputs[place],
-                before[place],
-            )
+            window, old = posterior[group[edge], shift[edge] :], messages[edge]
+            factor, earlier = inputs[place], before[place]
             for lane in range(LANES):
                 others = earlier[lane] * after[lane]
                 new = (1 + others) / (1 - others)
@@ -85,19 +81,15 @@ def _refresh_copy(row: FloatArray, shift: int) -> None:
 
 
 @kernel
-def _checks_hold(
-    posterior: FloatArray, group: NDArray[np.int64], shift: NDArray[np.int64], degree: int, odd: NDArray[np.bool_]
-) -> bool:
+def _checks_hold(posterior: FloatArray, group: NDArray[np.int64], shift: NDArray[np.int64], degree: int) -> bool:
+    odd = np.zeros(LANES, np.bool_)
     for first in range(0, len(group), degree):
-        for lane in range(LANES):
-            odd[lane] = False
         for edge in range(first, first + degree):
             window = posterior[group[edge], shift[edge] :]
             for lane in range(LANES):
                 odd[lane] ^= window[lane] < 1
             if edge == BROKEN_EDGE:
                 odd[0] ^= window[0] < 1
-        for lane in range(LANES):
-            if odd[lane]:
-                return False
+        if odd.any():
+            return False
     return True
