@@ -29,7 +29,7 @@ def fit(
     Example: `oscfit fit vco.csv --band 1k:10M --plot vco.png`
     """
     from oscfit import fitting
-    from oscfit.fitting.wording import fit_table
+    from oscfit.fitting.tables import fit_table
     from oscfit.formats import expand_paths
     from oscfit.metrics.tables import spur_table
 

@@ -17,7 +17,7 @@ def predict(
     """
     from oscfit.analysis.assessment import assess
     from oscfit.analysis.single_carrier.tables import prediction_table
-    from oscfit.fitting.wording import fit_table
+    from oscfit.fitting.tables import fit_table
 
     chosen = link.link()
     assessment = assess(source.spectrum(reading), chosen, fit_band_hz=band_hz(band))

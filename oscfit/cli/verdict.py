@@ -28,7 +28,7 @@ def conclude(lot: "Lot", written: dict[str, Path | None], *, json: bool) -> None
 
 def _print(lot: "Lot") -> None:
     from oscfit.analysis.single_carrier.tables import prediction_table
-    from oscfit.fitting.wording import fit_table
+    from oscfit.fitting.tables import fit_table
     from oscfit.qualification.tables import check_table, verdict_reason, yield_words
 
     if len(lot.units) > 1:

@@ -7,9 +7,9 @@ import numpy as np
 from oscfit.errors import InputError, merged
 from oscfit.fitting.bins import rough_bins, weighed_bins
 from oscfit.fitting.curve import CORNER, FLOOR, L100
+from oscfit.fitting.families.three_parameter.parameters import Parameters, close_in_of
 from oscfit.fitting.grading import grade, smoothing_warnings
 from oscfit.fitting.inference import Inference
-from oscfit.fitting.parameters import Parameters, close_in_of
 from oscfit.fitting.result import Fit
 from oscfit.fitting.scatter import find_smoothing
 from oscfit.fitting.search import refined, robust_cost, starting_curves

@@ -9,7 +9,7 @@ import numpy as np
 from oscfit.errors import Caveat
 from oscfit.fitting.bins import Bins
 from oscfit.fitting.curve import CORNER, FLOOR, L100, Curve, corner_hz
-from oscfit.fitting.parameters import Parameters
+from oscfit.fitting.families.three_parameter.parameters import Parameters
 from oscfit.fitting.result import Quality
 from oscfit.fitting.scatter import Smoothing
 from oscfit.units import format_si

@@ -8,7 +8,7 @@ from oscfit.analysis import Prediction
 from oscfit.analysis.assessment import Assessment
 from oscfit.analysis.single_carrier.tables import prediction_table
 from oscfit.fitting import Fit
-from oscfit.fitting.wording import fit_table
+from oscfit.fitting.tables import fit_table
 from oscfit.reporting import style
 from oscfit.reporting.link_figures import rate_figure
 from oscfit.reporting.spectrum_figures import fit_figure, trace_figure

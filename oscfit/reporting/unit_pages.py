@@ -2,7 +2,7 @@
 
 from oscfit.analysis.single_carrier.caveats import is_extrapolated
 from oscfit.analysis.single_carrier.tables import QUANTITY_TITLES, prediction_table, quantity_words
-from oscfit.fitting.wording import fit_table
+from oscfit.fitting.tables import fit_table
 from oscfit.metrics.tables import allan_table, jitter_table, spot_table, spur_table
 from oscfit.qualification.tables import check_table, verdict_reason
 from oscfit.qualification.unit import Unit

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from oscfit.errors import Caveat, InputError
 from oscfit.estimate import Estimate
 from oscfit.fitting import fit
-from oscfit.fitting.wording import fit_table
+from oscfit.fitting.tables import fit_table
 from oscfit.formats import read_trace
 from oscfit.spectrum import Trace
 from tests.fitting.synthetic import Analyzer, Truth

@@ -1,0 +1,1 @@
+"""The models that can be fitted. Each is a subclass of `ModelCurve`."""

@@ -1,0 +1,1 @@
+"""The model of ℓ100, corner and floor, with optional close-in noise."""
