@@ -1,41 +1,37 @@
-"""The trace, averaged in bins that are even in log f, so that dense stretches do not outvote the rest."""
+"""The trace, averaged in bins that are even in log f, so that dense stretches get no extra weight."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from oscfit.fitting.curve import DB, Curve
-from oscfit.fitting.scatter import Smoothing, measure_scatter, possible_loss_db
+from oscfit.fitting.scatter import DB, Smoothing, measure_scatter, possible_loss_db
 from oscfit.spectrum import FloatArray
 from oscfit.spectrum.roughness import FEWEST_POINTS
 
 TABLE_ERROR_DB = 1.0  # assumed of a table too short to show its own scatter
 _BINS = 60
-_LEAST_ERROR_DB = 0.1  # on a trace without scatter, a robust loss would otherwise see nothing but outliers
+_MIN_ERROR_DB = 0.1  # or every bin of a trace without scatter is an outlier
 
 
 @dataclass(frozen=True)
 class Bins:
-    """`scatter_db` is each level's standard deviation. `error_db` sets its weight, and adds correlation and misfit."""
+    """`scatter_db` is each level's standard deviation. `error_db` sets its weight, and adds correlation and misfit.
+
+    `biases_db` holds the systematic errors that smoothing may have caused in the levels, 1σ each.
+    `independent_points` is the effective number of independent points in all the bins.
+    """
 
     offset_hz: FloatArray
     level_db: FloatArray
     scatter_db: FloatArray
     error_db: FloatArray
-    doubts_db: tuple[FloatArray, ...]  # shifts of all levels that smoothing may have caused, 1σ each
-    independent: float  # how many independent points stand behind all the bins
+    biases_db: tuple[FloatArray, ...]
+    independent_points: float
 
     def __len__(self) -> int:
         return len(self.offset_hz)
-
-    @property
-    def is_table(self) -> bool:
-        """Whether the points were too few to show their scatter."""
-        return not self.scatter_db.any()
-
-    def residual_db(self, curve: Curve) -> FloatArray:
-        return self.level_db - curve.level_at(self.offset_hz)
 
 
 def rough_bins(offset_hz: FloatArray, level_db: FloatArray) -> Bins:
@@ -45,16 +41,20 @@ def rough_bins(offset_hz: FloatArray, level_db: FloatArray) -> Bins:
     return Bins(binning.offset_hz, binning.mean(level_db), ones, ones, (), len(offset_hz))
 
 
-def weighed_bins(
-    offset_hz: FloatArray, noise_db: FloatArray, measured: np.ndarray, pilot: Curve, smoothing: Smoothing
+def weighted_bins(
+    offset_hz: FloatArray,
+    noise_db: FloatArray,
+    measured: np.ndarray,
+    pilot: Callable[[FloatArray], FloatArray],
+    smoothing: Smoothing,
 ) -> Bins:
-    """Means in power of the residual from a `pilot` curve, so that neither slope nor curvature biases a bin."""
-    pilot_db = pilot.level_at(offset_hz)
-    effect_db, doubts_db = smoothing.effect_db(pilot_db)
-    kept = _trustworthy(measured, smoothing)
+    """Means in power of the residual from `pilot`, a first fit, so that neither slope nor curvature biases a bin."""
+    pilot_db = pilot(offset_hz)
+    effect_db, biases_db = smoothing.effect_db(pilot_db)
+    kept = _usable_points(measured, smoothing)
     offset_hz, residual_db = offset_hz[kept], (noise_db - pilot_db - effect_db)[kept]
     scatter = measure_scatter(residual_db, smoothing)
-    doubts_db = doubts_db or [np.full_like(noise_db, possible_loss_db(scatter) / 2)]
+    biases_db = biases_db or [np.full_like(noise_db, possible_loss_db(scatter) / 2)]
 
     binning = _Binning(offset_hz)
     centre_db = binning.mean(residual_db)
@@ -67,19 +67,19 @@ def weighed_bins(
     mean_db += variance / (2 * DB) / (1 + variance / (3 * DB**2))
     misfit = max(0.0, float(np.median(mean_db**2 / 0.455 - variance)))  # 0.455 is the median of χ² for one degree
     slow_variance = point_variance * scatter.correlated_points / binning.counts
-    least_db = TABLE_ERROR_DB if len(offset_hz) < FEWEST_POINTS else _LEAST_ERROR_DB
+    min_db = TABLE_ERROR_DB if len(offset_hz) < FEWEST_POINTS else _MIN_ERROR_DB
     return Bins(
         offset_hz=binning.offset_hz,
-        level_db=pilot.level_at(binning.offset_hz) + mean_db,
+        level_db=pilot(binning.offset_hz) + mean_db,
         scatter_db=np.sqrt(variance),
-        error_db=np.maximum(np.sqrt(slow_variance + misfit), least_db),
-        doubts_db=tuple(binning.mean(doubt_db[kept]) for doubt_db in doubts_db),
-        independent=len(offset_hz) / scatter.correlated_points,
+        error_db=np.maximum(np.sqrt(slow_variance + misfit), min_db),
+        biases_db=tuple(binning.mean(bias_db[kept]) for bias_db in biases_db),
+        independent_points=len(offset_hz) / scatter.correlated_points,
     )
 
 
-def _trustworthy(measured: np.ndarray, smoothing: Smoothing) -> np.ndarray:
-    """What stood under a spur was not measured, and each analyzer has its own way to smooth the ends."""
+def _usable_points(measured: np.ndarray, smoothing: Smoothing) -> np.ndarray:
+    """Leave out points under a spur, and the ends, which each analyzer smooths in its own way."""
     kept = measured.copy()
     kept[: smoothing.points // 2] = kept[len(kept) - smoothing.points // 2 :] = False
     return kept if kept.sum() > max(FEWEST_POINTS / 2, len(kept) / 4) else np.ones_like(kept)
@@ -98,7 +98,7 @@ class _Binning:
         starts = np.flatnonzero(np.diff(index, prepend=-1))
         if len(offset_hz) <= _BINS:
             starts = np.arange(len(offset_hz))
-        elif len(starts) < math.sqrt(_BINS):  # the points huddle in a few clusters
+        elif len(starts) < math.sqrt(_BINS):  # the points lie in a few clusters
             starts = np.union1d(starts, np.linspace(0, len(offset_hz), _BINS, endpoint=False).astype(int))
         self._starts = starts
         self.counts = np.diff(starts, append=len(offset_hz))

@@ -1,91 +1,95 @@
-"""The fitted curve, L(f) = K/(f3dB² + f²) + F + c/fⁿ, with any of its terms left out."""
+"""What the search, the inference and the grading need to know of a model."""
 
-import math
-from collections.abc import Mapping
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from oscfit.fitting.bins import TABLE_ERROR_DB, Bins
+from oscfit.fitting.scatter import DB
 from oscfit.spectrum import FloatArray
-
-DB = 10 / math.log(10)  # dB per unit of natural logarithm
-L100, CORNER, FLOOR, CLOSE_IN, EXPONENT = "l100", "corner", "floor", "close_in", "exponent"
-_PLATEAU_DB_PER_DECADE = -7.0
-_LOWEST_DB = -1000.0  # stands for an absent term
 
 
 @dataclass(frozen=True)
-class Curve:
-    """`values` holds the parameters that are present: levels in dB, the corner as 20·log10(f3dB), and n.
+class ModelCurve(ABC):
+    """A sum of noise terms, with a value for each parameter. Each family of models is a subclass.
 
-    The close-in level is that at `reference_hz`.
+    A curve may leave terms out: its *form* is its family and the parameters that it has. Intervals are averaged over
+    forms by parameter name, so two families may share a name only for the same quantity.
+
+    Attributes
+    ----------
+    values : dict
+        The parameters that are present. An absent one reads as −1000 dB, which turns its term off.
+    reference_hz : float
+        The offset at which the family may state the level of a power law.
+    LEVELS : tuple of str
+        For each row of `terms_db`, the parameter that adds to it, in dB.
+    STEP_SCALES : dict
+        How many dB a unit step of the optimizer is worth; 1 if not listed. For a parameter with `limits`, lmfit
+        steps an angle, so the unit is a radian.
+    PRIOR_SIGMAS : dict
+        How far a parameter may move, as 1σ in its own unit, while another's upper bound is found; 5 if not listed.
+    PARAMETERS_TEXT : str
+        What a warning calls the parameters.
     """
 
-    values: Mapping[str, float]
+    values: dict[str, float]
     reference_hz: float
+
+    LEVELS: ClassVar[tuple[str, ...]]
+    STEP_SCALES: ClassVar[dict[str, float]] = {}
+    PRIOR_SIGMAS: ClassVar[dict[str, float]] = {}
+    PARAMETERS_TEXT = "its parameters"
+
+    @classmethod
+    @abstractmethod
+    def grid(cls, bins: Bins) -> list[Self]:
+        """Start values: every form at a range of shapes, with its levels at 0 dB. The search finds the levels."""
+
+    @abstractmethod
+    def terms_db(self, offset_hz: ArrayLike) -> FloatArray:
+        """Each term in dBc/Hz, a row for each of `LEVELS`. It must broadcast where a value is a column of trials."""
+
+    @abstractmethod
+    def jacobian(self, offset_hz: FloatArray) -> FloatArray:
+        """∂level/∂parameter, a column for each of `values`."""
+
+    @abstractmethod
+    def penalty(self, bins: Bins) -> float:
+        """What is added to this curve's χ² when forms are compared: about 4 for each parameter."""
+
+    def limits(self, bins: Bins) -> dict[str, tuple[float, float]]:
+        """The lowest and highest value of each parameter that is not free."""
+        return {}
+
+    def ceiling(self, name: str, bins: Bins) -> float:
+        """What a level cannot exceed, whatever the misfit: no term lies above the trace.
+
+        A family overrides this to give upper bounds on parameters that are not in `LEVELS`.
+        """
+        term_db = self.having({name: 0}).terms_db(bins.offset_hz)[self.LEVELS.index(name)]
+        return float(np.min(bins.level_db + 4 * bins.scatter_db + TABLE_ERROR_DB - term_db))
 
     def __contains__(self, name: str) -> bool:
         return name in self.values
 
     def __getitem__(self, name: str) -> float:
-        return self.values.get(name, _LOWEST_DB)
+        return self.values.get(name, -1000.0)
 
-    def having(self, values: Mapping[str, float]) -> "Curve":
-        return replace(self, values={**self.values, **values})
-
-    def terms_db(self, offset_hz: ArrayLike) -> FloatArray:
-        """The Lorentzian, the floor and the close-in term, one row each."""
-        offset_db = _offset_db(offset_hz)
-        terms = np.empty((3, *np.broadcast(offset_db, *self.values.values()).shape))
-        terms[0] = self[L100] + 100 - DB * np.logaddexp(self[CORNER] / DB, offset_db / DB)
-        terms[1] = self[FLOOR]
-        terms[2] = self[CLOSE_IN] - self.values.get(EXPONENT, 0) * (offset_db / 2 - DB * math.log(self.reference_hz))
-        return terms
-
-    def levels_with(self, name: str, trials: FloatArray, offset_hz: FloatArray) -> FloatArray:
-        """The levels with one parameter at each of the `trials`, a row each."""
-        column: Any = trials[:, None]  # the formulas broadcast
-        return self.having({name: column}).level_at(offset_hz)
+    def having(self, values: dict[str, Any]) -> Self:
+        """A copy with these parameters changed or added."""
+        return replace(self, values=self.values | values)
 
     def level_at(self, offset_hz: ArrayLike) -> FloatArray:
         return np.asarray(DB * np.logaddexp.reduce(self.terms_db(offset_hz) / DB))
 
     def shares(self, offset_hz: ArrayLike) -> FloatArray:
-        """Each term's part of the power, in the rows of `terms_db`."""
+        """Each term's fraction of the power, in the rows of `terms_db`."""
         terms = self.terms_db(offset_hz) / DB
         return np.asarray(np.exp(terms - np.logaddexp.reduce(terms)))
 
-    def shows_plateau(self, offset_hz: FloatArray) -> bool:
-        """Whether a plateau lies among these offsets. Beside close-in noise, a mere shoulder does not count."""
-        below_corner = offset_hz < corner_hz(self[CORNER])
-        if CLOSE_IN not in self:
-            return bool(below_corner.any())
-        lorentzian, _, close_in = self.shares(offset_hz)
-        flat = np.diff(self.level_at(offset_hz)) > _PLATEAU_DB_PER_DECADE * np.diff(np.log10(offset_hz))
-        return bool(np.any(flat & (below_corner & (lorentzian > close_in))[:-1]))
-
-    def gradients(self, offset_hz: FloatArray) -> FloatArray:
-        """∂level/∂parameter, a column for each of `values`."""
-        lorentzian, floor, close_in = self.shares(offset_hz)
-        columns = {
-            L100: lorentzian,
-            CORNER: -lorentzian * (1 + np.tanh((self[CORNER] - _offset_db(offset_hz)) / (2 * DB))) / 2,
-            FLOOR: floor,
-            CLOSE_IN: close_in,
-            EXPONENT: -close_in * DB * np.log(offset_hz / self.reference_hz),
-        }
-        return np.array([columns[name] for name in self.values]).T
-
-
-def corner_db(f3db_hz: float) -> float:
-    return 20 * math.log10(f3db_hz)
-
-
-def corner_hz(level_db: float) -> float:
-    return math.pow(10, min(level_db, 400) / 20)
-
-
-def _offset_db(offset_hz: ArrayLike) -> FloatArray:
-    return np.asarray(20 * np.log10(np.maximum(np.abs(offset_hz), 1e-30)))
+    def residual_db(self, bins: Bins) -> FloatArray:
+        return bins.level_db - self.level_at(bins.offset_hz)

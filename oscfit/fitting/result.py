@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from oscfit.display import Displayable
 from oscfit.errors import Caveat
 from oscfit.estimate import Estimate
-from oscfit.fitting.curve import Curve
+from oscfit.fitting.curve import ModelCurve
 from oscfit.spectrum import FloatArray, Oscillator, Spur, Trace
 
 Kind = Literal["locked", "free-running"]
@@ -17,9 +17,18 @@ Quality = Literal["good", "fair", "poor"]
 
 @dataclass(frozen=True)
 class CloseIn:
-    """Noise above the model near the carrier: `level_dbc_hz` at `offset_hz`, falling as 1/f^`exponent`.
+    """Noise near the carrier that the three parameters do not explain, as a power law 1/fⁿ.
 
-    It exceeds the rest of the curve below `below_hz`, which is None if it does so nowhere in the band.
+    Attributes
+    ----------
+    level_dbc_hz : float
+        The level of this term alone at `offset_hz`, in dBc/Hz.
+    offset_hz : float
+        The lowest fitted offset, in Hz.
+    exponent : float
+        n: the term falls by 10·n dB per decade.
+    below_hz : float or None
+        The offset in Hz below which this term is dominant. None if it is not dominant at `offset_hz`.
     """
 
     level_dbc_hz: float
@@ -35,9 +44,52 @@ class CloseIn:
 class Fit(Displayable):
     """An oscillator's three parameters with 95% intervals, as far as `trace` shows them within `band_hz`.
 
-    `misfit_db` is the RMS distance between trace and curve that scatter does not explain. In `oscillator`, a parameter
-    that is only bounded stands at the noisy end of its range; `bound_extremes` has each such parameter at the other
-    end. `excursions` holds, for each principal axis of the covariance, the oscillators at both ends of its 95% reach.
+    Attributes
+    ----------
+    trace : Trace
+        The trace that was fitted.
+    band_hz : (float, float)
+        The first and last fitted offset, in Hz.
+    kind : {"locked", "free-running"}
+        "locked" if the trace shows a plateau and its corner.
+    quality : {"good", "fair", "poor"}
+        How well the model describes the trace. It is not a grade of the device.
+    misfit_db : float
+        The RMS distance between trace and curve that scatter does not explain, in dB.
+    l100_dbc_hz : Estimate
+        ℓ100: the 1/f² part alone, extended to 100 kHz, in dBc/Hz. In this and the next two, `value` is None if the
+        trace does not show the parameter, and `high` is then its upper bound, if there is one.
+    f3db_hz : Estimate
+        The corner between plateau and slope, in Hz.
+    linf_dbc_hz : Estimate
+        ℓ∞: the noise floor, in dBc/Hz.
+    close_in : CloseIn or None
+        Extra noise near the carrier, if any was found.
+    spurs : tuple of Spur
+        All the trace's spurs. They are left out of the fit.
+    smoothed_in_db : bool
+        Whether the trace seems to be smoothed in dB, so that its noise or its spurs read low.
+    warnings : tuple of Caveat
+        Those of the trace and those of the fit.
+    oscillator : Oscillator
+        The model, without close-in noise. Where only an upper limit on a level is known, that worst case is used.
+        Without a visible corner it is free-running.
+    excursions : tuple of (Oscillator, Oscillator)
+        For each principal axis of the covariance, the oscillators at both ends of its 95% interval.
+    bound_extremes : tuple of Oscillator
+        `oscillator` with each parameter that has only a bound, in turn, at the other end of its range.
+    bin_offset_hz, bin_residual_db : ndarray
+        The fit residuals: each bin's offset in Hz, and trace minus curve there in dB.
+
+    Examples
+    --------
+    >>> import oscfit
+    >>> result = oscfit.fit(oscfit.read_trace("data/pll.csv"))
+    >>> floor = result.linf_dbc_hz
+    >>> round(floor.value), floor.low < floor.value < floor.high
+    (-130, True)
+    >>> result.level_at([1e3, 1e6]).round().tolist()
+    [-73.0, -113.0]
     """
 
     trace: Trace
@@ -57,7 +109,7 @@ class Fit(Displayable):
     bound_extremes: tuple[Oscillator, ...] = field(repr=False)
     bin_offset_hz: FloatArray = field(repr=False)
     bin_residual_db: FloatArray = field(repr=False)
-    _curve: Curve = field(repr=False)
+    _curve: ModelCurve = field(repr=False)
 
     def level_at(self, offset_hz: ArrayLike) -> FloatArray:
         """The whole fitted curve in dBc/Hz, close-in noise included."""

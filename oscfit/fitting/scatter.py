@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from oscfit.fitting.curve import DB
 from oscfit.spectrum import FloatArray
 from oscfit.spectrum.roughness import FEWEST_POINTS, LOCAL_POINTS, local_spread, smoothing_width, standard_steps
 
-_LEAST_DB = 1e-3
+DB = 10 / math.log(10)  # dB per unit of natural logarithm
+_MIN_SCATTER_DB = 1e-3
 _FILTER_POINTS = 4
 
 
@@ -30,7 +30,7 @@ class Smoothing:
         return self.chance_in_db * self.loss_db
 
     def effect_db(self, level_db: FloatArray) -> tuple[FloatArray, list[FloatArray]]:
-        """What the average adds to a trace with this true curve, and the independent doubts about that (1σ each).
+        """What the average adds to a trace with this true curve, and the independent uncertainties of that (1σ each).
 
         Besides its loss, it rounds corners and, taken in power, lifts slopes.
         """
@@ -39,16 +39,16 @@ class Smoothing:
         chance = self.chance_in_db
         in_db, in_power = _distortions_db(level_db, self.points)
         distortion = chance * in_db + (1 - chance) * in_power
-        doubts = [
+        biases = [
             math.sqrt(chance * (1 - chance)) * (in_db - self.loss_db - in_power),  # which kind it was
             np.full_like(level_db, self.correction_db / 10),  # the number of averages
             distortion / 3,  # the window's true shape
         ]
-        return distortion - self.correction_db, doubts
+        return distortion - self.correction_db, biases
 
 
 @dataclass(frozen=True)
-class Scatter:
+class PointScatter:
     """Each point's variance in dB², and how many neighbouring points are worth one independent point."""
 
     variance_db2: FloatArray
@@ -85,20 +85,20 @@ def find_smoothing(residual_db: FloatArray, measured: np.ndarray) -> Smoothing:
     return Smoothing(points, float(special.expit(log_odds)), _log_loss_db(averages) * (1 - 1 / points))
 
 
-def measure_scatter(residual_db: FloatArray, smoothing: Smoothing) -> Scatter:
+def measure_scatter(residual_db: FloatArray, smoothing: Smoothing) -> PointScatter:
     """The scatter, from differences between points that are just far enough apart to be independent."""
     if len(residual_db) < FEWEST_POINTS:
-        return Scatter(np.zeros_like(residual_db), 1.0)
+        return PointScatter(np.zeros_like(residual_db), 1.0)
     lag, correlated = (smoothing.points,) * 2 if smoothing.points > 1 else _correlation_length(residual_db)
     lag = min(lag, len(residual_db) // 2)
     differences = (residual_db[lag:] - residual_db[:-lag]) / math.sqrt(2)
     variance = local_spread(differences, round(LOCAL_POINTS * correlated)) ** 2
     # One sweep scatters by 5.57 dB, and a filter spans only a few points: what is both larger and slower is shape.
     variance = np.minimum(variance, 5.57**2 * min(1, _FILTER_POINTS / correlated))
-    return Scatter(np.pad(variance, (lag // 2, lag - lag // 2), "edge"), correlated)
+    return PointScatter(np.pad(variance, (lag // 2, lag - lag // 2), "edge"), correlated)
 
 
-def possible_loss_db(scatter: Scatter) -> float:
+def possible_loss_db(scatter: PointScatter) -> float:
     """How low the trace would read if its points were correlated by some other smoothing in dB."""
     raw_variance = float(np.median(scatter.variance_db2)) * scatter.correlated_points
     return _log_loss_db(_averages(raw_variance)) * (1 - 1 / scatter.correlated_points)
@@ -114,12 +114,12 @@ def _correlation_length(residual_db: FloatArray) -> tuple[int, float]:
         if variogram[-1] < (1.15 + 2 / math.sqrt(len(residual_db))) * variogram[-2]:
             correlation = 1 - np.array(variogram[:-1]) / variogram[-2]
             return lags[-2], max(1.0, 2 * float(np.trapezoid(correlation, lags[:-1])))
-    return 1, 1.0  # it never levels off, so this is the trace's shape and not its scatter
+    return 1, 1.0  # it never levels off, so this is shape, not scatter
 
 
 def _averages(variance_db2: float) -> float:
     """The M for which a mean of M exponential variates has this variance in dB: ψ′(M) ≈ 1/(M − ½), at least 1."""
-    return max(1.0, DB**2 / max(variance_db2, _LEAST_DB**2) + 0.45)
+    return max(1.0, DB**2 / max(variance_db2, _MIN_SCATTER_DB**2) + 0.45)
 
 
 def _log_loss_db(averages: float) -> float:
@@ -129,11 +129,11 @@ def _log_loss_db(averages: float) -> float:
 def _distortions_db(level_db: FloatArray, points: int) -> tuple[FloatArray, FloatArray]:
     """How a moving average changes a curve free of scatter, when taken in dB and when taken in power."""
     stride = max(1, points // 64)  # the curve is smooth, and the cost must stay linear
-    reach = points // 2 // stride
-    window = np.clip(points / 2 / stride + 0.5 - np.abs(np.arange(-reach, reach + 1)), 0, 1)
+    half = points // 2 // stride
+    window = np.clip(points / 2 / stride + 0.5 - np.abs(np.arange(-half, half + 1)), 0, 1)
     window /= window.sum()
     sparse_db = level_db[::stride]
-    padded = np.pad(sparse_db, reach, "reflect", reflect_type="odd")
+    padded = np.pad(sparse_db, half, "reflect", reflect_type="odd")
     averaged = np.convolve(padded, window, "valid"), DB * np.log(np.convolve(np.exp(padded / DB), window, "valid"))
     index = np.arange(len(level_db))
     in_db, in_power = (np.interp(index, index[::stride], average - sparse_db) for average in averaged)

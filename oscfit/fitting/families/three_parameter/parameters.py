@@ -1,110 +1,144 @@
-"""What the fitted curve lets us say of each parameter: a value where the trace shows it, and otherwise a bound."""
+"""Each parameter as a value where the trace shows it and otherwise as a bound, with this model's warnings."""
 
-import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
+from oscfit.errors import Caveat
 from oscfit.estimate import Estimate
-from oscfit.fitting.curve import CLOSE_IN, CORNER, DB, EXPONENT, FLOOR, L100, Curve, corner_db, corner_hz
+from oscfit.fitting.grading import GOOD_PEAK_DB, Grade, grade
 from oscfit.fitting.inference import Inference
 from oscfit.fitting.result import CloseIn
+from oscfit.fitting.scatter import DB
 from oscfit.spectrum import FloatArray, Oscillator
+from oscfit.units import format_si
+
+from .curve import CLOSE_IN, CORNER, EXPONENT, FLOOR, L100, ThreeParameterCurve, corner_db, corner_hz
 
 _NAMES = (L100, CORNER, FLOOR)
-_SHARE = 1 / 3  # a term shows where it holds this part of the power
-_NEARLY_ALL = 0.9  # a floor that may be lower by more than this part of itself is only bounded
+_MIN_SHARE = 1 / 3  # of the power, for a term to be visible
+_MAX_DROP = 0.9  # a floor that may be lower by a larger fraction gets only a bound
 _LEVELS_DB = (-400.0, 0.0)  # what an Oscillator can hold
+_LOOSE_DB = 8.0  # half-width of an interval; for the corner, a factor of 2.5
+_MESSAGES = {
+    "no-slope": "The trace shows no slope of 20 dB per decade, so its flat stretch may be the floor or the plateau of "
+    "a loop. ℓ100 and the corner are unknown, and the floor is an upper bound. Fit a wider span.",
+    "slope-hidden": "Other noise hides the slope of 20 dB per decade, so ℓ100 is only an upper bound.",
+    "loose-fit": "Quite different parameters describe this trace about equally well. "
+    "Go by the intervals, not the values.",
+    "corner-hidden": "The trace has a shoulder but no plateau, so it is taken as free-running. That overstates the "
+    "noise below {corner} by up to {excess_db:.0f} dB.",
+    "floor-not-reached": "The trace does not reach its floor, so ℓ∞ is only an upper bound. "
+    "Measure to higher offsets to find it.",
+}
 
 
 class Parameters:
-    """ℓ100, the corner and the floor: the `shown` ones with their covariance, the others with an upper bound."""
+    """ℓ100, the corner and the floor: the `shown` ones with their covariance, the others with an upper bound.
+
+    `margin_db` holds the half-widths of the 95% intervals. The bound on ℓ100 comes from the chosen form alone.
+    """
 
     def __init__(self, inference: Inference, band_hz: tuple[float, float], carrier_hz: float | None) -> None:
         curve = inference.curve
-        self._carrier_hz, self._last_hz = carrier_hz, band_hz[1]
+        assert isinstance(curve, ThreeParameterCurve)
+        self._curve, self._bins, self._carrier_hz, self._band_hz = curve, inference.bins, carrier_hz, band_hz
         # Without a slope of 1/f² or steeper, nothing tells a floor from the plateau of a wide loop.
         self.has_slope = corner_hz(curve[CORNER]) < band_hz[1] if L100 in curve else curve[EXPONENT] >= 2
         offset_hz = np.geomspace(*band_hz, 200)
         lorentzian, floor, _ = curve.shares(offset_hz).max(axis=1).tolist()
-        # The error of a term that rules is even in dB. That of a term that merely adds to another is even in power.
+        # A dominant term's interval is symmetric in dB, a weak term's in power.
         self._linearity = {L100: 1 - lorentzian, CORNER: 0.0, FLOOR: 1 - floor}
 
-        plateau = curve.shows_plateau(inference.bins.offset_hz)
-        shows = {L100: plateau or lorentzian > _SHARE, CORNER: plateau, FLOOR: floor > _SHARE}
+        plateau = curve.shows_plateau(self._bins.offset_hz)
+        shows = {L100: plateau or lorentzian > _MIN_SHARE, CORNER: plateau, FLOOR: floor > _MIN_SHARE}
         seen = [name for name in _NAMES if shows[name] and self.has_slope]
-        squares = inference.covariance(seen) * inference.noise.reach**2
-        self.reach_db = dict(zip(seen, np.sqrt(np.diag(squares)).tolist(), strict=True))
-        certain = [name != FLOOR or self._linearity[name] * self.reach_db[name] < _NEARLY_ALL * DB for name in seen]
-        self.shown = list(itertools.compress(seen, certain))
-        self._squared_reach = squares[np.ix_(certain, certain)]
+        squares = inference.covariance(seen) * inference.student_t_95**2
+        self.margin_db = dict(zip(seen, np.sqrt(np.diag(squares)).tolist(), strict=True))
+        certain = [name != FLOOR or self._linearity[name] * self.margin_db[name] < _MAX_DROP * DB for name in seen]
+        self.shown = [name for name, keep in zip(seen, certain, strict=True) if keep]
+        self._covariance_95 = squares[np.ix_(certain, certain)]
         self._values = {name: curve[name] for name in self.shown}
         if self.has_slope:
-            self._values |= {name: inference.upper_bound(name) for name in _NAMES if name not in self.shown}
+            hidden = [name for name in _NAMES if name not in self.shown]
+            self._values |= {name: inference.upper_bound(name, rivals=name != L100) for name in hidden}
         else:  # read as all floor, with a slope too weak to show
-            floor_db = inference.ceiling(FLOOR) if L100 in curve else inference.upper_bound(FLOOR)
+            floor_db = curve.ceiling(FLOOR, self._bins) if L100 in curve else inference.upper_bound(FLOOR)
             self._values = {L100: floor_db + corner_db(band_hz[0] / 1e5) - 10, CORNER: -math.inf, FLOOR: floor_db}
 
     def estimate(self, name: str) -> Estimate:
         convert = corner_hz if name == CORNER else float
         if name in self.shown:
-            return Estimate(*(convert(self._moved(name, sign * self.reach_db[name])) for sign in (0, -1, 1)))
+            return Estimate(*(convert(self._moved(name, sign * self.margin_db[name])) for sign in (0, -1, 1)))
         return Estimate(None, None, convert(self._values[name]) if self.has_slope or name == FLOOR else None)
 
-    @property
-    def within_range(self) -> bool:
+    def grade(self) -> Grade:
+        """The shared grading, with this model's own warnings and reasons for a poor fit."""
+        curve, bins, reason = self._curve, self._bins, ""
         levels_db = [self._values[name] for name in (L100, FLOOR) if name in self.shown or not self.has_slope]
-        return all(_LEVELS_DB[0] <= level_db <= _LEVELS_DB[1] for level_db in levels_db)
-
-    @property
-    def oscillator(self) -> Oscillator:
-        return self._oscillator({})
+        if not self.shown and curve.shares(bins.offset_hz)[2].min() > 0.5:
+            reason = "it shows no plateau, no slope of 20 dB per decade and no floor"
+        elif not all(_LEVELS_DB[0] <= level_db <= _LEVELS_DB[1] for level_db in levels_db):
+            reason = "its levels are beyond those of any oscillator"
+        caveats = tuple(self._caveats(curve, bins.offset_hz))
+        quality, misfit_db, warnings = grade(curve, bins, caveats, reason=reason, strict=not self.has_slope)
+        return quality, misfit_db, warnings if FLOOR in self.shown else (*warnings, _caveat("floor-not-reached"))
 
     @property
     def excursions(self) -> tuple[tuple[Oscillator, Oscillator], ...]:
-        squares, axes = np.linalg.eigh(self._squared_reach)
+        squares, axes = np.linalg.eigh(self._covariance_95)
 
         def moved(steps_db: FloatArray) -> Oscillator:
             steps = zip(self.shown, steps_db.tolist(), strict=True)
-            return self._oscillator({name: self._moved(name, step_db) for name, step_db in steps})
+            return self.oscillator({name: self._moved(name, step_db) for name, step_db in steps})
 
         return tuple((moved(-step), moved(step)) for step in (axes * np.sqrt(np.abs(squares))).T[::-1])
 
     @property
     def bound_extremes(self) -> tuple[Oscillator, ...]:
-        if not self.has_slope:  # the other reading: all plateau
-            l100_db = self._values[FLOOR] + corner_db(self._last_hz / 1e5)
-            return (self._oscillator({L100: l100_db, CORNER: corner_db(self._last_hz), FLOOR: None}),)
-        far_sides = {L100: _LEVELS_DB[0], CORNER: self._values[CORNER], FLOOR: None}
-        return tuple(self._oscillator({name: far}) for name, far in far_sides.items() if name not in self.shown)
+        if not self.has_slope:  # it may also be all plateau
+            l100_db = self._values[FLOOR] + corner_db(self._band_hz[1] / 1e5)
+            return (self.oscillator({L100: l100_db, CORNER: corner_db(self._band_hz[1]), FLOOR: None}),)
+        other_ends = {L100: _LEVELS_DB[0], CORNER: self._values[CORNER], FLOOR: None}
+        return tuple(self.oscillator({name: end}) for name, end in other_ends.items() if name not in self.shown)
+
+    def _caveats(self, curve: ThreeParameterCurve, offset_hz: FloatArray) -> Iterator[Caveat]:
+        """The warnings that make even a close fit only fair."""
+        if L100 not in self.shown:
+            yield _caveat("slope-hidden" if self.has_slope else "no-slope")
+        if any(self.margin_db[name] > _LOOSE_DB for name in self.shown):
+            yield _caveat("loose-fit")
+        if L100 in self.shown and CORNER not in self.shown:
+            excess_db = np.max(curve.having({CORNER: -math.inf}).terms_db(offset_hz)[0] - curve.level_at(offset_hz))
+            if excess_db > GOOD_PEAK_DB:
+                yield _caveat("corner-hidden", corner=format_si(corner_hz(curve[CORNER]), "Hz", 2), excess_db=excess_db)
 
     def _moved(self, name: str, step_db: float) -> float:
         """A parameter after a step that is `step_db` to first order (Box and Cox's scale between dB and power)."""
         linearity = self._linearity[name] + 1e-9
-        bent_db = DB / linearity * math.log1p(max(linearity * step_db / DB, -_NEARLY_ALL))
-        return self._values[name] + min(bent_db, step_db)
+        box_cox_db = DB / linearity * math.log1p(max(linearity * step_db / DB, -_MAX_DROP))
+        return self._values[name] + min(box_cox_db, step_db)
 
-    def _oscillator(self, changes: Mapping[str, float | None]) -> Oscillator:
-        values: dict[str, float | None] = {
-            **self._values,
-            **({} if CORNER in self.shown else {CORNER: None}),
-            **changes,
-        }
-        l100, corner, floor = values[L100], values[CORNER], values[FLOOR]
+    def oscillator(self, changes: dict[str, float | None]) -> Oscillator:
+        """The fitted oscillator with `changes`, where None leaves a term out."""
+        values = self._values | ({} if CORNER in self.shown else {CORNER: None}) | changes
+        l100, corner, floor = (values[name] for name in _NAMES)
         assert l100 is not None
-        return Oscillator(
-            float(np.clip(l100, *_LEVELS_DB)),
-            0.0 if corner is None else min(corner_hz(corner), 1e12),
-            None if floor is None else float(np.clip(floor, *_LEVELS_DB)),
-            carrier_hz=self._carrier_hz,
-        )
+        f3db_hz = 0.0 if corner is None else min(corner_hz(corner), 1e12)
+        floor = None if floor is None else float(np.clip(floor, *_LEVELS_DB))
+        return Oscillator(float(np.clip(l100, *_LEVELS_DB)), f3db_hz, floor, carrier_hz=self._carrier_hz)
+
+    @property
+    def close_in(self) -> CloseIn | None:
+        curve, first_hz = self._curve, self._band_hz[0]
+        if CLOSE_IN not in curve:
+            return None
+        offset_hz = np.geomspace(*self._band_hz, 2000)
+        dominant = curve.shares(offset_hz)[2] > 0.5
+        below_hz = float(offset_hz[-1 if dominant.all() else np.argmin(dominant)]) if dominant[0] else None
+        return CloseIn(float(curve.terms_db(first_hz)[2]), first_hz, curve[EXPONENT], below_hz)
 
 
-def close_in_of(curve: Curve, band_hz: tuple[float, float]) -> CloseIn | None:
-    if CLOSE_IN not in curve:
-        return None
-    offset_hz = np.geomspace(*band_hz, 2000)
-    rules = curve.shares(offset_hz)[2] > 0.5
-    below_hz = float(offset_hz[-1 if rules.all() else np.argmin(rules)]) if rules[0] else None
-    return CloseIn(float(curve.terms_db(band_hz[0])[2]), band_hz[0], curve[EXPONENT], below_hz)
+def _caveat(code: str, **fields: object) -> Caveat:
+    return Caveat(code, _MESSAGES[code].format(**fields))
