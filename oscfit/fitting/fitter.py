@@ -15,6 +15,7 @@ from oscfit.fitting.result import Fit
 from oscfit.fitting.scatter import Smoothing, find_smoothing
 from oscfit.fitting.search import refined, robust_cost, starting_curves
 from oscfit.spectrum import FloatArray, Trace
+from oscfit.spectrum.trace import require_trace
 from oscfit.units import checked_band, format_band
 
 _FEWEST_POINTS = 4  # three parameters, and one point to check them
@@ -41,7 +42,7 @@ def fit(trace: Trace, *, band_hz: tuple[float, float] | None = None) -> Fit:
     Raises
     ------
     InputError
-        If the band is not valid, lies outside the trace, or holds fewer than four points.
+        If `trace` is not a `Trace`, or the band is not valid, lies outside it or holds fewer than four points.
 
     Examples
     --------
@@ -52,6 +53,7 @@ def fit(trace: Trace, *, band_hz: tuple[float, float] | None = None) -> Fit:
     >>> round(result.l100_dbc_hz.value), round(result.f3db_hz.value, -3)
     (-93, 10000.0)
     """
+    require_trace(trace, "fit")
     inside = _points_inside(trace, band_hz)
     offset_hz, noise_db = trace.offset_hz[inside], trace.noise_dbc_hz[inside]
     fitted_band_hz = float(offset_hz[0]), float(offset_hz[-1])

@@ -232,3 +232,10 @@ def test_real_vco_is_free_running(corpus):
 
 def test_real_beat_note_is_poor(corpus):
     assert fit(read_trace(corpus / "keysight-x-logplot__N9000A-ceo-beat.csv")).quality == "poor"
+
+
+def test_only_a_trace_can_be_fitted():
+    trace = Truth().trace(OFFSET_HZ)
+    for other in (trace + trace, fit(trace).oscillator, "data/pll.csv"):
+        with pytest.raises(InputError, match="fit needs one measured Trace"):
+            fit(other)
