@@ -23,12 +23,11 @@ def starting_curves(families: list[type[ModelCurve]], bins: Bins) -> list[ModelC
             terms_db = np.array([shape.terms_db(bins.offset_hz) for shape in shapes]) - bins.level_db
             present = np.array([[name in shape for name in family.LEVELS] for shape in shapes])
             gains_db, costs = _fit_levels(terms_db, present)
+            cutoff = 3 * costs.min() + 0.3
             for row in np.argsort(costs, kind="stable"):
-                if costs[row] > 3 * costs.min() + 0.3:
-                    break
                 shape, gains = shapes[row], zip(family.LEVELS, gains_db[row].tolist(), strict=True)
-                start = shape.having({name: gain for name, gain in gains if name in shape})
-                best.setdefault((family, *shape.values), (costs[row], start))
+                if (form := (family, *shape.values)) not in best and not costs[row] > cutoff:
+                    best[form] = costs[row], shape.having({name: gain for name, gain in gains if name in shape})
     return [curve for _, curve in sorted(best.values(), key=lambda pair: pair[0])]
 
 
