@@ -49,8 +49,8 @@ class Sidebands:
         edges_hz = lowest_rate_hz * _NU_EDGES[0] * grid
         centres_hz, widths_hz = np.sqrt(edges_hz[:-1] * edges_hz[1:]), np.diff(edges_hz)
 
-        oscillators = [part for part in spectrum.parts if isinstance(part, Oscillator)]
-        others = [part for part in spectrum.parts if not isinstance(part, Oscillator)]
+        oscillators = [part for part in spectrum.parts if type(part) is Oscillator]  # a subclass may add noise
+        others = [part for part in spectrum.parts if type(part) is not Oscillator]
         small_angle, before, beyond = np.zeros((3, len(centres_hz)))
         for part in others:
             small_angle += powers_between(part, edges_hz) / widths_hz
