@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from oscfit.errors import Caveat, InputError
-from oscfit.formats.cells import is_number, plain
-from oscfit.formats.dialect import Dialect, detect_dialect, is_comment
+from oscfit.formats.parsing.cells import is_number, plain
+from oscfit.formats.parsing.dialect import Dialect, detect_dialect, is_comment
+from oscfit.formats.parsing.scan import Block, Line, scan
+from oscfit.formats.parsing.settings import LONGEST_HEADING, Settings
 from oscfit.formats.request import Request
-from oscfit.formats.scan import Block, Line, scan
-from oscfit.formats.settings import LONGEST_HEADING, Settings
 from oscfit.spectrum.acquisition import Acquisition
 
 _HEAD_CHARACTERS = 4000

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from oscfit.errors import InputError
-from oscfit.formats.cells import plain
+from oscfit.formats.parsing.cells import plain
 from oscfit.spectrum import FloatArray
 from oscfit.units import to_db
 

@@ -15,8 +15,8 @@ from oscfit.errors import Caveat, InputError
 from oscfit.files import PathLike, write_whole
 from oscfit.formats.choice import Candidate, choose
 from oscfit.formats.document import Document, cut_off, damaged
+from oscfit.formats.parsing.scan import Block, Line, joined
 from oscfit.formats.points import tidy
-from oscfit.formats.scan import Block, Line, joined
 from oscfit.spectrum import Spur, Trace
 from oscfit.spectrum.acquisition import Acquisition
 from oscfit.units import parse_quantity

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oscfit.errors import InputError
-from oscfit.formats.cells import is_number
 from oscfit.formats.document import Document, cut_off
 from oscfit.formats.levels import DBC_HZ, LevelUnit
-from oscfit.formats.scan import Block
+from oscfit.formats.parsing.cells import is_number
+from oscfit.formats.parsing.scan import Block
 from oscfit.spectrum import FloatArray
 
 LineNumbers = NDArray[np.int64]

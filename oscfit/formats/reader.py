@@ -10,11 +10,12 @@ from pathlib import Path
 
 from oscfit.errors import InputError, naming
 from oscfit.files import PathLike
-from oscfit.formats import native, workbook
+from oscfit.formats import native
 from oscfit.formats.document import Document
+from oscfit.formats.parsing import workbook
+from oscfit.formats.parsing.text import decode, is_garbled, read_bytes
 from oscfit.formats.registry import FORMATS, Format
 from oscfit.formats.request import Request
-from oscfit.formats.text import decode, is_garbled, read_bytes
 from oscfit.spectrum import Trace
 from oscfit.spectrum.trace import SourceFile
 from oscfit.units import format_si

@@ -3,8 +3,11 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from oscfit.formats import console, keysight, native, pnp, rohde_schwarz, sideways, table, timelab
+from oscfit.formats import native
 from oscfit.formats.document import Document
+from oscfit.formats.table import reader as table
+from oscfit.formats.table import sideways
+from oscfit.formats.vendors import ke5fx, keysight, microsemi, rohde_schwarz, timelab
 from oscfit.spectrum import Trace
 
 
@@ -20,9 +23,9 @@ FORMATS = (
     Format("keysight-log-plot", keysight.is_log_plot, keysight.read_log_plot),
     Format("keysight-meas-results", keysight.is_meas_results, keysight.read_meas_results),
     Format("keysight-swept-sa", keysight.is_swept_sa, keysight.read_swept_sa),
-    Format("ke5fx-pnp", pnp.recognises, pnp.read),
+    Format("ke5fx-pnp", ke5fx.recognises, ke5fx.read),
     Format("timelab", timelab.recognises, timelab.read),
-    Format("5120a-console", console.recognises, console.read),
+    Format("5120a-console", microsemi.recognises, microsemi.read),
     Format("e5052", table.is_e5052, table.read),
     Format("transposed-table", sideways.is_transposed, sideways.read_transposed),
     Format("pairs", sideways.is_pairs, sideways.read_pairs),

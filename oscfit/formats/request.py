@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from oscfit.errors import InputError
-from oscfit.formats.dialect import DECIMAL_MARKS
 from oscfit.formats.levels import LevelUnit, named_unit
+from oscfit.formats.parsing.dialect import DECIMAL_MARKS
 from oscfit.spectrum.base import require_carrier
 from oscfit.units import require_within
 

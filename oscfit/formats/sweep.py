@@ -6,7 +6,7 @@ import numpy as np
 
 from oscfit.errors import InputError
 from oscfit.formats.document import Document, cut_off
-from oscfit.formats.settings import Settings
+from oscfit.formats.parsing.settings import Settings
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.spectrum.sweep import GAUSSIAN_FACTOR, Sweep, keysight_factor
 from oscfit.units import format_si

@@ -9,7 +9,7 @@ from pydantic_core import ErrorDetails
 
 from oscfit.errors import InputError, naming
 from oscfit.files import PathLike
-from oscfit.formats.text import decode, is_garbled, read_bytes
+from oscfit.formats.parsing.text import decode, is_garbled, read_bytes
 from oscfit.qualification.spec import SPEC_FORMAT, Spec
 
 # What a word processor or a pasted data sheet puts in place of TOML's own characters.

@@ -6,11 +6,11 @@ import re
 import numpy as np
 
 from oscfit.errors import InputError
-from oscfit.formats.cells import plain
 from oscfit.formats.choice import Candidate, choose
 from oscfit.formats.document import Document, cut_off, damaged
+from oscfit.formats.parsing.cells import plain
+from oscfit.formats.parsing.scan import Line
 from oscfit.formats.points import tidy
-from oscfit.formats.scan import Line
 from oscfit.spectrum import Spur, Trace
 
 _PROPERTY = re.compile(r'^ *(?:STR|DBL|S32|BLN)[ \t]+0x[0-9a-f]+[ \t]+"([^"\n]*)"(.*)$', re.MULTILINE | re.IGNORECASE)

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass, replace
 
 from oscfit.errors import InputError
-from oscfit.formats.cells import NO_DATA, decimal_mark_shown_by, is_number, is_unit, parse_cell, plain
+from oscfit.formats.parsing.cells import NO_DATA, decimal_mark_shown_by, is_number, is_unit, parse_cell, plain
 
 SEPARATORS = {";": "semicolon", "\t": "tab", "|": "bar", ",": "comma", " ": "blank"}
 DECIMAL_MARKS = {".": "point", ",": "comma"}

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from oscfit.formats import table_units
-from oscfit.formats.cells import parse_cell
 from oscfit.formats.choice import Candidate, processing_in
-from oscfit.formats.columns import Column, column_pairs
 from oscfit.formats.document import Document
-from oscfit.formats.headings import frequency_unit_in, names_am_noise
-from oscfit.formats.scan import Block
-from oscfit.formats.sections import Section
+from oscfit.formats.parsing.cells import parse_cell
+from oscfit.formats.parsing.scan import Block
+from oscfit.formats.table import units as table_units
+from oscfit.formats.table.columns import Column, column_pairs
+from oscfit.formats.table.headings import frequency_unit_in, names_am_noise
+from oscfit.formats.table.sections import Section
 
 MOST_SWEEPS = 1000
 _ALL_ROWS = slice(None)

@@ -7,7 +7,7 @@ import zipfile
 from typing import Any
 
 from oscfit.errors import InputError
-from oscfit.formats.text import MAX_FILE_BYTES, require_size
+from oscfit.formats.parsing.text import MAX_FILE_BYTES, require_size
 
 
 def is_workbook(content: bytes) -> bool:

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 from oscfit.errors import InputError
 from oscfit.formats import levels
-from oscfit.formats.cells import hertz_per
 from oscfit.formats.choice import SMOOTHED, SPUR_FREE, Candidate, am_noise, choose, processing_in
 from oscfit.formats.document import Document, cut_off
+from oscfit.formats.parsing.cells import hertz_per
+from oscfit.formats.parsing.scan import Block, Line
+from oscfit.formats.parsing.settings import Setting, Settings, parse_setting
 from oscfit.formats.points import require_whole_last_row, tidy
-from oscfit.formats.scan import Block, Line
-from oscfit.formats.settings import Setting, Settings, parse_setting
 from oscfit.formats.sweep import from_sweep
 from oscfit.spectrum import Trace
 from oscfit.spectrum.acquisition import Acquisition

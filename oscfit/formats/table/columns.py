@@ -7,9 +7,9 @@ import numpy as np
 
 from oscfit.errors import InputError
 from oscfit.formats.choice import am_noise
-from oscfit.formats.headings import names_am_noise, names_offset, names_phase_noise, spelled_out
 from oscfit.formats.levels import DBM, foreign_unit_in, says_bare_dbc, unit_in
-from oscfit.formats.sections import Section
+from oscfit.formats.table.headings import names_am_noise, names_offset, names_phase_noise, spelled_out
+from oscfit.formats.table.sections import Section
 from oscfit.spectrum import FloatArray
 
 _INDEX = re.compile(r"\W*(?:no|nr|n|i|idx|index|id|point|pt|bin|row|sample|marker|unnamed.*|)\W*", re.IGNORECASE)

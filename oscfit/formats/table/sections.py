@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from oscfit.formats.dialect import Dialect, is_comment
 from oscfit.formats.document import Document, damaged
-from oscfit.formats.headings import column_headings, names_am_noise, names_offset, names_phase_noise, spelled_out
-from oscfit.formats.scan import Block, Line, joined
-from oscfit.formats.settings import LONGEST_HEADING
+from oscfit.formats.parsing.dialect import Dialect, is_comment
+from oscfit.formats.parsing.scan import Block, Line, joined
+from oscfit.formats.parsing.settings import LONGEST_HEADING
+from oscfit.formats.table.headings import column_headings, names_am_noise, names_offset, names_phase_noise, spelled_out
 
 _SPUR_LIST = re.compile(
     r"^\W*(?:\w+ )?spur(?:s|ious)?\b(?![ -]?(?:free|remov|omi|incl|thresh|suppr|\W*o(?:n|ff)\b))", re.I

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from oscfit.formats.dialect import Dialect
+from oscfit.formats.parsing.dialect import Dialect
 from oscfit.spectrum import FloatArray
 
 LONG_CHARACTERS = 1_000_000  # from here on, the speed of pandas is worth its import

@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from oscfit.errors import InputError
-from oscfit.formats.text import MAX_FILE_BYTES
+from oscfit.formats.parsing.text import MAX_FILE_BYTES
 from tests.formats.reading import assert_points, codes, read
 from tests.formats.samples import POINTS, TEXTS, workbook
 

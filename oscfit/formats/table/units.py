@@ -7,15 +7,15 @@ from numpy.typing import NDArray
 
 from oscfit.errors import InputError
 from oscfit.formats import levels
-from oscfit.formats.cells import hertz_per, plain
 from oscfit.formats.choice import am_noise
-from oscfit.formats.columns import Column
 from oscfit.formats.document import Document
-from oscfit.formats.headings import frequency_unit_in, names_am_noise, names_offset, names_phase_noise
+from oscfit.formats.parsing.cells import hertz_per, plain
+from oscfit.formats.parsing.scan import Block
+from oscfit.formats.parsing.settings import Settings
 from oscfit.formats.points import LineNumbers
-from oscfit.formats.scan import Block
-from oscfit.formats.settings import Settings
 from oscfit.formats.sweep import RBW, evenly_spaced
+from oscfit.formats.table.columns import Column
+from oscfit.formats.table.headings import frequency_unit_in, names_am_noise, names_offset, names_phase_noise
 from oscfit.spectrum import FloatArray
 
 _NOT_A_FREQUENCY = re.compile(

@@ -7,11 +7,11 @@ import itertools
 import re
 
 from oscfit.errors import InputError
-from oscfit.formats import table
-from oscfit.formats.cells import NO_DATA, is_number, parse_cell
-from oscfit.formats.dialect import Dialect, is_comment
 from oscfit.formats.document import Document, cut_off
-from oscfit.formats.headings import names_offset
+from oscfit.formats.parsing.cells import NO_DATA, is_number, parse_cell
+from oscfit.formats.parsing.dialect import Dialect, is_comment
+from oscfit.formats.table import reader as table
+from oscfit.formats.table.headings import names_offset
 from oscfit.spectrum import Trace
 
 _MOST_LINES = 40

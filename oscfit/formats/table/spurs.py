@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from oscfit.formats.document import Document
-from oscfit.formats.headings import frequency_unit_in, names_offset
-from oscfit.formats.sections import Section
-from oscfit.formats.table_units import in_hertz
+from oscfit.formats.table.headings import frequency_unit_in, names_offset
+from oscfit.formats.table.sections import Section
+from oscfit.formats.table.units import in_hertz
 from oscfit.spectrum import Spur
 
 _DBC = r".*dbc(?!.{0,5}hz)"

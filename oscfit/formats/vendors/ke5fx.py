@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from oscfit.errors import InputError
-from oscfit.formats.cells import plain
 from oscfit.formats.choice import Candidate, choose
 from oscfit.formats.document import Document, cut_off, damaged
+from oscfit.formats.parsing.cells import plain
+from oscfit.formats.parsing.scan import Line
 from oscfit.formats.points import tidy
-from oscfit.formats.scan import Line
 from oscfit.spectrum import Trace
 
 _NUMBER = re.compile(r"[+-]?\d++(?:\.\d*)?(?:e[+-]?\d+)?", re.IGNORECASE)

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oscfit.errors import InputError
-from oscfit.formats.bulk import LONG_CHARACTERS, read_in_bulk
-from oscfit.formats.cells import NO_DATA, Number, parse_cell
-from oscfit.formats.dialect import Dialect, is_comment
-from oscfit.formats.text import require_size
+from oscfit.formats.parsing.bulk import LONG_CHARACTERS, read_in_bulk
+from oscfit.formats.parsing.cells import NO_DATA, Number, parse_cell
+from oscfit.formats.parsing.dialect import Dialect, is_comment
+from oscfit.formats.parsing.text import require_size
 from oscfit.spectrum import FloatArray
 
 MAX_TEXT_LINES = 20_000

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from oscfit.formats.cells import NO_DATA, hertz_per, is_number, parse_cell, plain
-from oscfit.formats.dialect import Dialect
-from oscfit.formats.scan import Line
+from oscfit.formats.parsing.cells import NO_DATA, hertz_per, is_number, parse_cell, plain
+from oscfit.formats.parsing.dialect import Dialect
+from oscfit.formats.parsing.scan import Line
 
 LONGEST_HEADING = 2000
 _KEY = re.compile(r"""[\s#%!;,/"*]*+(.*?)[\s":=]*?(?:([;\t,])|[:=]|$|\s(?=[+-]?\d))""")

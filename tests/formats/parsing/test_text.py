@@ -4,8 +4,8 @@ import pytest
 
 from oscfit.errors import InputError
 from oscfit.formats import read_trace
-from oscfit.formats import text as limits
-from oscfit.formats.text import decode, read_bytes
+from oscfit.formats.parsing import text as limits
+from oscfit.formats.parsing.text import decode, read_bytes
 from tests.formats.reading import assert_points, read
 
 

@@ -9,9 +9,9 @@ from oscfit.errors import InputError
 from oscfit.formats import levels
 from oscfit.formats.choice import Candidate, am_noise, choose, processing_in
 from oscfit.formats.document import Document, cut_off, damaged
+from oscfit.formats.parsing.scan import Block, Line, joined
+from oscfit.formats.parsing.settings import Settings
 from oscfit.formats.points import require_whole_last_row, tidy
-from oscfit.formats.scan import Block, Line, joined
-from oscfit.formats.settings import Settings
 from oscfit.formats.sweep import from_sweep, require_all_points
 from oscfit.spectrum import FloatArray, Trace
 

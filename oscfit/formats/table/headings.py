@@ -4,11 +4,11 @@ import itertools
 import re
 from collections.abc import Sequence
 
-from oscfit.formats.cells import hertz_per, is_number, plain
-from oscfit.formats.dialect import SEPARATORS, Dialect
 from oscfit.formats.levels import foreign_unit_in, unit_in
-from oscfit.formats.scan import Line
-from oscfit.formats.settings import LONGEST_HEADING
+from oscfit.formats.parsing.cells import hertz_per, is_number, plain
+from oscfit.formats.parsing.dialect import SEPARATORS, Dialect
+from oscfit.formats.parsing.scan import Line
+from oscfit.formats.parsing.settings import LONGEST_HEADING
 
 _OFFSET = re.compile(
     r"offset|freq|fr[ée][cq]u|frekv|fourier|ablage|abstand|versatz|d[ée]calage|^\W*(?:[fx]|fm|[δd] ?f)\b"

@@ -6,16 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from oscfit.errors import InputError
-from oscfit.formats import levels, sweep, table_units
-from oscfit.formats.cells import is_number
+from oscfit.formats import levels, sweep
 from oscfit.formats.choice import HELD, choose, processing_in
 from oscfit.formats.document import Document, damaged, looks_like_row
+from oscfit.formats.parsing.cells import is_number
+from oscfit.formats.parsing.scan import Line
+from oscfit.formats.parsing.settings import Settings
 from oscfit.formats.points import require_whole_last_row, tidy
-from oscfit.formats.scan import Line
-from oscfit.formats.sections import Section, split_sections
-from oscfit.formats.settings import Settings
-from oscfit.formats.table_curves import MOST_SWEEPS, Curve, curves_in
-from oscfit.formats.table_spurs import listed_spurs, spurs_beside
+from oscfit.formats.table import units as table_units
+from oscfit.formats.table.curves import MOST_SWEEPS, Curve, curves_in
+from oscfit.formats.table.sections import Section, split_sections
+from oscfit.formats.table.spurs import listed_spurs, spurs_beside
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.units import format_band
 

@@ -3,11 +3,11 @@
 import re
 
 from oscfit.errors import InputError
-from oscfit.formats.cells import hertz_per
 from oscfit.formats.choice import Candidate, choose
 from oscfit.formats.document import Document, damaged
+from oscfit.formats.parsing.cells import hertz_per
+from oscfit.formats.parsing.scan import Block
 from oscfit.formats.points import require_whole_last_row, tidy
-from oscfit.formats.scan import Block
 from oscfit.spectrum import Trace
 
 _SIGNATURE = re.compile(r"show spectrum|^Time Constant:|^=[\w.-]+ ?>|Welcome to the (?:TSC|Symm|Micros)", re.I | re.M)

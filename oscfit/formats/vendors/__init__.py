@@ -1,0 +1,1 @@
+"""The formats that analyzers and their programs write."""
