@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from oscfit.emulator.bench import CARRIER_DBM, SERIAL, Bench
+from oscfit.emulator.bench import CARRIER_DBM, SERIAL, EmulatedBench
 from oscfit.emulator.grammar import FREQUENCY, SWITCH, Choice, CommandError, Number, count, frequencies
 from oscfit.emulator.panel import Application, Array, Setting, Table, Wait
 from oscfit.emulator.phase_noise import Integrals, PhaseNoise
@@ -19,7 +19,7 @@ _STARTS = frequencies(0.1, 0.5, 1, 10, 100, 1e3, 1e4, 1e5)
 _STOPS = frequencies(1e3, 1e4, 1e5, 1e6, 1e7, 5e7)
 
 
-class _PhaseNoise(PhaseNoise):
+class _ApphApplication(PhaseNoise):
     no_data = -1.0
     no_carrier_error = (-200, "Execution error;No DUT signal detected")
     _measured_mode = "PN"
@@ -120,15 +120,15 @@ class _PhaseNoise(PhaseNoise):
         return float(self.displayed()[point]) if self.has_data else -1000.0
 
 
-class Apph(ScpiDevice):
+class ApphDevice(ScpiDevice):
     one_connection = True
 
-    def __init__(self, bench: Bench, model: str) -> None:
+    def __init__(self, bench: EmulatedBench, model: str) -> None:
         super().__init__(bench, f"AnaPico AG,{model},{SERIAL},1.0.0")
         self.ends_blocks = not bench.verified_only  # the manual does not say that a line feed follows
 
     def installed(self) -> dict[str, Application]:
-        return {"PN": _PhaseNoise(self.bench)}
+        return {"PN": _ApphApplication(self.bench)}
 
     def commands(self) -> Table:
         return super().commands() | {"SYSTem:ERRor:ALL?": self._all_errors}

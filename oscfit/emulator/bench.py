@@ -24,7 +24,7 @@ SERIAL = "EMULATED"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Bench:
+class EmulatedBench:
     """The options of `emulate`, with the defaults filled in."""
 
     oscillator: Spectrum

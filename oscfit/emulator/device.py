@@ -5,7 +5,7 @@ from collections.abc import Generator
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from oscfit.emulator.bench import Bench
+from oscfit.emulator.bench import EmulatedBench
 from oscfit.emulator.grammar import CommandError
 from oscfit.emulator.panel import Application
 from oscfit.spectrum import FloatArray
@@ -22,7 +22,7 @@ Response: TypeAlias = Generator[None, None, Answer]
 
 
 class Device(ABC):
-    bench: Bench
+    bench: EmulatedBench
     application: Application
     greeting = b""
     one_connection = False

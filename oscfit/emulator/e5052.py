@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from oscfit.emulator.bench import CARRIER_DBM, SERIAL, Bench
+from oscfit.emulator.bench import CARRIER_DBM, SERIAL, EmulatedBench
 from oscfit.emulator.grammar import FREQUENCY, SWITCH, Choice, CommandError, Number, count, frequencies
 from oscfit.emulator.panel import Application, Array, Setting, Table
 from oscfit.emulator.phase_noise import PhaseNoise
@@ -22,7 +22,7 @@ _BANDS_HZ = {
 _MODES = Choice("PN1|SP1|FP1|TR1")
 
 
-class _PhaseNoise(PhaseNoise):
+class _E5052Application(PhaseNoise):
     keeps_old_trace = True
     no_carrier_error = (-200, "Execution error;No signal found")
 
@@ -125,15 +125,15 @@ class _PhaseNoise(PhaseNoise):
         return band.noise_dbc, high_hz - low_hz, band.phase_rad, band.phase_deg, band.jitter_s, band.fm_hz
 
 
-class E5052(ScpiDevice):
+class E5052Device(ScpiDevice):
     code_format = "+d"
     length_digits = 6
 
-    def __init__(self, bench: Bench, model: str) -> None:
+    def __init__(self, bench: EmulatedBench, model: str) -> None:
         super().__init__(bench, f"Agilent Technologies,{model},{SERIAL},A.03.00")
 
     def installed(self) -> dict[str, Application]:
-        return {"PN1": _PhaseNoise(self.bench)}
+        return {"PN1": _E5052Application(self.bench)}
 
     def commands(self) -> Table:
         formats = Choice("ASCii" if self.bench.verified_only else "ASCii|REAL|REAL32")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-from oscfit.emulator.bench import CARRIER_DBM, SERIAL, Bench
+from oscfit.emulator.bench import CARRIER_DBM, SERIAL, EmulatedBench
 from oscfit.emulator.device import Answer, Device, comma_list
 from oscfit.emulator.grammar import FREQUENCY, Choice, CommandError, Number, count
 from oscfit.emulator.panel import Setting, Table
@@ -26,7 +26,7 @@ _SETTINGS = {
 }
 
 
-class _PhaseNoise(PhaseNoise):
+class _HolzworthApplication(PhaseNoise):
     def commands(self) -> Table:
         return dict(_SETTINGS)
 
@@ -36,11 +36,11 @@ class _PhaseNoise(PhaseNoise):
 
 
 class Holzworth(Device):
-    application: _PhaseNoise
+    application: _HolzworthApplication
 
-    def __init__(self, bench: Bench, model: str) -> None:
+    def __init__(self, bench: EmulatedBench, model: str) -> None:
         super().__init__()
-        self.bench, self.application = bench, _PhaseNoise(bench)
+        self.bench, self.application = bench, _HolzworthApplication(bench)
         analyzer = self.application
         analyzer.prepare()
         identity = bench.identity(f"Holzworth Instrumentation, {model}, #{SERIAL}, Ver. 1.0")

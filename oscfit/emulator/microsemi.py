@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from oscfit.emulator.bench import CARRIER_DBM, SERIAL, Bench
+from oscfit.emulator.bench import CARRIER_DBM, SERIAL, EmulatedBench
 from oscfit.emulator.device import Answer, Device
 from oscfit.emulator.grammar import CommandError
 from oscfit.emulator.panel import Table
@@ -17,7 +17,7 @@ _TELNET_WILL_SUPPRESS_GO_AHEAD = b"\xff\xfb\x03"
 _HEADING = "Frequency (Hz)\tPower Spectral Density (dBc/Hz)"
 
 
-class _PhaseNoise(PhaseNoise):
+class _MicrosemiApplication(PhaseNoise):
     no_data = np.nan
 
     def commands(self) -> Table:
@@ -32,11 +32,11 @@ class _PhaseNoise(PhaseNoise):
 
 
 class Microsemi(Device):
-    application: _PhaseNoise
+    application: _MicrosemiApplication
 
-    def __init__(self, bench: Bench, model: str) -> None:
+    def __init__(self, bench: EmulatedBench, model: str) -> None:
         super().__init__()
-        self.bench, self.application = bench, _PhaseNoise(bench)
+        self.bench, self.application = bench, _MicrosemiApplication(bench)
         self.application.prepare()
         version = bench.identity(f"Symmetricom {model}, software revision 1.0 {SERIAL}")
         self.greeting = _TELNET_WILL_SUPPRESS_GO_AHEAD + _screenful([f"Welcome to the {version.split(',')[0]}"])

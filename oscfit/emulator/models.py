@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from oscfit.emulator.apph import Apph
-from oscfit.emulator.bench import Bench
+from oscfit.emulator.apph import ApphDevice
+from oscfit.emulator.bench import EmulatedBench
 from oscfit.emulator.device import Device
-from oscfit.emulator.e5052 import E5052
+from oscfit.emulator.e5052 import E5052Device
 from oscfit.emulator.holzworth import Holzworth
 from oscfit.emulator.microsemi import Microsemi
 from oscfit.emulator.rigol import Rigol
@@ -25,7 +25,7 @@ _REFERENCE_SPURS = (Spur(50.0, -90.0), Spur(1.2e3, -82.0), Spur(310e3, -95.0))
 
 @dataclass(frozen=True)
 class Model:
-    device: Callable[[Bench, str], Device]
+    device: Callable[[EmulatedBench, str], Device]
     label: str  # as in its identity
     carrier_hz: float
     oscillator: Oscillator = _SYNTHESIZER
@@ -36,9 +36,9 @@ class Model:
 _FAMILIES = {
     "fswp": Model(RohdeSchwarz, "FSWP-26", 10e9),
     "k40": Model(partial(RohdeSchwarz, option=True), "FSW-26", 10e9, takes_option=True),
-    "e5052": Model(E5052, "E5052B", 2.4e9),
+    "e5052": Model(E5052Device, "E5052B", 2.4e9),
     "n9068": Model(partial(XSeries, option=True), "N9030B", 10e9, takes_option=True),
-    "apph": Model(Apph, "APPH20G", 5.8e9),
+    "apph": Model(ApphDevice, "APPH20G", 5.8e9),
     "ha7062": Model(Holzworth, "HA7062D", 2.4e9),
     "5120a": Model(Microsemi, "5120A", 10e6, _REFERENCE, _REFERENCE_SPURS),
     "keysight-sa": Model(XSeries, "N9020B", 5.8e9, takes_option=True),
@@ -48,7 +48,7 @@ _FAMILIES = {
 }
 _VARIANTS = {
     "fspn": Model(RohdeSchwarz, "FSPN26", 10e9),
-    "e5052a": Model(E5052, "E5052A", 2.4e9),
+    "e5052a": Model(E5052Device, "E5052A", 2.4e9),
     "ha7062c": Model(Holzworth, "HA7062C", 2.4e9),
     "5125a": Model(Microsemi, "5125A", 100e6, _REFERENCE, _REFERENCE_SPURS),
     "rigol-rsa": Model(Rigol, "RSA3045", 2.4e9),

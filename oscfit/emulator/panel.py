@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, TypeAlias
 
-from oscfit.emulator.bench import Bench
+from oscfit.emulator.bench import EmulatedBench
 from oscfit.emulator.grammar import Choice, CommandError, Number, Switch, header_regex
 from oscfit.spectrum import FloatArray, Trace
 
@@ -50,7 +50,7 @@ Table: TypeAlias = dict[str, Setting | Handler]
 
 
 class Panel(ABC):
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, bench: EmulatedBench) -> None:
         self.bench = bench
         self.settings: dict[str, Any] = {}
         self.preset()
@@ -102,7 +102,7 @@ def call(handler: Handler, parameters: list[str]) -> Reply:
 class Application(Panel):
     """One mode of an analyzer. A measurement takes time, and the screen keeps the old data until it ends."""
 
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, bench: EmulatedBench) -> None:
         super().__init__(bench)
         self.started = 0
         self._ends_at: float | None = None

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oscfit.emulator.bench import CARRIER_DBM, Bench
+from oscfit.emulator.bench import CARRIER_DBM, EmulatedBench
 from oscfit.emulator.grammar import CommandError
 from oscfit.emulator.panel import NOT_A_NUMBER, Application
 from oscfit.spectrum import FloatArray, Spur, Trace
@@ -31,7 +31,7 @@ class PhaseNoise(Application):
     keeps_old_trace = False  # when a measurement finds no carrier
     no_carrier_error: tuple[int, str] | None = None
 
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, bench: EmulatedBench) -> None:
         super().__init__(bench)
         self.found = False
         self.offset_hz = self._grid()

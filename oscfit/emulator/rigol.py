@@ -2,12 +2,12 @@
 
 from typing import Any, ClassVar
 
-from oscfit.emulator.bench import SERIAL, Bench
+from oscfit.emulator.bench import SERIAL, EmulatedBench
 from oscfit.emulator.device import comma_list
 from oscfit.emulator.grammar import Choice, count, ladder
 from oscfit.emulator.panel import Application, Array, Setting, Table
-from oscfit.emulator.receiver import Method
 from oscfit.emulator.scpi import BYTE_ORDER, ScpiDevice
+from oscfit.emulator.signal_path import Method
 from oscfit.emulator.swept import POWER_UNIT, Swept
 
 
@@ -66,7 +66,7 @@ class _Rsa(_Dsa):
 class Rigol(ScpiDevice):
     length_digits = 9
 
-    def __init__(self, bench: Bench, model: str) -> None:
+    def __init__(self, bench: EmulatedBench, model: str) -> None:
         self._is_dsa = model.startswith("DSA")
         super().__init__(bench, f"Rigol Technologies,{model},{SERIAL},00.01.19")
 

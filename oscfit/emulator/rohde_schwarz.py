@@ -2,18 +2,18 @@
 
 from typing import ClassVar
 
-from oscfit.emulator.bench import SERIAL, Bench
+from oscfit.emulator.bench import SERIAL, EmulatedBench
 from oscfit.emulator.grammar import SWITCH, Choice, CommandError, Number, count, ladder, unquoted
 from oscfit.emulator.panel import Application, Array, Setting, Table
-from oscfit.emulator.receiver import Method
-from oscfit.emulator.rs_phase_noise import K40, Fswp
+from oscfit.emulator.rs_phase_noise import FswpApplication, K40Application
 from oscfit.emulator.scpi import ScpiDevice
+from oscfit.emulator.signal_path import Method
 from oscfit.emulator.swept import POWER_UNIT, Swept
 
 _SCALES: dict[str, Method] = {"VID": "log", "LIN": "voltage", "POW": "power"}
 
 
-class _Spectrum(Swept):
+class _RsSpectrum(Swept):
     top_hz = 26.5e9
     rbw = vbw = ladder(1, 10e6, 1, 2, 3, 5)
     screens: ClassVar = {
@@ -58,11 +58,13 @@ class _Spectrum(Swept):
 class RohdeSchwarz(ScpiDevice):
     """Each application is a named channel."""
 
-    def __init__(self, bench: Bench, model: str, *, option: bool = False) -> None:
+    def __init__(self, bench: EmulatedBench, model: str, *, option: bool = False) -> None:
         self._options = "B25,K40" if option and bench.fault != "missing-option" else "B25"
-        self._types: dict[str, type[Application]] = {"SAN": _Spectrum} if model.startswith("FSW-") else {"PNO": Fswp}
+        self._types: dict[str, type[Application]] = (
+            {"SAN": _RsSpectrum} if model.startswith("FSW-") else {"PNO": FswpApplication}
+        )
         if "K40" in self._options:
-            self._types["PNO"] = K40
+            self._types["PNO"] = K40Application
         super().__init__(bench, f"Rohde&Schwarz,{model},0000.0000K26/{SERIAL},3.00")
 
     def installed(self) -> dict[str, Application]:

@@ -15,7 +15,7 @@ from oscfit.spectrum import FloatArray
 _FIGURES = {"RMS": "jitter_s", "IPN": "noise_dbc", "RPM": "phase_deg", "RFM": "fm_hz"}
 
 
-class _PhaseNoise(PhaseNoise):
+class _RsApplication(PhaseNoise):
     keeps_old_trace = True
 
     def commands(self) -> Table:
@@ -64,7 +64,7 @@ class _PhaseNoise(PhaseNoise):
         return tuple(np.ravel([(spur.offset_hz, spur.level_dbc) for spur in self.spurs]))
 
 
-class Fswp(_PhaseNoise):
+class FswpApplication(_RsApplication):
     def commands(self) -> Table:
         search = "[SENSe]:ADJust:CONFigure"
         table: Table = super().commands() | {
@@ -107,7 +107,7 @@ class Fswp(_PhaseNoise):
         return self.figure(trace, name, not self.settings["whole_range"])
 
 
-class K40(_PhaseNoise):
+class K40Application(_RsApplication):
     def commands(self) -> Table:
         table: Table = super().commands() | {
             "[SENSe]:POWer:RLEVel": Setting("nominal_dbm", LEVEL, 0.0),

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Generator
 from typing import Any
 
-from oscfit.emulator.bench import Bench
+from oscfit.emulator.bench import EmulatedBench
 from oscfit.emulator.device import Answer, Device, Response, comma_list
 from oscfit.emulator.grammar import Choice, CommandError, count, message_units
 from oscfit.emulator.panel import Application, Array, Panel, Setting, Table, Value, Wait, call
@@ -20,7 +20,7 @@ class ScpiDevice(Panel, Device):
     length_digits = 0  # of a block's header; 0 is as few as will do
     ends_blocks = True
 
-    def __init__(self, bench: Bench, identity: str) -> None:
+    def __init__(self, bench: EmulatedBench, identity: str) -> None:
         Panel.__init__(self, bench)
         Device.__init__(self)
         self.identity = bench.identity(identity)

@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from oscfit.emulator.bench import CARRIER_DBM, Bench
+from oscfit.emulator.bench import CARRIER_DBM, EmulatedBench
 from oscfit.emulator.connection import Connection
 from oscfit.emulator.device import Device
 from oscfit.emulator.models import model_named
@@ -143,7 +143,7 @@ def emulate(
     chosen = model_named(model)
     oscillator = chosen.oscillator if oscillator is None else oscillator
     carrier_hz = oscillator.carrier_hz or chosen.carrier_hz
-    bench = Bench(
+    bench = EmulatedBench(
         oscillator=replace(oscillator, carrier_hz=carrier_hz) if isinstance(oscillator, Oscillator) else oscillator,
         carrier_hz=carrier_hz,
         spurs=tuple(sorted((*oscillator.all_spurs, *(chosen.spurs if spurs is None else spurs)))),

@@ -2,17 +2,17 @@
 
 from typing import Any, ClassVar
 
-from oscfit.emulator.bench import SERIAL, Bench
+from oscfit.emulator.bench import SERIAL, EmulatedBench
 from oscfit.emulator.grammar import Choice, count, ladder
 from oscfit.emulator.panel import Application, Array, Setting, Table
-from oscfit.emulator.receiver import Method
 from oscfit.emulator.scpi import ScpiDevice
+from oscfit.emulator.signal_path import Method
 from oscfit.emulator.swept import POWER_UNIT, Swept
 
 _SCALES: dict[str, Method] = {"LOGP": "log", "VOLT": "voltage", "POW": "power"}
 
 
-class _Spectrum(Swept):
+class _SiglentSpectrum(Swept):
     top_hz = 3.2e9
     rbw = ladder(1, 1e6, 1, 3)
     preset_points = 751
@@ -43,11 +43,11 @@ class _Spectrum(Swept):
 
 
 class Siglent(ScpiDevice):
-    def __init__(self, bench: Bench, model: str) -> None:
+    def __init__(self, bench: EmulatedBench, model: str) -> None:
         super().__init__(bench, f"Siglent Technologies,{model},{SERIAL},3.2.2")
 
     def installed(self) -> dict[str, Application]:
-        return {"SA": _Spectrum(self.bench)}
+        return {"SA": _SiglentSpectrum(self.bench)}
 
     def commands(self) -> Table:
         return super().commands() | {"FORMat[:TRACe][:DATA]": Setting("format", Choice("ASCii|REAL"), "ASC")}

@@ -6,11 +6,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from oscfit.emulator.bench import Bench
+from oscfit.emulator.bench import EmulatedBench
 from oscfit.emulator.grammar import FREQUENCY, LEVEL, SWITCH, Choice, CommandError, Number, count, ladder
 from oscfit.emulator.panel import NOT_A_NUMBER, Application, Array, Setting, Table
 from oscfit.emulator.phase_noise import as_float32
-from oscfit.emulator.receiver import Method, Receiver, Stage
+from oscfit.emulator.signal_path import Method, SignalPath, Stage
 from oscfit.spectrum import FloatArray, Trace
 
 POWER_UNIT = Setting("unit", Choice("DBM|DBMV|DBUV|V|W"), "DBM")
@@ -31,7 +31,7 @@ class Swept(Application):
     screens: ClassVar[dict[str, dict[str, Any]]]
     linear_values: ClassVar[tuple[str, ...]]
 
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, bench: EmulatedBench) -> None:
         self.top_hz = max(self.top_hz, 1.25 * bench.carrier_hz)
         super().__init__(bench)
         self.frequency_hz = self._grid()
@@ -111,7 +111,7 @@ class Swept(Application):
 
     def measure(self) -> None:
         self.frequency_hz = self._grid()
-        self.level_dbm = as_float32(self._receiver().sweep_dbm(self.bench, self.frequency_hz))
+        self.level_dbm = as_float32(self._signal_path().sweep_dbm(self.bench, self.frequency_hz))
         if self.bench.last_level_dbc_hz is not None:
             self.level_dbm[-1] = self.bench.last_level_dbc_hz
         if self.bench.fault == "no-data":
@@ -152,14 +152,14 @@ class Swept(Application):
             resolutions = max(2.5 * span_hz / settings["rbw_hz"], settings["points"])
             settings["sweep_s"] = resolutions / min(settings["rbw_hz"], settings["vbw_hz"])
 
-    def _receiver(self) -> Receiver:
+    def _signal_path(self) -> SignalPath:
         settings = self.settings
         rbw_hz, mode = settings["rbw_hz"], settings["trace_mode"]
         video = Stage(self.video_scale, max(round(rbw_hz / settings["vbw_hz"]), 1))
         values_per_point = max(round(settings["sweep_s"] * rbw_hz / settings["points"] / video.count), 1)
         detector = Stage(_DETECTORS.get(settings["detector"]) or self.averaging_detector, values_per_point)
         trace = Stage(_HOLDS.get(mode, self.scale), 1 if mode == "WRIT" else max(settings["averages"], 1))
-        return Receiver(self.noise_bandwidth_ratio * rbw_hz, video, detector, trace)
+        return SignalPath(self.noise_bandwidth_ratio * rbw_hz, video, detector, trace)
 
     def _place_marker(self, frequency_hz: float) -> None:
         self.settings.update(marker=True, marker_hz=float(frequency_hz))

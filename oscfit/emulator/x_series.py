@@ -5,12 +5,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from oscfit.emulator.bench import CARRIER_DBM, SERIAL, Bench
+from oscfit.emulator.bench import CARRIER_DBM, SERIAL, EmulatedBench
 from oscfit.emulator.grammar import FREQUENCY, SWITCH, Choice, Number, count, ladder
 from oscfit.emulator.panel import Application, Array, Setting, Table, Wait
 from oscfit.emulator.phase_noise import PhaseNoise
-from oscfit.emulator.receiver import Method
 from oscfit.emulator.scpi import BYTE_ORDER, ScpiDevice
+from oscfit.emulator.signal_path import Method
 from oscfit.emulator.swept import POWER_UNIT, Swept
 
 _SCALES: dict[str, Method] = {"LOG": "log", "SCAL": "voltage", "RMS": "power"}
@@ -33,7 +33,7 @@ def _results(application: Application, node: str, result: Callable[[], Array]) -
     return {f"FETCh:{node}?": fetch, f"READ:{node}?": read}
 
 
-class _Spectrum(Swept):
+class _XSeriesSpectrum(Swept):
     top_hz = 26.5e9
     rbw = vbw = ladder(1, 3e6, *_E24)
     screens: ClassVar = {"power": {"detector": "AVER", "average_type": "RMS"}, "log": {"detector": "AVER"}}
@@ -165,14 +165,14 @@ class _LogPlot(PhaseNoise):
 class XSeries(ScpiDevice):
     code_format = "+d"
 
-    def __init__(self, bench: Bench, model: str, *, option: bool = False) -> None:
+    def __init__(self, bench: EmulatedBench, model: str, *, option: bool = False) -> None:
         self._licensed = option and bench.fault != "missing-option"
         super().__init__(bench, f"Keysight Technologies,{model},{SERIAL},A.27.20")
         if bench.mode == "spectrum":
             self.select("SA")
 
     def installed(self) -> dict[str, Application]:
-        spectrum: dict[str, Application] = {"SA": _Spectrum(self.bench)}
+        spectrum: dict[str, Application] = {"SA": _XSeriesSpectrum(self.bench)}
         return spectrum | {"PNOISE": _LogPlot(self.bench)} if self._licensed else spectrum
 
     def commands(self) -> Table:

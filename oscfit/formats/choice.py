@@ -43,7 +43,7 @@ def processing_in(words: str) -> tuple[str, ...]:
 def choose(document: Document, candidates: Sequence[Candidate[Data]]) -> Candidate[Data]:
     """The trace that the user asked for, or else the least processed."""
     best_first = sorted(candidates, key=lambda candidate: (len(candidate.processing), candidate.rank))
-    wanted = document.request.trace
+    wanted = document.options.trace
     chosen = next((candidate for candidate in best_first if wanted in (None, candidate.number)), None)
     if chosen is None:
         raise InputError(f"There is no phase-noise trace {wanted}: `trace` can be {_listed(candidates)}.")

@@ -1,4 +1,4 @@
-"""A file on its way to becoming a trace: its text, the user's request, and a record of what was decided."""
+"""A file on its way to becoming a trace: its text, the user's options, and a record of what was decided."""
 
 import re
 from collections.abc import Iterable
@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from oscfit.errors import Caveat, InputError
+from oscfit.formats.options import ReadOptions
 from oscfit.formats.parsing.cells import is_number, plain
 from oscfit.formats.parsing.dialect import Dialect, detect_dialect, is_comment
 from oscfit.formats.parsing.scan import Block, Line, scan
-from oscfit.formats.parsing.settings import LONGEST_HEADING, Settings
-from oscfit.formats.request import Request
+from oscfit.formats.parsing.settings import LONGEST_HEADING, HeaderSettings
 from oscfit.spectrum.acquisition import Acquisition
 
 _HEAD_CHARACTERS = 4000
@@ -20,7 +20,7 @@ _ROW = re.compile(r'[" \t]*\+?\.?\d[\w.,+-]*(?: [kmg]?hz)?[",; \t]+-\d', re.IGNO
 @dataclass
 class Document:
     text: str
-    request: Request
+    options: ReadOptions
     choices: dict[str, str] = field(default_factory=dict)
     warnings: list[Caveat] = field(default_factory=list)
     facts: list[Acquisition] = field(default_factory=list)
@@ -32,15 +32,15 @@ class Document:
 
     @cached_property
     def dialect(self) -> Dialect:
-        return detect_dialect(self.text, self.request.decimal_mark)
+        return detect_dialect(self.text, self.options.decimal_mark)
 
     @cached_property
     def parts(self) -> list[Line | Block]:
         self.choices.setdefault("cells", str(self.dialect))
         return scan(self.text, self.dialect)
 
-    def settings(self, parts: Iterable[Line | Block]) -> Settings:
-        return Settings.of((part for part in parts if isinstance(part, Line)), self.dialect.decimal)
+    def settings(self, parts: Iterable[Line | Block]) -> HeaderSettings:
+        return HeaderSettings.of((part for part in parts if isinstance(part, Line)), self.dialect.decimal)
 
     def is_damaged_row(self, line: Line) -> bool:
         """Whether a line of text looks like a row of data gone wrong: it starts with a number or holds a level."""
@@ -52,8 +52,8 @@ class Document:
         return any(is_number(cell) and (place == 0 or cell.startswith("-")) for place, cell in enumerate(cells))
 
     def rewritten(self, text: str, dialect: Dialect) -> "Document":
-        """Another text in this one's place, with the same request and record."""
-        document = Document(text, self.request, self.choices, self.warnings, self.facts)
+        """Another text in this one's place, with the same options and record."""
+        document = Document(text, self.options, self.choices, self.warnings, self.facts)
         document.dialect = dialect
         return document
 

@@ -106,7 +106,7 @@ def read(document: Document) -> Trace:
     choose(document, [Candidate(1, block)])
     offset, level = _columns(document, blocks[0])
     offset_hz, level_dbc_hz = tidy(document, block.column(offset), block.column(level), block.lines)
-    stale = {"no-carrier"} if document.request.carrier_hz else set()
+    stale = {"no-carrier"} if document.options.carrier_hz else set()
     fields["warnings"] = tuple(warning for warning in fields["warnings"] if warning.code not in stale)
     return Trace(offset_hz, level_dbc_hz, **fields)
 

@@ -28,7 +28,7 @@ def tidy(
 ) -> tuple[FloatArray, FloatArray]:
     """Rising offsets and their levels in dB. `carrier_hz` is needed for fractional frequency alone."""
     document.choices["levels"] = f"{unit.name}: {unit.meaning}"
-    level_db = unit.to_dbc_hz(offset_hz, values, document.request.carrier_hz or carrier_hz)
+    level_db = unit.to_dbc_hz(offset_hz, values, document.options.carrier_hz or carrier_hz)
     placed = np.isfinite(offset_hz)
     positive = offset_hz > 0
     possible = (level_db >= _LEVELS_DB[0]) & (level_db <= _LEVELS_DB[1])

@@ -12,10 +12,10 @@ from oscfit.errors import InputError, naming
 from oscfit.files import PathLike
 from oscfit.formats import native
 from oscfit.formats.document import Document
+from oscfit.formats.options import ReadOptions
 from oscfit.formats.parsing import workbook
 from oscfit.formats.parsing.text import decode, is_garbled, read_bytes
 from oscfit.formats.registry import FORMATS, Format
-from oscfit.formats.request import Request
 from oscfit.spectrum import Trace
 from oscfit.spectrum.trace import SourceFile
 from oscfit.units import format_si
@@ -45,7 +45,7 @@ def read_trace(
     open: its `columns` (offset and level, counted from 1), its units (`"kHz"`, `"rad2/Hz"`), its `decimal` mark
     (`"point"`, `"comma"`), its `encoding`, and the `sheet` of a workbook.
     """
-    request = Request(
+    options = ReadOptions(
         trace=trace,
         carrier_hz=carrier_hz,
         rbw_hz=rbw_hz,
@@ -58,11 +58,11 @@ def read_trace(
         content = read_bytes(path)
         sha256 = hashlib.sha256(content).hexdigest()
         if workbook.is_workbook(content):
-            found, format_name, document = _read_workbook(content, request, sheet)
+            found, format_name, document = _read_workbook(content, options, sheet)
         else:
             text, encoding = decode(content, encoding)
             del content
-            found, format_name, document = _read(Document(text, request, {"encoding": encoding}))
+            found, format_name, document = _read(Document(text, options, {"encoding": encoding}))
     file = Path("" if isinstance(path, bytes) else path)
     if is_garbled(f"{found.name} {found.instrument}", document.choices.get("encoding", "")):
         document.warn("encoding-assumed", "The file's text may be in another code page. Name it with `encoding`.")
@@ -85,8 +85,8 @@ def _read(document: Document) -> _Reading:
         if (export := _recognised(moved)) is not known:
             known, document = export, moved
     trace = known.read(document)
-    request = document.request
-    if (request.columns or request.offset_unit or request.level_unit) and "columns" not in document.choices:
+    options = document.options
+    if (options.columns or options.offset_unit or options.level_unit) and "columns" not in document.choices:
         message = f"`columns`, `offset_unit` and `level_unit` are for plain tables, not the format {known.name}."
         document.warn("setting-unused", message)
     return trace, known.name, document
@@ -104,7 +104,7 @@ def _empty_columns(text: str) -> str:
     return min((line[0] for line in re.finditer(rf"(?m)^{first[2]}*+(?=.)", text)), key=len, default="")
 
 
-def _read_workbook(content: bytes, request: Request, wanted: str | None) -> _Reading:
+def _read_workbook(content: bytes, options: ReadOptions, wanted: str | None) -> _Reading:
     """The sheet asked for, or the first that holds a trace. A larger sheet that cannot be read is not passed over."""
     texts = workbook.sheet_texts(content)
     names = [name for name in texts if wanted is None or name.casefold() == wanted.casefold()]
@@ -114,7 +114,7 @@ def _read_workbook(content: bytes, request: Request, wanted: str | None) -> _Rea
     errors: dict[str, InputError] = {}
     for name in names:
         try:
-            readings[name] = _read(Document(texts[name], request, {"sheet": name}))
+            readings[name] = _read(Document(texts[name], options, {"sheet": name}))
         except InputError as error:
             errors[name] = error
     largest = max(names, key=lambda name: len(texts[name]))
@@ -131,7 +131,7 @@ def _read_workbook(content: bytes, request: Request, wanted: str | None) -> _Rea
 
 def _check_carrier(document: Document, trace: Trace, *, stored: bool) -> None:
     """A trace `stored` in our own format already carries the doubts about itself."""
-    given_hz, own_hz = document.request.carrier_hz, trace.carrier_hz
+    given_hz, own_hz = document.options.carrier_hz, trace.carrier_hz
     if given_hz and own_hz and not math.isclose(given_hz, own_hz, rel_tol=_SAME_CARRIER):
         document.warn(
             "carrier-overridden",

@@ -6,7 +6,7 @@ import numpy as np
 
 from oscfit.errors import InputError
 from oscfit.formats.document import Document, cut_off
-from oscfit.formats.parsing.settings import Settings
+from oscfit.formats.parsing.settings import HeaderSettings
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.spectrum.sweep import GAUSSIAN_FACTOR, Sweep, keysight_factor
 from oscfit.units import format_si
@@ -36,13 +36,13 @@ def shows_carrier(frequency: FloatArray, level_db: FloatArray) -> bool:
     return bool(known[top] > max(*flanks_db) + 20 and abs(flanks_db[0] - flanks_db[1]) < 10 and top > 1)
 
 
-def require_all_points(settings: Settings, rows: int) -> None:
+def require_all_points(settings: HeaderSettings, rows: int) -> None:
     if (stated := settings.find(_POINTS)) and (stated.number or 0) > rows:
         raise cut_off(f"line {stated.line} announces {stated.text} points, and {rows} follow")
 
 
 def from_sweep(
-    document: Document, frequency_hz: FloatArray, level_dbm: FloatArray, settings: Settings, trace_mode: str = ""
+    document: Document, frequency_hz: FloatArray, level_dbm: FloatArray, settings: HeaderSettings, trace_mode: str = ""
 ) -> Trace:
     """`settings` are the lines above the data, in any analyzer's words."""
     if not evenly_spaced(frequency_hz):
@@ -50,7 +50,7 @@ def from_sweep(
             "The levels are in dBm, but the rows are not a spectrum sweep, which has at least "
             f"{_FEWEST_POINTS} evenly spaced frequencies. If they are phase noise, give `level_unit='dBc/Hz'`."
         )
-    stated_hz, rbw_hz = settings.number(RBW), document.request.rbw_hz or settings.number(RBW)
+    stated_hz, rbw_hz = settings.number(RBW), document.options.rbw_hz or settings.number(RBW)
     if rbw_hz is None:
         raise InputError("This is a spectrum sweep with no RBW. To convert it to phase noise, give `rbw_hz`.")
     if stated_hz and not np.isclose(rbw_hz, stated_hz, rtol=1e-3):

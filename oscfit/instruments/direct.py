@@ -26,7 +26,7 @@ _QUIET_SCATTER_DB = 1.4
 _DRIFT_RBWS = 3
 
 
-class Receiver(Protocol):
+class SweepSource(Protocol):
     """What the method needs of a spectrum analyzer."""
 
     def highest_hz(self) -> float: ...
@@ -43,8 +43,8 @@ class _Piece(NamedTuple):
     sweeps: int
 
 
-def measure_directly(receiver: Receiver, request: Request, progress: Progress) -> Trace:
-    carrier_hz, carrier_dbm = _find_carrier(receiver, request)
+def measure_directly(source: SweepSource, request: Request, progress: Progress) -> Trace:
+    carrier_hz, carrier_dbm = _find_carrier(source, request)
     stop_hz = min(request.stop_hz or max(_STOP_HZ, 10 * (request.start_hz or 0)), WIDEST_FRACTION * carrier_hz)
     start_hz = request.start_hz or min(_START_HZ, stop_hz / 10)
     if start_hz >= stop_hz:
@@ -52,13 +52,13 @@ def measure_directly(receiver: Receiver, request: Request, progress: Progress) -
             f"The start offset lies beyond half the carrier of {format_si(carrier_hz, 'Hz', 6)}, which is as far as "
             "a spectrum analyzer can measure. Lower `start_hz`."
         )
-    receiver.detect_noise()
+    source.detect_noise()
     edges_hz, pieces, caveats = _lower_edges_hz(start_hz, stop_hz), [], []
     for index, low_hz in enumerate(reversed(edges_hz)):  # from far to near, each sweep centring the next
         progress(index, len(edges_hz))
         reach_hz = min(_OVERLAP * max(min(10 * low_hz, stop_hz), 2 * low_hz), 1.04 * WIDEST_FRACTION * carrier_hz)
-        receiver.tune(carrier_hz, 2 * reach_hz, min(low_hz / CLOSEST_RBWS, _WIDEST_RBW_HZ))
-        sweeps = _repeat(receiver, request.averages)
+        source.tune(carrier_hz, 2 * reach_hz, min(low_hz / CLOSEST_RBWS, _WIDEST_RBW_HZ))
+        sweeps = _repeat(source, request.averages)
         try:
             pieces.append(_piece(sweeps, carrier_dbm))
         except InputError:
@@ -71,23 +71,23 @@ def measure_directly(receiver: Receiver, request: Request, progress: Progress) -
     return replace(joined, warnings=merged(joined.warnings, caveats))
 
 
-def _find_carrier(receiver: Receiver, request: Request) -> tuple[float, float]:
+def _find_carrier(source: SweepSource, request: Request) -> tuple[float, float]:
     """Zoom in on the strongest line. Its power is read with the peak detector, in a filter that holds all of it."""
-    receiver.detect_peaks()
+    source.detect_peaks()
     if request.carrier_hz:
         edges_hz = [0.95 * request.carrier_hz, 1.05 * request.carrier_hz]
     else:
-        edges_hz = [*_SEARCH_EDGES_HZ, receiver.highest_hz()]
-    sweep = max((_look(receiver, *band_hz) for band_hz in pairwise(edges_hz)), key=lambda s: s.level_dbm.max())
+        edges_hz = [*_SEARCH_EDGES_HZ, source.highest_hz()]
+    sweep = max((_look(source, *band_hz) for band_hz in pairwise(edges_hz)), key=lambda s: s.level_dbm.max())
     peak_dbm = float(sweep.level_dbm.max())
     if peak_dbm - np.median(sweep.level_dbm) < CARRIER_PROMINENCE_DB:
         searched = format_band((edges_hz[0], edges_hz[-1]))
         raise no_carrier(f"nothing stands {CARRIER_PROMINENCE_DB} dB over the noise from {searched} (see `carrier_hz`)")
-    receiver.suit_level(peak_dbm)
+    source.suit_level(peak_dbm)
     powers_dbm = []
     for _ in range(8):
         reach_hz = max(5 * sweep.step_hz, 2 * sweep.rbw_hz)
-        sweep = _look(receiver, max(sweep.peak_hz - reach_hz, edges_hz[0]), sweep.peak_hz + reach_hz)
+        sweep = _look(source, max(sweep.peak_hz - reach_hz, edges_hz[0]), sweep.peak_hz + reach_hz)
         powers_dbm.append(float(sweep.level_dbm.max()))
         if sweep.step_hz <= min(sweep.rbw_hz / 4, (request.stop_hz or _STOP_HZ) / 50):
             break
@@ -96,9 +96,9 @@ def _find_carrier(receiver: Receiver, request: Request) -> tuple[float, float]:
     return sweep.peak_hz, max(powers_dbm)
 
 
-def _look(receiver: Receiver, low_hz: float, high_hz: float) -> Sweep:
-    receiver.tune((low_hz + high_hz) / 2, high_hz - low_hz, min(_step_below((high_hz - low_hz) / 30), _SEARCH_RBW_HZ))
-    return receiver.sweep()
+def _look(source: SweepSource, low_hz: float, high_hz: float) -> Sweep:
+    source.tune((low_hz + high_hz) / 2, high_hz - low_hz, min(_step_below((high_hz - low_hz) / 30), _SEARCH_RBW_HZ))
+    return source.sweep()
 
 
 def _step_below(value: float) -> float:
@@ -112,10 +112,10 @@ def _lower_edges_hz(start_hz: float, stop_hz: float) -> list[float]:
     return [first_hz * 10**k for k in range(max(math.ceil(math.log10(stop_hz / first_hz / 1.05)), 1))]
 
 
-def _repeat(receiver: Receiver, averages: int | None) -> list[Sweep]:
-    sweeps = [receiver.sweep()]
+def _repeat(source: SweepSource, averages: int | None) -> list[Sweep]:
+    sweeps = [source.sweep()]
     while len(sweeps) < (averages or _MOST_SWEEPS) and (averages or _mean(sweeps).scatter_db > _QUIET_SCATTER_DB):
-        sweeps.append(receiver.sweep())
+        sweeps.append(source.sweep())
     return sweeps
 
 

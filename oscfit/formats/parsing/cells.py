@@ -37,14 +37,14 @@ _EITHER_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 is_unit = re.compile(_UNIT, re.IGNORECASE).fullmatch
 
 
-class Number(NamedTuple):
+class CellValue(NamedTuple):
     """`unit` is "Hz" for any frequency, whose prefix is then part of `value`; otherwise as written, or empty."""
 
     value: float
     unit: str = ""
 
 
-NO_DATA = Number(math.nan)
+NO_DATA = CellValue(math.nan)
 
 
 def plain(text: str) -> str:
@@ -56,12 +56,12 @@ def plain(text: str) -> str:
     return _TRANSLATED_UNIT.sub(lambda unit: _TRANSLATED_UNITS.get(unit[0].lower(), unit[0]), text)
 
 
-def parse_cell(cell: str, decimal: str = ".") -> Number | None:
+def parse_cell(cell: str, decimal: str = ".") -> CellValue | None:
     """The number in a `plain` cell, `NO_DATA`, or None for text. `decimal` settles a number such as 1.234."""
     if len(cell) > _LONGEST_NUMBER:
         return None
     if _BARE_NUMBER.fullmatch(cell):
-        return Number(float(cell.replace(",", ".")))
+        return CellValue(float(cell.replace(",", ".")))
     if match := _NUMBER.fullmatch(cell):
         try:
             return _number(match, decimal)
@@ -80,7 +80,7 @@ def is_number(cell: str) -> bool:
     return parse_cell(cell) not in (None, NO_DATA)
 
 
-def _number(match: re.Match[str], decimal: str) -> Number:
+def _number(match: re.Match[str], decimal: str) -> CellValue:
     sign, digits, exponent, unit = match.groups("")
     if _EITHER_MARK.fullmatch(digits) and decimal not in digits and sign != "-" and not exponent:
         digits = digits[:-4] + digits[-3:]
@@ -89,8 +89,8 @@ def _number(match: re.Match[str], decimal: str) -> Number:
     except ValueError:  # thousands separators
         value = parse_quantity(sign + digits + exponent, "")
     if not unit or "db" in unit.lower() or "rad" in unit.lower():
-        return Number(value, unit)
-    return Number(float(f"{value * hertz_per(unit):.15g}") if unit != "Hz" else value, "Hz")
+        return CellValue(value, unit)
+    return CellValue(float(f"{value * hertz_per(unit):.15g}") if unit != "Hz" else value, "Hz")
 
 
 @functools.lru_cache(maxsize=64)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from oscfit.errors import InputError
 from oscfit.formats.parsing.bulk import LONG_CHARACTERS, read_in_bulk
-from oscfit.formats.parsing.cells import NO_DATA, Number, parse_cell
+from oscfit.formats.parsing.cells import NO_DATA, CellValue, parse_cell
 from oscfit.formats.parsing.dialect import Dialect, is_comment
 from oscfit.formats.parsing.text import require_size
 from oscfit.spectrum import FloatArray
@@ -143,12 +143,12 @@ def _in_bulk(text: str, number: int, count: int, dialect: Dialect) -> Block | No
 
 
 def _row_by_row(lines: list[str], first_number: int, dialect: Dialect) -> Iterator[Line | Block]:
-    rows: list[tuple[int, list[str], list[Number | None]]] = []
+    rows: list[tuple[int, list[str], list[CellValue | None]]] = []
     for number, line in enumerate(lines, first_number):
         cells = [line] if is_comment(line) else dialect.split(line)
         if not any(cells):
             continue
-        parsed: list[Number | None] = [None] if is_comment(line) else [parse_cell(c, dialect.decimal) for c in cells]
+        parsed: list[CellValue | None] = [None] if is_comment(line) else [parse_cell(c, dialect.decimal) for c in cells]
         if _is_data(parsed, dialect.labelled):
             rows.append((number, cells, parsed))
             continue
@@ -160,14 +160,14 @@ def _row_by_row(lines: list[str], first_number: int, dialect: Dialect) -> Iterat
         yield _block(rows)
 
 
-def _is_data(row: list[Number | None], labelled: bool) -> bool:
+def _is_data(row: list[CellValue | None], labelled: bool) -> bool:
     numbers = sum(cell is not None and cell is not NO_DATA for cell in row)
     if None not in row:
         return numbers > 0
     return numbers >= 2 and (labelled or row[0] is not None)
 
 
-def _block(rows: list[tuple[int, list[str], list[Number | None]]]) -> Block:
+def _block(rows: list[tuple[int, list[str], list[CellValue | None]]]) -> Block:
     shape = len(rows), max(len(cells) for _, cells, _ in rows)
     require_size(cells=shape[0] * shape[1])
     block = Block(np.full(shape, np.nan), np.array([number for number, _, _ in rows]), np.zeros(shape, bool))

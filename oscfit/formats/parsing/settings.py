@@ -14,7 +14,7 @@ _KEY = re.compile(r"""[\s#%!;,/"*]*+(.*?)[\s":=]*?(?:([;\t,])|[:=]|$|\s(?=[+-]?\
 
 
 @dataclass(frozen=True)
-class Setting:
+class HeaderSetting:
     line: int
     label: str  # as written
     values: tuple[str, ...]
@@ -39,7 +39,7 @@ class Setting:
         return number.value * hertz_per(unit[1]) if unit and not number.unit else number.value
 
 
-def parse_setting(line: Line, decimal: str) -> Setting:
+def parse_setting(line: Line, decimal: str) -> HeaderSetting:
     """A line's own separator counts, since edited copies mix them."""
     text = " ".join(re.split(" +", plain(line.text[:LONGEST_HEADING]))).rstrip(",;\t ")
     text = re.sub(r'^("[^"]*?)[:= ]+"', r'\1"', text)  # a quoted label's colon separates nothing
@@ -52,17 +52,17 @@ def parse_setting(line: Line, decimal: str) -> Setting:
     values = tuple(value.strip('"') for value in Dialect(separator).split(rest))
     if is_number(label) and values and not is_number(values[0]):  # the two columns were swapped, with the data's
         label, values = values[0], (label, *values[1:])
-    return Setting(line.number, label, values, decimal)
+    return HeaderSetting(line.number, label, values, decimal)
 
 
-class Settings(list[Setting]):
+class HeaderSettings(list[HeaderSetting]):
     """Looked up by a regular expression for the whole key. The first line that has a value wins."""
 
     @classmethod
-    def of(cls, lines: Iterable[Line], decimal: str) -> "Settings":
+    def of(cls, lines: Iterable[Line], decimal: str) -> "HeaderSettings":
         return cls(parse_setting(line, decimal) for line in lines)
 
-    def find(self, key: str) -> Setting | None:
+    def find(self, key: str) -> HeaderSetting | None:
         return next((setting for setting in self if re.fullmatch(key, setting.key) and setting.text), None)
 
     def text(self, key: str) -> str:

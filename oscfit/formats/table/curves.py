@@ -20,19 +20,19 @@ _ALL_ROWS = slice(None)
 
 
 @dataclass(frozen=True)
-class Curve:
+class TableCurve:
     section: Section
     offset: Column
     level: Column
     rows: slice
 
 
-def curves_in(document: Document, tables: list[Section]) -> list[Candidate[Curve]]:
+def curves_in(document: Document, tables: list[Section]) -> list[Candidate[TableCurve]]:
     curves = [
-        Curve(section, offset, level, rows)
+        TableCurve(section, offset, level, rows)
         for section in tables
-        for offset, level in column_pairs(section, document.request.columns)
-        for rows in _sweeps(section.block, offset, level, document.request.offset_unit)
+        for offset, level in column_pairs(section, document.options.columns)
+        for rows in _sweeps(section.block, offset, level, document.options.offset_unit)
     ]
     headings = _headings_apart(document, curves)
     if phase_noise := [pair for pair in zip(curves, headings, strict=True) if not names_am_noise(pair[1])]:
@@ -51,11 +51,11 @@ def curves_in(document: Document, tables: list[Section]) -> list[Candidate[Curve
     ]
 
 
-def _headings_apart(document: Document, curves: list[Curve]) -> list[str]:
+def _headings_apart(document: Document, curves: list[TableCurve]) -> list[str]:
     """Each curve's heading. Where sweeps share a column, the words in their first rows tell them apart."""
     lines = document.text.split("\n") if any(curve.rows != _ALL_ROWS for curve in curves) else []
 
-    def words(curve: Curve) -> list[str]:
+    def words(curve: TableCurve) -> list[str]:
         if curve.rows == _ALL_ROWS:
             return []
         cells = document.dialect.split(lines[curve.section.block.lines[curve.rows][0] - 1])

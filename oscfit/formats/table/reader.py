@@ -11,10 +11,10 @@ from oscfit.formats.choice import HELD, choose, processing_in
 from oscfit.formats.document import Document, damaged, looks_like_row
 from oscfit.formats.parsing.cells import is_number
 from oscfit.formats.parsing.scan import Line
-from oscfit.formats.parsing.settings import Settings
+from oscfit.formats.parsing.settings import HeaderSettings
 from oscfit.formats.points import require_whole_last_row, tidy
 from oscfit.formats.table import units as table_units
-from oscfit.formats.table.curves import MOST_SWEEPS, Curve, curves_in
+from oscfit.formats.table.curves import MOST_SWEEPS, TableCurve, curves_in
 from oscfit.formats.table.sections import Section, split_sections
 from oscfit.formats.table.spurs import listed_spurs, spurs_beside
 from oscfit.spectrum import FloatArray, Trace
@@ -71,7 +71,7 @@ def _trace_tables(document: Document, sections: list[Section]) -> list[Section]:
     return tables[:MOST_SWEEPS]
 
 
-def _check_edges(document: Document, curve: Curve, footer: list[Line]) -> None:
+def _check_edges(document: Document, curve: TableCurve, footer: list[Line]) -> None:
     """A damaged first or last row looks like a title or a footer, and must not vanish as one."""
     block = curve.section.block
     require_whole_last_row(document, block, curve.level.index)
@@ -84,7 +84,7 @@ def _check_edges(document: Document, curve: Curve, footer: list[Line]) -> None:
             document.leave_out(f"line {line.number}, {line.text.strip()[:60]!r}")
 
 
-def _trace(document: Document, curve: Curve, settings: Settings) -> Trace:
+def _trace(document: Document, curve: TableCurve, settings: HeaderSettings) -> Trace:
     block, rows = curve.section.block, curve.rows
     offset_unit = table_units.offset_unit(document, curve.offset, settings)
     unit = table_units.level_unit(document, curve.level, settings)
@@ -96,15 +96,15 @@ def _trace(document: Document, curve: Curve, settings: Settings) -> Trace:
     document.choices["offsets"] = offset_unit or "Hz (assumed)"
     if unit is levels.DBM or (unit is None and sweep.shows_carrier(frequency_hz, values)):
         if offset_unit is None and curve.offset.numbers.max() < 1e5:
-            raise sweep.no_unit(nor_rbw=not (document.request.rbw_hz or settings.number(sweep.RBW)))
+            raise sweep.no_unit(nor_rbw=not (document.options.rbw_hz or settings.number(sweep.RBW)))
         mode = curve.level.heading if HELD in processing_in(curve.level.heading) else ""
         return sweep.from_sweep(document, *tidy(document, frequency_hz, values, lines, levels.DBM), settings, mode)
     if offset_unit is None:
         table_units.assume_hertz(document, curve.offset)
-    if unit in (None, levels.DBC_HZ) and document.request.unit is None:
+    if unit in (None, levels.DBC_HZ) and document.options.unit is None:
         table_units.require_decibels(values, frequency_hz, lines, stated=unit is not None)
     carrier_hz = _carrier_hz(settings)
-    offset_hz = _from_carrier(document, frequency_hz, document.request.carrier_hz or carrier_hz)
+    offset_hz = _from_carrier(document, frequency_hz, document.options.carrier_hz or carrier_hz)
     points = tidy(document, offset_hz, values, lines, unit or levels.DBC_HZ, carrier_hz)
     if unit is None:
         table_units.assume_dbc_hz(document, curve.level, frequency_hz)
@@ -112,7 +112,7 @@ def _trace(document: Document, curve: Curve, settings: Settings) -> Trace:
     return Trace(*points, carrier_hz=carrier_hz, carrier_dbm=settings.number(r"(?:carrier|signal) (?:power|level)"))
 
 
-def _carrier_hz(settings: Settings) -> float | None:
+def _carrier_hz(settings: HeaderSettings) -> float | None:
     """A bare number as small as 10 or 2400 is in a unit that nobody wrote down, so it is passed over."""
     setting = settings.find(_CARRIER) or settings.find("freq(?:uency)?")
     if setting is None or setting.number is None or sum(map(is_number, setting.values)) > 1:

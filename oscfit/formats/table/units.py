@@ -11,7 +11,7 @@ from oscfit.formats.choice import am_noise
 from oscfit.formats.document import Document
 from oscfit.formats.parsing.cells import hertz_per, plain
 from oscfit.formats.parsing.scan import Block
-from oscfit.formats.parsing.settings import Settings
+from oscfit.formats.parsing.settings import HeaderSettings
 from oscfit.formats.points import LineNumbers
 from oscfit.formats.sweep import RBW, evenly_spaced
 from oscfit.formats.table.columns import Column
@@ -28,14 +28,14 @@ _ABOUT_OFFSETS = re.compile(
 )
 
 
-def _remarks(settings: Settings) -> list[str]:
+def _remarks(settings: HeaderSettings) -> list[str]:
     """The lines above a table that may speak of its columns, nearest first: those that are no `key, number`."""
     return [f"{setting.label} {setting.text}" for setting in reversed(settings) if setting.number is None][:100]
 
 
-def offset_unit(document: Document, column: Column, settings: Settings) -> str | None:
+def offset_unit(document: Document, column: Column, settings: HeaderSettings) -> str | None:
     """The offsets' unit, if anything states it."""
-    if (given := document.request.offset_unit) is not None:
+    if (given := document.options.offset_unit) is not None:
         _note_overruled(document, "`offset_unit`", given, frequency_unit_in(column.heading))
         return given
     if foreign := _NOT_A_FREQUENCY.search(plain(column.heading)):
@@ -90,18 +90,18 @@ def assume_hertz(document: Document, column: Column) -> None:
         )
 
 
-def level_unit(document: Document, column: Column, settings: Settings) -> levels.LevelUnit | None:
+def level_unit(document: Document, column: Column, settings: HeaderSettings) -> levels.LevelUnit | None:
     """The levels' unit, if anything states it. AM noise and absolute levels are refused."""
     remarks = _remarks(settings)
     titles = [text for text in remarks if re.search(r"(?i)noise|rausch|type|meas|trace|^\W*AM\W*$", text)]
     titled_am = any(names_am_noise(text) and not re.search(r"(?i)\b(?:off|false|no)\b", text) for text in titles)
-    settled = names_phase_noise(column.heading) or document.request.columns
-    if (names_am_noise(column.heading) and not document.request.unit) or (titled_am and not settled):
+    settled = names_phase_noise(column.heading) or document.options.columns
+    if (names_am_noise(column.heading) and not document.options.unit) or (titled_am and not settled):
         raise am_noise()
-    if document.request.unit is not None:
+    if document.options.unit is not None:
         stated = levels.unit_in(column.heading)
-        _note_overruled(document, "`level_unit`", document.request.unit.name, stated.name if stated else None)
-        return document.request.unit
+        _note_overruled(document, "`level_unit`", document.options.unit.name, stated.name if stated else None)
+        return document.options.unit
     # A remark counts only where the heading leaves the unit open.
     for text in (column.heading, *(text for text in remarks if len(text.split()) < 14)):
         unit = levels.unit_in(text)
@@ -133,7 +133,7 @@ def assume_dbc_hz(document: Document, column: Column, frequency_hz: FloatArray) 
 def doubt_bare_dbc(document: Document, column: Column, labels: list[str]) -> None:
     """People write dBc for dBc/Hz. Beside an RBW, it may also be what a marker reads in that bandwidth."""
     beside_rbw = any(re.match(RBW, label, re.IGNORECASE) for label in labels)
-    if beside_rbw and levels.says_bare_dbc(column.heading) and document.request.unit is None:
+    if beside_rbw and levels.says_bare_dbc(column.heading) and document.options.unit is None:
         document.warn(
             "unit-assumed",
             "The levels in dBc were taken as dBc/Hz. If they were read in the RBW, subtract 10·log10(RBW) first.",

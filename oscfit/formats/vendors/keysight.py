@@ -10,7 +10,7 @@ from oscfit.formats import levels
 from oscfit.formats.choice import Candidate, am_noise, choose, processing_in
 from oscfit.formats.document import Document, cut_off, damaged
 from oscfit.formats.parsing.scan import Block, Line, joined
-from oscfit.formats.parsing.settings import Settings
+from oscfit.formats.parsing.settings import HeaderSettings
 from oscfit.formats.points import require_whole_last_row, tidy
 from oscfit.formats.sweep import from_sweep, require_all_points
 from oscfit.spectrum import FloatArray, Trace
@@ -72,11 +72,11 @@ def read_swept_sa(document: Document) -> Trace:
     if (unit := _of_trace(settings, "y axis units", chosen.data) or "dBm").lower() != "dbm":
         raise InputError(f"The sweep's levels are in {unit}. Set the analyzer's Y axis unit to dBm and save it again.")
     points = tidy(document, block.column(0), block.column(chosen.data), block.lines, levels.DBM)
-    own = Settings(replace(s, values=s.values[chosen.data - 1 : chosen.data] or s.values[:1]) for s in settings)
+    own = HeaderSettings(replace(s, values=s.values[chosen.data - 1 : chosen.data] or s.values[:1]) for s in settings)
     return replace(from_sweep(document, *points, own), instrument=_instrument(document))
 
 
-def _settings_and_data(document: Document, marker: str) -> tuple[Settings, Block]:
+def _settings_and_data(document: Document, marker: str) -> tuple[HeaderSettings, Block]:
     """The rows after the `marker` line are the data. Lists of numbers above it are settings."""
     settings = document.settings(document.parts)
     starts = [setting.line for setting in settings if re.fullmatch(marker, setting.key)]
@@ -88,10 +88,10 @@ def _settings_and_data(document: Document, marker: str) -> tuple[Settings, Block
     for line in document.parts:
         if isinstance(line, Line) and line.number > starts[-1] and document.is_damaged_row(line):
             raise damaged(line)
-    return Settings(setting for setting in settings if setting.line < starts[-1]), joined(blocks)
+    return HeaderSettings(setting for setting in settings if setting.line < starts[-1]), joined(blocks)
 
 
-def _columns(settings: Settings, block: Block) -> list[Candidate[int]]:
+def _columns(settings: HeaderSettings, block: Block) -> list[Candidate[int]]:
     """The traces by their column. A file holds either the one that it names, or all of them."""
     filled = [column for column in range(1, block.width) if np.any(np.abs(block.values[:, column]) < 400)]
     named = re.fullmatch(r"trace ?([1-6])", settings.text("trace name"), re.IGNORECASE)
@@ -99,7 +99,7 @@ def _columns(settings: Settings, block: Block) -> list[Candidate[int]]:
     return [Candidate(n, column, processing_in(_of_trace(settings, "trace type", n))) for column, n in numbers.items()]
 
 
-def _of_trace(settings: Settings, key: str, number: int) -> str:
+def _of_trace(settings: HeaderSettings, key: str, number: int) -> str:
     """A setting that has one value for all traces, or one for each."""
     setting = settings.find(key)
     if setting is None:
@@ -107,7 +107,7 @@ def _of_trace(settings: Settings, key: str, number: int) -> str:
     return setting.values[number - 1] if number <= len(setting.values) else setting.values[0]
 
 
-def _phase_noise(document: Document, settings: Settings, points: tuple[FloatArray, FloatArray]) -> Trace:
+def _phase_noise(document: Document, settings: HeaderSettings, points: tuple[FloatArray, FloatArray]) -> Trace:
     if re.match("am", settings.text("meas type"), re.IGNORECASE):
         raise am_noise()
     return Trace(

@@ -10,7 +10,7 @@ from oscfit.formats.choice import SMOOTHED, SPUR_FREE, Candidate, am_noise, choo
 from oscfit.formats.document import Document, cut_off
 from oscfit.formats.parsing.cells import hertz_per
 from oscfit.formats.parsing.scan import Block, Line
-from oscfit.formats.parsing.settings import Setting, Settings, parse_setting
+from oscfit.formats.parsing.settings import HeaderSetting, HeaderSettings, parse_setting
 from oscfit.formats.points import require_whole_last_row, tidy
 from oscfit.formats.sweep import from_sweep
 from oscfit.spectrum import Trace
@@ -29,7 +29,7 @@ class _Export:
     """One trace of one window. Keys repeat all over the file, so its settings list the nearest first."""
 
     number: int
-    settings: Settings
+    settings: HeaderSettings
     block: Block
 
     @property
@@ -52,7 +52,7 @@ def recognises(document: Document) -> bool:
 
 
 def read(document: Document) -> Trace:
-    header = Settings()
+    header = HeaderSettings()
     exports = list(_exports(document, header))
     export = choose(document, _candidates(exports)).data
     settings, block, unit = export.settings, export.block, export.unit
@@ -62,7 +62,7 @@ def read(document: Document) -> Trace:
     carrier_hz = header.number("signal frequency")
     points = tidy(document, offset_hz, block.column(1), block.lines, unit, carrier_hz)
     if unit is levels.DBM:
-        trace = from_sweep(document, *points, Settings(settings + header))
+        trace = from_sweep(document, *points, HeaderSettings(settings + header))
     else:
         _warn_of_additions(document, export)
         kept = header.picked("xcorr factor", "sweep count", "rf att") | settings.picked(
@@ -73,25 +73,25 @@ def read(document: Document) -> Trace:
     return replace(trace, instrument=instrument, measured_at=header.text("date"))
 
 
-def _exports(document: Document, header: Settings) -> Iterator[_Export]:
+def _exports(document: Document, header: HeaderSettings) -> Iterator[_Export]:
     """Every trace that has values. What stands above the first window or trace goes into `header`."""
-    window, trace, number = Settings(), Settings(), 1
+    window, trace, number = HeaderSettings(), HeaderSettings(), 1
     current, announced = header, None
     for part in document.parts:
         if isinstance(part, Block):
             if announced:
                 _require_announced_rows(announced, len(part))
-                yield _Export(number, Settings(trace + window + header), part)
-            announced, current = None, Settings()
+                yield _Export(number, HeaderSettings(trace + window + header), part)
+            announced, current = None, HeaderSettings()
             continue
         setting = _setting(part, document.dialect.decimal)
         if announced:
             _require_announced_rows(announced, 0)
         announced = setting if setting.key == "values" and setting.text else None
         if setting.key == "window":
-            window = current = Settings()
+            window = current = HeaderSettings()
         elif setting.key == "trace" and (digits := re.match(r"\d{1,3}", setting.text)):
-            trace, number = Settings(), int(digits[0])
+            trace, number = HeaderSettings(), int(digits[0])
             current = trace
         if len(current) < _MOST_SETTINGS:
             current.append(setting)
@@ -101,7 +101,7 @@ def _exports(document: Document, header: Settings) -> Iterator[_Export]:
         raise cut_off(f"trace {number} has no values")
 
 
-def _setting(line: Line, decimal: str) -> Setting:
+def _setting(line: Line, decimal: str) -> HeaderSetting:
     setting = parse_setting(line, decimal)
     by_blanks = _WORD_SETTING.fullmatch(f"{setting.label} {setting.text}".strip()) if ";" not in line.text else None
     if by_blanks and not re.search("[,\t]", line.text):
@@ -109,7 +109,7 @@ def _setting(line: Line, decimal: str) -> Setting:
     return setting
 
 
-def _require_announced_rows(values: Setting, rows: int) -> None:
+def _require_announced_rows(values: HeaderSetting, rows: int) -> None:
     if values.number != rows:
         raise InputError(
             f"The file is cut off or damaged: line {values.line} announces {values.text} values, "

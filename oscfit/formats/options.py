@@ -10,7 +10,7 @@ from oscfit.units import require_within
 
 
 @dataclass(frozen=True, kw_only=True)
-class Request:
+class ReadOptions:
     """The options of `read_trace`, checked before any file is opened."""
 
     trace: int | None = None

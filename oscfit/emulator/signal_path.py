@@ -10,7 +10,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from oscfit.emulator.bench import CARRIER_DBM, Bench
+from oscfit.emulator.bench import CARRIER_DBM, EmulatedBench
 from oscfit.spectrum import FloatArray
 
 Method: TypeAlias = Literal["power", "voltage", "log", "max", "min", "sample"]
@@ -36,13 +36,13 @@ class Stage:
 
 
 @dataclass(frozen=True)
-class Receiver:
+class SignalPath:
     noise_bandwidth_hz: float
     video: Stage
     detector: Stage
     trace: Stage
 
-    def sweep_dbm(self, bench: Bench, frequency_hz: FloatArray) -> FloatArray:
+    def sweep_dbm(self, bench: EmulatedBench, frequency_hz: FloatArray) -> FloatArray:
         offset_hz = frequency_hz - bench.carrier_hz
         power = self._mean_noise(bench, offset_hz) * self._noise_factors(bench, len(offset_hz))
         if bench.has_carrier:
@@ -52,7 +52,7 @@ class Receiver:
                     self._add_line(power, offset_hz + side * spur.offset_hz, 10 ** (spur.level_dbc / 10))
         return np.asarray(CARRIER_DBM + 10 * np.log10(power))
 
-    def _mean_noise(self, bench: Bench, offset_hz: FloatArray) -> FloatArray:
+    def _mean_noise(self, bench: EmulatedBench, offset_hz: FloatArray) -> FloatArray:
         """The noise that passes the filter exp(−π(f/B)²), relative to the carrier."""
         bandwidth_hz = self.noise_bandwidth_hz
         floor = np.full(len(offset_hz), 10 ** ((FLOOR_DBM_HZ - CARRIER_DBM) / 10) * bandwidth_hz)
@@ -64,7 +64,7 @@ class Receiver:
         sidebands = bench.oscillator.density_at(np.maximum(seen_hz, bandwidth_hz)) @ weights / np.sqrt(np.pi)
         return np.asarray(floor + np.minimum(sidebands * bandwidth_hz, 0.01))
 
-    def _noise_factors(self, bench: Bench, points: int) -> FloatArray:
+    def _noise_factors(self, bench: EmulatedBench, points: int) -> FloatArray:
         """What each point shows of noise whose mean power is 1."""
         pool = -np.log((np.arange(_POOL_SIZE) + 0.5) / _POOL_SIZE)
         scale = "power"
