@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from oscfit.emulator.bench import CARRIER_DBM, SERIAL, EmulatedBench
 from oscfit.emulator.grammar import FREQUENCY, SWITCH, Choice, CommandError, Number, count, frequencies
-from oscfit.emulator.panel import Application, Array, Setting, Table, Wait
+from oscfit.emulator.panel import Array, Setting, Table, Wait
 from oscfit.emulator.phase_noise import Integrals, PhaseNoise
 from oscfit.emulator.scpi import ScpiDevice
 from oscfit.spectrum import FloatArray
@@ -124,11 +124,8 @@ class ApphDevice(ScpiDevice):
     one_connection = True
 
     def __init__(self, bench: EmulatedBench, model: str) -> None:
-        super().__init__(bench, f"AnaPico AG,{model},{SERIAL},1.0.0")
+        super().__init__(bench, f"AnaPico AG,{model},{SERIAL},1.0.0", {"PN": _ApphApplication(bench)})
         self.ends_blocks = not bench.verified_only  # the manual does not say that a line feed follows
-
-    def installed(self) -> dict[str, Application]:
-        return {"PN": _ApphApplication(self.bench)}
 
     def commands(self) -> Table:
         return super().commands() | {"SYSTem:ERRor:ALL?": self._all_errors}

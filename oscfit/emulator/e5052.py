@@ -7,7 +7,7 @@ import numpy as np
 
 from oscfit.emulator.bench import CARRIER_DBM, SERIAL, EmulatedBench
 from oscfit.emulator.grammar import FREQUENCY, SWITCH, Choice, CommandError, Number, count, frequencies
-from oscfit.emulator.panel import Application, Array, Setting, Table
+from oscfit.emulator.panel import Array, Setting, Table
 from oscfit.emulator.phase_noise import PhaseNoise
 from oscfit.emulator.scpi import BYTE_ORDER, ScpiDevice
 from oscfit.spectrum import FloatArray
@@ -130,10 +130,7 @@ class E5052Device(ScpiDevice):
     length_digits = 6
 
     def __init__(self, bench: EmulatedBench, model: str) -> None:
-        super().__init__(bench, f"Agilent Technologies,{model},{SERIAL},A.03.00")
-
-    def installed(self) -> dict[str, Application]:
-        return {"PN1": _E5052Application(self.bench)}
+        super().__init__(bench, f"Agilent Technologies,{model},{SERIAL},A.03.00", {"PN1": _E5052Application(bench)})
 
     def commands(self) -> Table:
         formats = Choice("ASCii" if self.bench.verified_only else "ASCii|REAL|REAL32")

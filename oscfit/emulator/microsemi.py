@@ -19,16 +19,13 @@ _HEADING = "Frequency (Hz)\tPower Spectral Density (dBc/Hz)"
 
 class _MicrosemiApplication(PhaseNoise):
     no_data = np.nan
+    averages = 4.0
 
     def commands(self) -> Table:
         return {}
 
     def preset(self, *, keep: tuple[str, ...] = ()) -> None:
         self.settings.update(start_hz=1.0, stop_hz=1e6, collecting=self.bench.has_carrier, control=False)
-
-    @property
-    def averages(self) -> float:
-        return 4.0
 
 
 class Microsemi(Device):

@@ -26,46 +26,33 @@ _REFERENCE_SPURS = (Spur(50.0, -90.0), Spur(1.2e3, -82.0), Spur(310e3, -95.0))
 @dataclass(frozen=True)
 class Model:
     device: Callable[[EmulatedBench, str], Device]
-    label: str  # as in its identity
+    label: str  # the model name in its reply to *IDN?
     carrier_hz: float
     oscillator: Oscillator = _SYNTHESIZER
     spurs: tuple[Spur, ...] = _SYNTHESIZER_SPURS
     takes_option: bool = False
+    aliases: str = ""  # separated by blanks
 
 
 _FAMILIES = {
     "fswp": Model(RohdeSchwarz, "FSWP-26", 10e9),
-    "k40": Model(partial(RohdeSchwarz, option=True), "FSW-26", 10e9, takes_option=True),
-    "e5052": Model(E5052Device, "E5052B", 2.4e9),
-    "n9068": Model(partial(XSeries, option=True), "N9030B", 10e9, takes_option=True),
-    "apph": Model(ApphDevice, "APPH20G", 5.8e9),
-    "ha7062": Model(Holzworth, "HA7062D", 2.4e9),
-    "5120a": Model(Microsemi, "5120A", 10e6, _REFERENCE, _REFERENCE_SPURS),
-    "keysight-sa": Model(XSeries, "N9020B", 5.8e9, takes_option=True),
-    "rs-sa": Model(RohdeSchwarz, "FSW-26", 5.8e9, takes_option=True),
-    "rigol-sa": Model(Rigol, "DSA815", 915e6),
-    "siglent-sa": Model(Siglent, "SSA3032X Plus", 2.4e9),
+    "k40": Model(partial(RohdeSchwarz, option=True), "FSW-26", 10e9, takes_option=True, aliases="fsw-k40 fsv-k40"),
+    "e5052": Model(E5052Device, "E5052B", 2.4e9, aliases="e5052b"),
+    "n9068": Model(partial(XSeries, option=True), "N9030B", 10e9, takes_option=True, aliases="n9068a n9068c"),
+    "apph": Model(ApphDevice, "APPH20G", 5.8e9, aliases="anapico"),
+    "ha7062": Model(Holzworth, "HA7062D", 2.4e9, aliases="ha7062d holzworth"),
+    "5120a": Model(Microsemi, "5120A", 10e6, _REFERENCE, _REFERENCE_SPURS, aliases="5120 microsemi symmetricom"),
+    "keysight-sa": Model(XSeries, "N9020B", 5.8e9, takes_option=True, aliases="keysight x-series"),
+    "rs-sa": Model(RohdeSchwarz, "FSW-26", 5.8e9, takes_option=True, aliases="rs fsw"),
+    "rigol-sa": Model(Rigol, "DSA815", 915e6, aliases="rigol dsa815"),
+    "siglent-sa": Model(Siglent, "SSA3032X Plus", 2.4e9, aliases="siglent ssa3000x"),
 }
 _VARIANTS = {
     "fspn": Model(RohdeSchwarz, "FSPN26", 10e9),
     "e5052a": Model(E5052Device, "E5052A", 2.4e9),
     "ha7062c": Model(Holzworth, "HA7062C", 2.4e9),
-    "5125a": Model(Microsemi, "5125A", 100e6, _REFERENCE, _REFERENCE_SPURS),
-    "rigol-rsa": Model(Rigol, "RSA3045", 2.4e9),
-}
-_ALIASES = {
-    "k40": "fsw-k40 fsv-k40",
-    "e5052": "e5052b",
-    "n9068": "n9068a n9068c",
-    "apph": "anapico",
-    "ha7062": "ha7062d holzworth",
-    "5120a": "5120 microsemi symmetricom",
-    "5125a": "5125",
-    "keysight-sa": "keysight x-series",
-    "rs-sa": "rs fsw",
-    "rigol-sa": "rigol dsa815",
-    "rigol-rsa": "rsa rsa3045",
-    "siglent-sa": "siglent ssa3000x",
+    "5125a": Model(Microsemi, "5125A", 100e6, _REFERENCE, _REFERENCE_SPURS, aliases="5125"),
+    "rigol-rsa": Model(Rigol, "RSA3045", 2.4e9, aliases="rsa rsa3045"),
 }
 MODELS = tuple(_FAMILIES)
 
@@ -73,6 +60,6 @@ MODELS = tuple(_FAMILIES)
 def model_named(name: str) -> Model:
     wanted = name.strip().lower().replace("_", "-")
     for own_name, model in (_FAMILIES | _VARIANTS).items():
-        if wanted in (own_name, *_ALIASES.get(own_name, "").split()):
+        if wanted in (own_name, *model.aliases.split()):
             return model
     raise InputError(f"Cannot emulate {name!r}: choose from {', '.join(MODELS)}.")

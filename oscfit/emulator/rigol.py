@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 from oscfit.emulator.bench import SERIAL, EmulatedBench
 from oscfit.emulator.device import comma_list
 from oscfit.emulator.grammar import Choice, count, ladder
-from oscfit.emulator.panel import Application, Array, Setting, Table
+from oscfit.emulator.panel import Array, Setting, Table
 from oscfit.emulator.scpi import BYTE_ORDER, ScpiDevice
 from oscfit.emulator.signal_path import Method
 from oscfit.emulator.swept import POWER_UNIT, Swept
@@ -19,6 +19,9 @@ class _Dsa(Swept):
     detectors = Choice("POSitive|NEGative|NORMal|SAMPle|RMS|VAVerage")
     screens: ClassVar = {"power": {"detector": "RMS"}, "log": {"detector": "SAMP", "trace_mode": "VID"}}
     linear_values = ("RMS", "RAV", "VAV", "AVER", "POW")
+    average_detector = "voltage"
+    video_scale: Method = "log"
+    pending = False  # only the status register is known to tell when a sweep ends
 
     def commands(self) -> Table:
         return super().commands() | {
@@ -32,21 +35,8 @@ class _Dsa(Swept):
         }
 
     @property
-    def pending(self) -> bool:
-        """Only the status register is known to tell when a sweep ends."""
-        return False
-
-    @property
     def scale(self) -> Method:
         return "power" if self.settings["trace_mode"] == "POW" else "log"
-
-    @property
-    def averaging_detector(self) -> Method:
-        return "power" if self.settings["detector"] in ("RMS", "RAV") else "voltage"
-
-    @property
-    def video_scale(self) -> Method:
-        return "log"
 
 
 class _Rsa(_Dsa):
@@ -68,10 +58,8 @@ class Rigol(ScpiDevice):
 
     def __init__(self, bench: EmulatedBench, model: str) -> None:
         self._is_dsa = model.startswith("DSA")
-        super().__init__(bench, f"Rigol Technologies,{model},{SERIAL},00.01.19")
-
-    def installed(self) -> dict[str, Application]:
-        return {"SA": _Dsa(self.bench) if self._is_dsa else _Rsa(self.bench)}
+        spectrum = _Dsa(bench) if self._is_dsa else _Rsa(bench)
+        super().__init__(bench, f"Rigol Technologies,{model},{SERIAL},00.01.19", {"SA": spectrum})
 
     def commands(self) -> Table:
         return super().commands() | {

@@ -10,8 +10,6 @@ from oscfit.emulator.scpi import ScpiDevice
 from oscfit.emulator.signal_path import Method
 from oscfit.emulator.swept import POWER_UNIT, Swept
 
-_SCALES: dict[str, Method] = {"VID": "log", "LIN": "voltage", "POW": "power"}
-
 
 class _RsSpectrum(Swept):
     top_hz = 26.5e9
@@ -21,6 +19,8 @@ class _RsSpectrum(Swept):
         "log": {"detector": "SAMP", "trace_mode": "AVER", "averages": 100},
     }
     linear_values = ("RMS", "LIN", "POW")
+    average_types: ClassVar = {"VID": "log", "LIN": "voltage", "POW": "power"}
+    average_detector = "voltage"
 
     def commands(self) -> Table:
         detectors = Choice("APEak|POSitive|NEGative|SAMPle|RMS" + ("" if self.bench.log_only else "|AVERage"))
@@ -39,16 +39,9 @@ class _RsSpectrum(Swept):
         }
 
     @property
-    def scale(self) -> Method:
-        return _SCALES[self.settings["average_type"]]
-
-    @property
-    def averaging_detector(self) -> Method:
-        return "power" if self.settings["detector"] == "RMS" else "voltage"
-
-    @property
     def video_scale(self) -> Method:
-        return self.averaging_detector if self.settings["detector"] in ("RMS", "AVER") else "log"
+        detector = self.settings["detector"]
+        return "power" if detector == "RMS" else "voltage" if detector == "AVER" else "log"
 
     def _frequencies(self, name: str) -> Array:
         Choice("TRACE1").parse(name)
@@ -65,11 +58,9 @@ class RohdeSchwarz(ScpiDevice):
         )
         if "K40" in self._options:
             self._types["PNO"] = K40Application
-        super().__init__(bench, f"Rohde&Schwarz,{model},0000.0000K26/{SERIAL},3.00")
-
-    def installed(self) -> dict[str, Application]:
-        kinds = ["SAN"] if self.bench.mode == "spectrum" and "SAN" in self._types else self._types
-        return {_default_name(kind): self._types[kind](self.bench) for kind in kinds}
+        kinds = ["SAN"] if bench.mode == "spectrum" and "SAN" in self._types else self._types
+        channels = {_default_name(kind): self._types[kind](bench) for kind in kinds}
+        super().__init__(bench, f"Rohde&Schwarz,{model},0000.0000K26/{SERIAL},3.00", channels)
 
     def commands(self) -> Table:
         return super().commands() | {

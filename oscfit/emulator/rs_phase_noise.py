@@ -53,7 +53,16 @@ class _RsApplication(PhaseNoise):
         smoothing = self.settings[f"smoothing{trace}"] * self.settings[f"aperture{trace}"]
         return self.levels(spurs=not removed, smoothing_percent=smoothing)
 
-    def figure(self, trace: int, name: str, custom: bool) -> float:
+    def figure_queries(self, node: str) -> Table:
+        """The queries for jitter and the other integrals of traces 1 and 2, whose headers start with `node`."""
+        return {
+            f"{node}:PNOise{trace}:{mnemonic}?": partial(self._figure, trace, name)
+            for trace in (1, 2)
+            for mnemonic, name in _FIGURES.items()
+        }
+
+    def _figure(self, trace: int, name: str) -> float:
+        custom = self.settings.get("custom_range") or not self.settings.get("whole_range", True)  # K40, or FSWP
         band_hz = (self.settings["low_hz"], self.settings["high_hz"]) if custom else (0, math.inf)
         return float(getattr(self.integrals(self.displayed(trace), band_hz), name))
 
@@ -67,7 +76,7 @@ class _RsApplication(PhaseNoise):
 class FswpApplication(_RsApplication):
     def commands(self) -> Table:
         search = "[SENSe]:ADJust:CONFigure"
-        table: Table = super().commands() | {
+        return super().commands() | {
             "CONFigure:PNOise:MEASurement": Setting("measurement", Choice("PNOise|RESidual"), "PNO"),
             f"{search}:FREQuency:AUTosearch[:STATe]": Setting("search", SWITCH, True),
             f"{search}:FREQuency:LIMit:LOW": Setting("search_low_hz", FREQUENCY, 0.0),
@@ -81,11 +90,8 @@ class FswpApplication(_RsApplication):
             "CALCulate1:RANGe1:EVALuation[:STATe]": Setting("whole_range", SWITCH, True),
             "CALCulate1:RANGe1:EVALuation:STARt": Setting("low_hz", FREQUENCY, 1e3),
             "CALCulate1:RANGe1:EVALuation:STOP": Setting("high_hz", FREQUENCY, 1e6),
+            **self.figure_queries("FETCh1[:RANGe1]"),
         }
-        for trace in (1, 2):
-            for node, name in _FIGURES.items():
-                table[f"FETCh1[:RANGe1]:PNOise{trace}:{node}?"] = partial(self._figure, trace, name)
-        return table
 
     @property
     def averages(self) -> float:
@@ -103,13 +109,10 @@ class FswpApplication(_RsApplication):
         if self.found:
             self.settings["center_hz"] = self.bench.carrier_hz
 
-    def _figure(self, trace: int, name: str) -> float:
-        return self.figure(trace, name, not self.settings["whole_range"])
-
 
 class K40Application(_RsApplication):
     def commands(self) -> Table:
-        table: Table = super().commands() | {
+        return super().commands() | {
             "[SENSe]:POWer:RLEVel": Setting("nominal_dbm", LEVEL, 0.0),
             "[SENSe]:POWer:RLEVel:VERify[:STATe]": Setting("verify_level", SWITCH, True),
             "[SENSe]:FREQuency:VERify[:STATe]": Setting("verify_frequency", SWITCH, True),
@@ -127,11 +130,8 @@ class K40Application(_RsApplication):
             "CALCulate1:EVALuation:STOP": Setting("high_hz", FREQUENCY, 1e6),
             "FETCh:PNOise1:MEASured:FREQuency?": lambda: self.bench.carrier_hz if self.found else NOT_A_NUMBER,
             "FETCh:PNOise1:MEASured:LEVel?": lambda: CARRIER_DBM if self.found else NOT_A_NUMBER,
+            **self.figure_queries("FETCh"),
         }
-        for trace in (1, 2):
-            for node, name in _FIGURES.items():
-                table[f"FETCh:PNOise{trace}:{node}?"] = partial(self._figure, trace, name)
-        return table
 
     @property
     def averages(self) -> float:
@@ -149,6 +149,3 @@ class K40Application(_RsApplication):
     def _adjust(self) -> None:
         if self.bench.has_carrier:
             self.change("center_hz", self.bench.carrier_hz)
-
-    def _figure(self, trace: int, name: str) -> float:
-        return self.figure(trace, name, self.settings["custom_range"])

@@ -1,6 +1,5 @@
 """An SCPI instrument: common commands, the error queue, data formats and its applications."""
 
-from abc import abstractmethod
 from collections import deque
 from collections.abc import Generator
 from typing import Any
@@ -20,21 +19,18 @@ class ScpiDevice(Panel, Device):
     length_digits = 0  # of a block's header; 0 is as few as will do
     ends_blocks = True
 
-    def __init__(self, bench: EmulatedBench, identity: str) -> None:
+    def __init__(self, bench: EmulatedBench, identity: str, applications: dict[str, Application]) -> None:
+        """`applications` are by name. The last one starts on the screen."""
         Panel.__init__(self, bench)
         Device.__init__(self)
         self.identity = bench.identity(identity)
         self.queue: deque[CommandError] = deque()
         self._events = 0
         self._completion_wanted = False
-        self.applications = self.installed()
+        self.applications = applications
         for application in self.applications.values():
             application.prepare()
         self.select(next(reversed(self.applications)))
-
-    @abstractmethod
-    def installed(self) -> dict[str, Application]:
-        """The applications by name. The last is in front."""
 
     def commands(self) -> Table:
         return {

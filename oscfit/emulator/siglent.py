@@ -4,12 +4,9 @@ from typing import Any, ClassVar
 
 from oscfit.emulator.bench import SERIAL, EmulatedBench
 from oscfit.emulator.grammar import Choice, count, ladder
-from oscfit.emulator.panel import Application, Array, Setting, Table
+from oscfit.emulator.panel import Array, Setting, Table
 from oscfit.emulator.scpi import ScpiDevice
-from oscfit.emulator.signal_path import Method
 from oscfit.emulator.swept import POWER_UNIT, Swept
-
-_SCALES: dict[str, Method] = {"LOGP": "log", "VOLT": "voltage", "POW": "power"}
 
 
 class _SiglentSpectrum(Swept):
@@ -19,6 +16,7 @@ class _SiglentSpectrum(Swept):
     bandwidth_node = "BWIDth"
     screens: ClassVar = {"power": {"detector": "AVER", "average_type": "POW"}, "log": {"detector": "AVER"}}
     linear_values = ("POW", "VOLT")
+    average_types: ClassVar = {"LOGP": "log", "VOLT": "voltage", "POW": "power"}
 
     def commands(self) -> Table:
         detectors = Choice("POSitive|NEGative|NORMal|SAMPle|AVERage")
@@ -33,10 +31,6 @@ class _SiglentSpectrum(Swept):
             "~UNIT:POWer": POWER_UNIT,
         }
 
-    @property
-    def scale(self) -> Method:
-        return _SCALES[self.settings["average_type"]]
-
     def change(self, name: str, value: Any) -> None:
         if name != "points":  # accepted, and ignored
             super().change(name, value)
@@ -44,10 +38,7 @@ class _SiglentSpectrum(Swept):
 
 class Siglent(ScpiDevice):
     def __init__(self, bench: EmulatedBench, model: str) -> None:
-        super().__init__(bench, f"Siglent Technologies,{model},{SERIAL},3.2.2")
-
-    def installed(self) -> dict[str, Application]:
-        return {"SA": _SiglentSpectrum(self.bench)}
+        super().__init__(bench, f"Siglent Technologies,{model},{SERIAL},3.2.2", {"SA": _SiglentSpectrum(bench)})
 
     def commands(self) -> Table:
         return super().commands() | {"FORMat[:TRACe][:DATA]": Setting("format", Choice("ASCii|REAL"), "ASC")}

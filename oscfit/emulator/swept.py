@@ -1,7 +1,6 @@
 """What all swept spectrum analyzers share: span, bandwidths, sweep time, marker and trace."""
 
 import math
-from abc import abstractmethod
 from typing import Any, ClassVar
 
 import numpy as np
@@ -18,6 +17,7 @@ _DBM_TO_DBV = 10 * math.log10(50e-3)  # into 50 Ω
 _COUPLED = ("rbw_hz", "vbw_hz", "sweep_s")
 _HOLDS: dict[str, Method] = {"MAXH": "max", "MINH": "min"}
 _DETECTORS: dict[str, Method] = {"POS": "max", "NORM": "max", "APE": "max", "NEG": "min", "SAMP": "sample"}
+_RMS_DETECTORS = ("RMS", "RAV")
 
 
 class Swept(Application):
@@ -30,6 +30,8 @@ class Swept(Application):
     # The settings of a sweep averaged in power and of one averaged in dB, and the values that `log_only` rules out.
     screens: ClassVar[dict[str, dict[str, Any]]]
     linear_values: ClassVar[tuple[str, ...]]
+    average_types: ClassVar[dict[str, Method]]
+    average_detector: Method | None = None  # how the Average detector averages; None is the same as traces
 
     def __init__(self, bench: EmulatedBench) -> None:
         self.top_hz = max(self.top_hz, 1.25 * bench.carrier_hz)
@@ -38,13 +40,9 @@ class Swept(Application):
         self.level_dbm = np.full(len(self.frequency_hz), NOT_A_NUMBER)
 
     @property
-    @abstractmethod
     def scale(self) -> Method:
-        """On which traces are averaged."""
-
-    @property
-    def averaging_detector(self) -> Method:
-        return self.scale
+        """The scale on which traces are averaged."""
+        return self.average_types[self.settings["average_type"]]
 
     @property
     def video_scale(self) -> Method:
@@ -157,7 +155,8 @@ class Swept(Application):
         rbw_hz, mode = settings["rbw_hz"], settings["trace_mode"]
         video = Stage(self.video_scale, max(round(rbw_hz / settings["vbw_hz"]), 1))
         values_per_point = max(round(settings["sweep_s"] * rbw_hz / settings["points"] / video.count), 1)
-        detector = Stage(_DETECTORS.get(settings["detector"]) or self.averaging_detector, values_per_point)
+        averaging = "power" if settings["detector"] in _RMS_DETECTORS else self.average_detector or self.scale
+        detector = Stage(_DETECTORS.get(settings["detector"]) or averaging, values_per_point)
         trace = Stage(_HOLDS.get(mode, self.scale), 1 if mode == "WRIT" else max(settings["averages"], 1))
         return SignalPath(self.noise_bandwidth_ratio * rbw_hz, video, detector, trace)
 

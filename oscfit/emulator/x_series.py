@@ -10,10 +10,8 @@ from oscfit.emulator.grammar import FREQUENCY, SWITCH, Choice, Number, count, la
 from oscfit.emulator.panel import Application, Array, Setting, Table, Wait
 from oscfit.emulator.phase_noise import PhaseNoise
 from oscfit.emulator.scpi import BYTE_ORDER, ScpiDevice
-from oscfit.emulator.signal_path import Method
 from oscfit.emulator.swept import POWER_UNIT, Swept
 
-_SCALES: dict[str, Method] = {"LOG": "log", "SCAL": "voltage", "RMS": "power"}
 _NOISE_BANDWIDTH_RATIOS = {"DB3": 1.057, "NOIS": 1.0, "DB6": 0.751, "IMP": 0.714}
 _E24 = (10, 11, 12, 13, 15, 16, 18, 20, 22, 24, 27, 30, 33, 36, 39, 43, 47, 51, 56, 62, 68, 75, 82, 91)
 _MODE_NUMBERS = {"SA": 1, "PNOISE": 14}
@@ -38,6 +36,7 @@ class _XSeriesSpectrum(Swept):
     rbw = vbw = ladder(1, 3e6, *_E24)
     screens: ClassVar = {"power": {"detector": "AVER", "average_type": "RMS"}, "log": {"detector": "AVER"}}
     linear_values = ("RMS", "SCAL")
+    average_types: ClassVar = {"LOG": "log", "SCAL": "voltage", "RMS": "power"}
 
     def commands(self) -> Table:
         detector = Setting("detector", Choice("NORMal|AVERage|POSitive|SAMPle|NEGative"), "NORM")
@@ -57,10 +56,6 @@ class _XSeriesSpectrum(Swept):
             "~UNIT:POWer": POWER_UNIT,
             **_results(self, "SANalyzer1", self._pairs),
         }
-
-    @property
-    def scale(self) -> Method:
-        return _SCALES[self.settings["average_type"]]
 
     @property
     def noise_bandwidth_ratio(self) -> float:
@@ -166,14 +161,12 @@ class XSeries(ScpiDevice):
     code_format = "+d"
 
     def __init__(self, bench: EmulatedBench, model: str, *, option: bool = False) -> None:
-        self._licensed = option and bench.fault != "missing-option"
-        super().__init__(bench, f"Keysight Technologies,{model},{SERIAL},A.27.20")
+        applications: dict[str, Application] = {"SA": _XSeriesSpectrum(bench)}
+        if option and bench.fault != "missing-option":
+            applications["PNOISE"] = _LogPlot(bench)
+        super().__init__(bench, f"Keysight Technologies,{model},{SERIAL},A.27.20", applications)
         if bench.mode == "spectrum":
             self.select("SA")
-
-    def installed(self) -> dict[str, Application]:
-        spectrum: dict[str, Application] = {"SA": _XSeriesSpectrum(self.bench)}
-        return spectrum | {"PNOISE": _LogPlot(self.bench)} if self._licensed else spectrum
 
     def commands(self) -> Table:
         return super().commands() | {

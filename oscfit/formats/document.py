@@ -10,7 +10,7 @@ from oscfit.formats.options import ReadOptions
 from oscfit.formats.parsing.cells import is_number, plain
 from oscfit.formats.parsing.dialect import Dialect, detect_dialect, is_comment
 from oscfit.formats.parsing.scan import Block, Line, scan
-from oscfit.formats.parsing.settings import LONGEST_HEADING, HeaderSettings
+from oscfit.formats.parsing.settings import LONGEST_HEADING, HeaderSettings, parse_setting
 from oscfit.spectrum.acquisition import Acquisition
 
 _HEAD_CHARACTERS = 4000
@@ -40,7 +40,7 @@ class Document:
         return scan(self.text, self.dialect)
 
     def settings(self, parts: Iterable[Line | Block]) -> HeaderSettings:
-        return HeaderSettings.of((part for part in parts if isinstance(part, Line)), self.dialect.decimal)
+        return HeaderSettings(parse_setting(part, self.dialect.decimal) for part in parts if isinstance(part, Line))
 
     def is_damaged_row(self, line: Line) -> bool:
         """Whether a line of text looks like a row of data gone wrong: it starts with a number or holds a level."""
@@ -50,6 +50,11 @@ class Document:
         if self.dialect.separator == " " and len(cells) > 3:
             return False  # a sentence
         return any(is_number(cell) and (place == 0 or cell.startswith("-")) for place, cell in enumerate(cells))
+
+    def require_no_damaged_row(self, lines: Iterable[Line]) -> None:
+        for line in lines:
+            if self.is_damaged_row(line):
+                raise damaged(line)
 
     def rewritten(self, text: str, dialect: Dialect) -> "Document":
         """Another text in this one's place, with the same options and record."""

@@ -32,10 +32,10 @@ class LevelUnit:
         """L(f), with NaN where a linear value is not positive."""
         if self is BELOW_CARRIER:
             return -np.abs(values)
+        level_db = values
         with np.errstate(all="ignore"):
-            level_db = (
-                self.per_decade_db * np.log10(np.where(values > 0, values, np.nan)) if self.per_decade_db else values
-            )
+            if self.per_decade_db:
+                level_db = self.per_decade_db * np.log10(np.where(values > 0, values, np.nan))
             if self.of_frequency:
                 level_db = level_db - 20 * np.log10(offset_hz)
         if self is SY_ROOT:

@@ -23,6 +23,7 @@ from oscfit.units import parse_quantity
 
 NAME = "oscfit"
 VERSION = 1
+_ORIGINAL = "original "  # marks the choices that were made when the analyzer's own file was read
 _TEXTS = ("name", "instrument", "measured_at", "origin")
 _NUMBERS = {"carrier_hz": "Hz", "carrier_dbm": "dBm"}
 _KEPT_AS_IS = " !#$&'()*+/<=>?@[\\]^`{}"
@@ -62,9 +63,7 @@ def _provenance(trace: Trace) -> dict[str, str]:
     if source is None:
         return {}
     if source.format == NAME:
-        return {
-            key.removeprefix("original "): text for key, text in source.choices.items() if key.startswith("original ")
-        }
+        return {key.removeprefix(_ORIGINAL): text for key, text in source.choices.items() if key.startswith(_ORIGINAL)}
     return {"file": source.name, "sha256": source.sha256, "format": source.format, **source.choices}
 
 
@@ -145,7 +144,7 @@ def _store(document: Document, fields: dict[str, Any], key: str, value: str) -> 
     elif dot and group == "warning":
         fields["warnings"].append(Caveat(_decoded(name), _decoded(value)))
     elif dot and group == "source":
-        document.choices[f"original {_decoded(name)}"] = _decoded(value)
+        document.choices[_ORIGINAL + _decoded(name)] = _decoded(value)
 
 
 def _columns(document: Document, first: Block) -> tuple[int, int]:

@@ -77,9 +77,8 @@ def _rising(
     distinct_hz, starts, counts = np.unique(offset_hz, return_index=True, return_counts=True)
     if repeats := len(offset_hz) - len(distinct_hz):
         document.choices["repeated offsets"] = f"{repeats}, averaged in power"
-    if 2 * np.count_nonzero(np.maximum.reduceat(level_db, starts) > np.minimum.reduceat(level_db, starts)) > len(
-        starts
-    ):
+    levels_differ = np.maximum.reduceat(level_db, starts) > np.minimum.reduceat(level_db, starts)
+    if levels_differ.mean() > 0.5:
         document.warn(
             "repeated-offsets",
             "Most offsets have several different levels, which were averaged in power. If they belong to different "
@@ -104,13 +103,8 @@ def require_whole_last_row(document: Document, block: Block, level_column: int) 
     shortened = len(shapes) == 1 and len(levels) == _ROWS_COMPARED - 1 and len(_shape(cell)) < len(shapes.pop())
     lost_digit = before < -20 and before / 4 < final <= 0
     lost_exponent = "e" in levels[-1].lower() and 0 < before < 1e-3 and final > 1e5 * before
-    if (
-        cell in ("", "-", "+")
-        or (np.isnan(final) and re.search(r"\d", cell))
-        or shortened
-        or lost_digit
-        or lost_exponent
-    ):
+    unreadable = cell in ("", "-", "+") or (np.isnan(final) and re.search(r"\d", cell))
+    if unreadable or shortened or lost_digit or lost_exponent:
         raise cut_off(f"line {block.lines[-1]} stops in the middle of its row")
 
 

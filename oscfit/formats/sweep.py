@@ -68,12 +68,3 @@ def from_sweep(
     ).to_trace()
     document.choices["levels"] = f"dBm in an RBW of {format_si(rbw_hz, 'Hz')}, converted by the direct-spectrum method"
     return replace(trace, settings=settings.picked(RBW, "vbw|video bandwidth", _DETECTOR, _AVERAGING, _TRACE_MODE))
-
-
-def no_unit(*, nor_rbw: bool) -> InputError:
-    if nor_rbw:
-        return InputError(
-            "This is a spectrum sweep with no RBW and no frequency unit, not a phase-noise trace. "
-            "Give both, such as `rbw_hz=1000` and `offset_unit='MHz'`."
-        )
-    return InputError("This is a spectrum sweep with no frequency unit. Give it, such as `offset_unit='MHz'`.")

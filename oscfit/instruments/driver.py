@@ -109,6 +109,13 @@ class ScpiDriver(Driver):
         offsets = self.scpi.settings({"start_hz": f"{self.offset_node}:STAR?", "stop_hz": f"{self.offset_node}:STOP?"})
         return replace(trace, settings={**offsets, **trace.settings}, warnings=merged(notices, trace.warnings))
 
+    def read_spurs(self, query: str, values_per_spur: int) -> tuple[Spur, ...] | None:
+        """The spur list, where each spur starts with its offset and level. None if `query` is not answered."""
+        listed = self.scpi.optional_numbers(query)
+        if listed is None:
+            return None
+        return spur_list(*columns(listed, values_per_spur)[:2]) if len(listed) > 1 else ()
+
     def trigger(self, command: str, advice: str = CHECK_CARRIER) -> list[Caveat]:
         """Measure once. An error now may have left the last trace in place, so it is fatal."""
         self.scpi.sweep(command)

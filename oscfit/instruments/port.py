@@ -114,10 +114,8 @@ class Port:
 
     def read_slow(self, command: str, awaited: str = "") -> Reply:
         """A reply that comes only when the instrument has finished."""
-        for _ in self.polling(awaited or f"the reply to {command}", pause_s=0):
-            if reply := self.read(command, 0.25):
-                return reply
-        raise AssertionError  # polling ends by raising
+        polls = self.polling(awaited or f"the reply to {command}", pause_s=0)  # raises at the deadline
+        return next(reply for _ in polls if (reply := self.read(command, 0.25)))
 
     def read_until(self, end: re.Pattern[bytes], command: str, wait_s: float | None = None) -> bytes | None:
         """Everything up to and including `end`. None after `wait_s` of silence; what had arrived is kept."""

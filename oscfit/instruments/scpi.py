@@ -55,6 +55,10 @@ class Scpi:
             raise reply.garbled("a setting")
         return reply.text.strip("\"'")
 
+    def may_be(self, command: str, *starts: str) -> bool:
+        """Whether the answer to `command` begins with one of `starts`, or the instrument gives none."""
+        return (self.setting(command) or starts[0]).upper().startswith(starts)
+
     def settings(self, queries: Mapping[str, str]) -> dict[str, str]:
         """The answers that the instrument gives, in one round trip where it knows all the queries.
 
@@ -147,7 +151,7 @@ class Scpi:
     def _optional(self, command: str) -> Reply | None:
         reply = self._port.optional(command)
         if reply is None:
-            self.errors()  # or the complaint would stay on the screen, or be laid at the next command's door
+            self.errors()  # or the error would stay on the screen, or be blamed on the next command
         return reply
 
     def _failures(self, entries: list[tuple[int, str]]) -> str:

@@ -80,6 +80,15 @@ def is_number(cell: str) -> bool:
     return parse_cell(cell) not in (None, NO_DATA)
 
 
+def numbers_in(cells: list[str], decimal: str) -> list[float]:
+    """The values of the cells that hold a number."""
+    return [number.value for cell in cells if (number := parse_cell(cell, decimal)) and number is not NO_DATA]
+
+
+def is_monotonic(values: list[float]) -> bool:
+    return values in (sorted(values), sorted(values, reverse=True))
+
+
 def _number(match: re.Match[str], decimal: str) -> CellValue:
     sign, digits, exponent, unit = match.groups("")
     if _EITHER_MARK.fullmatch(digits) and decimal not in digits and sign != "-" and not exponent:

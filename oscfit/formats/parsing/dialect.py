@@ -6,7 +6,15 @@ import re
 from dataclasses import dataclass, replace
 
 from oscfit.errors import InputError
-from oscfit.formats.parsing.cells import NO_DATA, decimal_mark_shown_by, is_number, is_unit, parse_cell, plain
+from oscfit.formats.parsing.cells import (
+    decimal_mark_shown_by,
+    is_monotonic,
+    is_number,
+    is_unit,
+    numbers_in,
+    parse_cell,
+    plain,
+)
 
 SEPARATORS = {";": "semicolon", "\t": "tab", "|": "bar", ",": "comma", " ": "blank"}
 DECIMAL_MARKS = {".": "point", ",": "comma"}
@@ -116,15 +124,11 @@ def _decimal_mark(rows: list[list[str]], separator: str) -> str:
     if len(proved) == 1 or "?" not in shown or (separator == "," and not proved):
         return max(DECIMAL_MARKS, key=shown.count)
     column, ambiguous = cells[shown.index("?")]
-    in_order = [mark for mark in DECIMAL_MARKS if _in_order([row[column] for row in rows if row[column:]], mark)]
+    column_cells = [row[column] for row in rows if len(row) > column]
+    in_order = [mark for mark in DECIMAL_MARKS if is_monotonic(numbers_in(column_cells, mark))]
     if len(in_order) == 1:
         return in_order[0]
     raise InputError(
         f"The number {ambiguous!r} is ambiguous: its mark may set off decimals or thousands. "
         'Name the decimal mark with `decimal="point"` or `decimal="comma"`.'
     )
-
-
-def _in_order(cells: list[str], decimal: str) -> bool:
-    values = [number.value for cell in cells if (number := parse_cell(cell, decimal)) not in (None, NO_DATA) and number]
-    return values in (sorted(values), sorted(values, reverse=True))

@@ -1,7 +1,6 @@
 """The `key, value, unit` lines that analyzers and people put above their data."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -57,10 +56,6 @@ def parse_setting(line: Line, decimal: str) -> HeaderSetting:
 
 class HeaderSettings(list[HeaderSetting]):
     """Looked up by a regular expression for the whole key. The first line that has a value wins."""
-
-    @classmethod
-    def of(cls, lines: Iterable[Line], decimal: str) -> "HeaderSettings":
-        return cls(parse_setting(line, decimal) for line in lines)
 
     def find(self, key: str) -> HeaderSetting | None:
         return next((setting for setting in self if re.fullmatch(key, setting.key) and setting.text), None)

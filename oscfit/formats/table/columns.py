@@ -37,9 +37,8 @@ class Column:
         """Whether it numbers the rows."""
         if self.heading and _INDEX.fullmatch(self.heading):
             return True
-        return bool(
-            not self.in_hertz and min(self.numbers[[0, -1]]) in (0, 1) and np.all(abs(np.diff(self.numbers)) == 1)
-        )
+        starts_at_0_or_1 = min(self.numbers[[0, -1]]) in (0, 1)
+        return bool(not self.in_hertz and starts_at_0_or_1 and np.all(abs(np.diff(self.numbers)) == 1))
 
     @property
     def is_constant(self) -> bool:

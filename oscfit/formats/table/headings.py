@@ -37,12 +37,8 @@ def spelled_out(heading: str) -> str:
 
 def names_offset(heading: str) -> bool:
     heading = spelled_out(heading)
-    if (
-        unit_in(heading)
-        or foreign_unit_in(heading)
-        or _NOT_OFFSET.search(heading)
-        or re.search(r"\bdb", heading, re.IGNORECASE)
-    ):
+    names_level = unit_in(heading) or foreign_unit_in(heading) or re.search(r"\bdb", heading, re.IGNORECASE)
+    if names_level or _NOT_OFFSET.search(heading):
         return False
     return bool(frequency_unit_in(heading) or (_OFFSET.search(heading) and not names_phase_noise(heading)))
 

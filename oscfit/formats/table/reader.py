@@ -96,7 +96,7 @@ def _trace(document: Document, curve: TableCurve, settings: HeaderSettings) -> T
     document.choices["offsets"] = offset_unit or "Hz (assumed)"
     if unit is levels.DBM or (unit is None and sweep.shows_carrier(frequency_hz, values)):
         if offset_unit is None and curve.offset.numbers.max() < 1e5:
-            raise sweep.no_unit(nor_rbw=not (document.options.rbw_hz or settings.number(sweep.RBW)))
+            raise _sweep_without_unit(has_rbw=bool(document.options.rbw_hz or settings.number(sweep.RBW)))
         mode = curve.level.heading if HELD in processing_in(curve.level.heading) else ""
         return sweep.from_sweep(document, *tidy(document, frequency_hz, values, lines, levels.DBM), settings, mode)
     if offset_unit is None:
@@ -110,6 +110,15 @@ def _trace(document: Document, curve: TableCurve, settings: HeaderSettings) -> T
         table_units.assume_dbc_hz(document, curve.level, frequency_hz)
     table_units.doubt_bare_dbc(document, curve.level, [*curve.section.headings, *(each.label for each in settings)])
     return Trace(*points, carrier_hz=carrier_hz, carrier_dbm=settings.number(r"(?:carrier|signal) (?:power|level)"))
+
+
+def _sweep_without_unit(*, has_rbw: bool) -> InputError:
+    if has_rbw:
+        return InputError("This is a spectrum sweep with no frequency unit. Give it, such as `offset_unit='MHz'`.")
+    return InputError(
+        "This is a spectrum sweep with no RBW and no frequency unit, not a phase-noise trace. "
+        "Give both, such as `rbw_hz=1000` and `offset_unit='MHz'`."
+    )
 
 
 def _carrier_hz(settings: HeaderSettings) -> float | None:

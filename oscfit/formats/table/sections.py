@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from oscfit.formats.document import Document, damaged
+from oscfit.formats.document import Document
 from oscfit.formats.parsing.dialect import Dialect, is_comment
 from oscfit.formats.parsing.scan import Block, Line, joined
 from oscfit.formats.parsing.settings import LONGEST_HEADING
@@ -65,18 +65,12 @@ def split_sections(document: Document) -> tuple[list[Section], list[Line]]:
             between.append(part)
             continue
         if tables and not _opens_table(document, between, tables[-1][0]) and _continues(tables[-1][1], part):
-            _require_no_damage(document, between)
+            document.require_no_damaged_row(between)
             tables[-1][1].append(part)
         else:
             tables.append((between, [part]))
         between = []
     return [Section(above, joined(blocks), document.dialect) for above, blocks in tables], between
-
-
-def _require_no_damage(document: Document, between: list[Line]) -> None:
-    for line in between:
-        if document.is_damaged_row(line):
-            raise damaged(line)
 
 
 def _opens_table(document: Document, between: list[Line], above: list[Line]) -> bool:

@@ -5,10 +5,11 @@ Both are turned upright and read as plain tables.
 
 import itertools
 import re
+from collections.abc import Iterable
 
 from oscfit.errors import InputError
 from oscfit.formats.document import Document, cut_off
-from oscfit.formats.parsing.cells import NO_DATA, is_number, parse_cell
+from oscfit.formats.parsing.cells import is_monotonic, is_number, numbers_in, parse_cell
 from oscfit.formats.parsing.dialect import Dialect, is_comment
 from oscfit.formats.table import reader as table
 from oscfit.formats.table.headings import names_offset
@@ -28,9 +29,8 @@ def _few_lines(document: Document) -> list[str]:
 
 def _rows(document: Document) -> list[_Row]:
     """The lines that hold two numbers or more, by their place in the text."""
-    rows = (
-        (place, document.dialect.split(line)) for place, line in enumerate(_few_lines(document)) if not is_comment(line)
-    )
+    lines = enumerate(_few_lines(document))
+    rows = ((place, document.dialect.split(line)) for place, line in lines if not is_comment(line))
     return [(place, cells) for place, cells in rows if sum(map(is_number, cells)) >= 2]
 
 
@@ -39,7 +39,7 @@ def _named_rows(document: Document) -> list[_Row]:
     rows, decimal = _rows(document), document.dialect.decimal
     if len(rows) < 2 or is_number(rows[0][1][0]) or not all(is_number(cells[0]) for _, cells in rows[1:]):
         return rows
-    across, down = _values(rows[0][1], decimal), _values([cells[0] for _, cells in rows[1:]], decimal)
+    across, down = numbers_in(rows[0][1], decimal), numbers_in([cells[0] for _, cells in rows[1:]], decimal)
     # The numbers across may name carriers or temperatures instead. Offsets span decades, below any carrier.
     spans_decades = len(across) > 2 and min(across) < 1e6 and max(across) >= max(100 * min(across), 1e4)
     if not (spans_decades and (min(down) > max(across) or max(down) < 100 * min(down))):
@@ -47,13 +47,10 @@ def _named_rows(document: Document) -> list[_Row]:
     return [rows[0], *((place, [f"row {cells[0]}", *cells[1:]]) for place, cells in rows[1:])]
 
 
-def _values(cells: list[str], decimal: str) -> list[float]:
-    return [number.value for cell in cells if (number := parse_cell(cell, decimal)) and number is not NO_DATA]
-
-
-def _upright(document: Document, first_place: int, rows: list[list[str]], ending: str = "\n") -> Trace:
+def _upright(document: Document, first_place: int, rows: Iterable[Iterable[str]]) -> Trace:
     document.choices["cells"] = str(document.dialect)
     above = document.text.split("\n", first_place)[:first_place]
+    ending = "\n" if document.text.endswith("\n") else ""
     text = "\n".join([*above, *("\t".join(cell.replace("\t", " ") for cell in row) for row in rows)]) + ending
     return table.read(document.rewritten(text, Dialect("\t", document.dialect.decimal)))
 
@@ -63,10 +60,9 @@ def is_transposed(document: Document) -> bool:
     rows = [cells for _, cells in _named_rows(document)]
     if len(rows) < 2:
         return False
-    offsets, levels = (_values(cells, document.dialect.decimal) for cells in rows[:2])
-    ordered = offsets in (sorted(offsets), sorted(offsets, reverse=True))
+    offsets, levels = (numbers_in(cells, document.dialect.decimal) for cells in rows[:2])
     named = names_offset(rows[0][0]) and not is_number(rows[0][0]) and not is_number(rows[1][0])
-    return ordered and min(offsets) >= 0 and (max(levels) < 0 or (named and len(offsets) > 2))
+    return is_monotonic(offsets) and min(offsets) >= 0 and (max(levels) < 0 or (named and len(offsets) > 2))
 
 
 def read_transposed(document: Document) -> Trace:
@@ -78,8 +74,7 @@ def read_transposed(document: Document) -> Trace:
                 f"Line {place + 1} has {len(column) - 1} levels for {len(columns[0]) - 1} offsets: the file is cut "
                 "off, or a level is missing. Write n/a where there is none."
             )
-    upright = [list(row) for row in zip(*columns, strict=True)]
-    return _upright(document, rows[0][0], upright, "\n" * document.text.endswith("\n"))
+    return _upright(document, rows[0][0], zip(*columns, strict=True))
 
 
 def _labelled(cells: list[str]) -> list[str]:
@@ -111,5 +106,4 @@ def read_pairs(document: Document) -> Trace:
     place, cells = line
     if len(cells) % 2:
         raise cut_off(f"line {place + 1} ends with an offset that has no level")
-    pairs = [list(pair) for pair in zip(cells[::2], cells[1::2], strict=True)]
-    return _upright(document, place, pairs, "\n" * document.text.endswith("\n"))
+    return _upright(document, place, zip(cells[::2], cells[1::2], strict=True))

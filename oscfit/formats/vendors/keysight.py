@@ -8,7 +8,7 @@ import numpy as np
 from oscfit.errors import InputError
 from oscfit.formats import levels
 from oscfit.formats.choice import Candidate, am_noise, choose, processing_in
-from oscfit.formats.document import Document, cut_off, damaged
+from oscfit.formats.document import Document, cut_off
 from oscfit.formats.parsing.scan import Block, Line, joined
 from oscfit.formats.parsing.settings import HeaderSettings
 from oscfit.formats.points import require_whole_last_row, tidy
@@ -85,9 +85,7 @@ def _settings_and_data(document: Document, marker: str) -> tuple[HeaderSettings,
         raise InputError(f"No line starts with {marker.upper()}: the file is cut off or was edited. Save it again.")
     if not blocks:
         raise cut_off("it holds settings but no data")
-    for line in document.parts:
-        if isinstance(line, Line) and line.number > starts[-1] and document.is_damaged_row(line):
-            raise damaged(line)
+    document.require_no_damaged_row(p for p in document.parts if isinstance(p, Line) and p.number > starts[-1])
     return HeaderSettings(setting for setting in settings if setting.line < starts[-1]), joined(blocks)
 
 

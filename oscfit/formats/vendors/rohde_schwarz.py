@@ -65,9 +65,8 @@ def read(document: Document) -> Trace:
         trace = from_sweep(document, *points, HeaderSettings(settings + header))
     else:
         _warn_of_additions(document, export)
-        kept = header.picked("xcorr factor", "sweep count", "rf att") | settings.picked(
-            "trace mode", "smoothing", _SPUR_REMOVAL
-        )
+        kept = header.picked("xcorr factor", "sweep count", "rf att")
+        kept |= settings.picked("trace mode", "smoothing", _SPUR_REMOVAL)
         trace = Trace(*points, carrier_hz=carrier_hz or None, carrier_dbm=header.number("signal level"), settings=kept)
     instrument = f"Rohde & Schwarz {header.text('type')}, firmware {header.text('version')}"
     return replace(trace, instrument=instrument, measured_at=header.text("date"))
@@ -79,14 +78,13 @@ def _exports(document: Document, header: HeaderSettings) -> Iterator[_Export]:
     current, announced = header, None
     for part in document.parts:
         if isinstance(part, Block):
+            _require_announced_rows(announced, len(part))
             if announced:
-                _require_announced_rows(announced, len(part))
                 yield _Export(number, HeaderSettings(trace + window + header), part)
             announced, current = None, HeaderSettings()
             continue
         setting = _setting(part, document.dialect.decimal)
-        if announced:
-            _require_announced_rows(announced, 0)
+        _require_announced_rows(announced, 0)
         announced = setting if setting.key == "values" and setting.text else None
         if setting.key == "window":
             window = current = HeaderSettings()
@@ -95,8 +93,7 @@ def _exports(document: Document, header: HeaderSettings) -> Iterator[_Export]:
             current = trace
         if len(current) < _MOST_SETTINGS:
             current.append(setting)
-    if announced:
-        _require_announced_rows(announced, 0)
+    _require_announced_rows(announced, 0)
     if current is trace and trace.text("trace mode").upper() != "BLANK":
         raise cut_off(f"trace {number} has no values")
 
@@ -109,8 +106,8 @@ def _setting(line: Line, decimal: str) -> HeaderSetting:
     return setting
 
 
-def _require_announced_rows(values: HeaderSetting, rows: int) -> None:
-    if values.number != rows:
+def _require_announced_rows(values: HeaderSetting | None, rows: int) -> None:
+    if values and values.number != rows:
         raise InputError(
             f"The file is cut off or damaged: line {values.line} announces {values.text} values, "
             f"and {rows} rows of numbers follow. Copy or export it again."

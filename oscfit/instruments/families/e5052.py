@@ -6,14 +6,12 @@ from oscfit.instruments.driver import (
     Request,
     ScpiDriver,
     checked_trace,
-    columns,
     covering,
     measured_carrier,
-    spur_list,
     unusable,
 )
 from oscfit.instruments.numbers import is_on
-from oscfit.spectrum import FloatArray, Spur, Trace
+from oscfit.spectrum import FloatArray, Trace
 
 _STARTS_HZ = (1, 10, 100, 1e3)
 _STOPS_HZ = (1e5, 1e6, 5e6, 1e7, 2e7, 4e7, 1e8)
@@ -36,7 +34,7 @@ class E5052(ScpiDriver):
     offset_node = "SENS:PN1:FREQ"
 
     def on_screen(self) -> bool:
-        return (self.scpi.setting("TRIG:MODE?") or "PN").upper().startswith("PN")
+        return self.scpi.may_be("TRIG:MODE?", "PN")
 
     def measure(self, request: Request) -> Trace:
         self.scpi.errors()
@@ -58,13 +56,9 @@ class E5052(ScpiDriver):
         carrier = self.scpi.numbers("CALC:PN1:DATA:CARR?")
         if len(carrier) != 2:
             raise unusable(f"its carrier reading has {len(carrier)} values in place of 2")
-        return checked_trace(
-            offset_hz,
-            level_dbc_hz,
-            carrier=measured_carrier(*carrier),
-            spurs=self._spurs(),
-            settings=settings,
-        )
+        measured = measured_carrier(*carrier)
+        spurs = self.read_spurs("CALC:PN1:TRAC1:SPUR:SLIS?", 3)
+        return checked_trace(offset_hz, level_dbc_hz, carrier=measured, spurs=spurs, settings=settings)
 
     def _levels(self, settings: dict[str, str]) -> FloatArray:
         """The levels before trace math and smoothing, or failing those as displayed."""
@@ -77,9 +71,3 @@ class E5052(ScpiDriver):
                 "Set its spurious display to normalized or to omission."
             )
         return self.scpi.numbers("CALC:PN1:TRAC1:DATA:FDAT?")
-
-    def _spurs(self) -> tuple[Spur, ...] | None:
-        listed = self.scpi.optional_numbers("CALC:PN1:TRAC1:SPUR:SLIS?")
-        if listed is None:
-            return None
-        return spur_list(*columns(listed, 3)[:2]) if len(listed) > 1 else ()

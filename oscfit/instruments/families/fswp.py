@@ -12,7 +12,7 @@ class Fswp(RsPhaseNoise):
 
     def on_screen(self) -> bool:
         # The VCO and additive-noise measurements answer the same trace query.
-        return super().on_screen() and (self.scpi.setting("CONF:PNO:MEAS?") or "PNO").upper().startswith("PNO")
+        return super().on_screen() and self.scpi.may_be("CONF:PNO:MEAS?", "PNO")
 
     def tune(self, carrier_hz: float | None) -> None:
         self.scpi.require("CONF:PNO:MEAS PNO")

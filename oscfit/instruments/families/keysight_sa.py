@@ -17,7 +17,7 @@ class KeysightSa(SweptAnalyzer):
     noise_detectors = (("DET:TRAC AVER", "AVER:TYPE RMS"), ("DET:TRAC AVER", "AVER:TYPE LOG"))
 
     def on_screen(self) -> bool:
-        return super().on_screen() and (self.scpi.setting("CONF?") or "SAN").upper().startswith("SAN")
+        return super().on_screen() and self.scpi.may_be("CONF?", "SAN")
 
     def select_mode(self) -> None:
         if not self.on_screen():
@@ -25,7 +25,5 @@ class KeysightSa(SweptAnalyzer):
             self.scpi.require("CONF:SAN")
 
     def describe(self, sweep: Sweep) -> Sweep:
-        shape = self.scpi.setting("BAND:SHAP?") or "GAUS"
-        if not shape.upper().startswith("GAUS"):
-            self.doubt_filter(shape)
+        self.check_filter("BAND:SHAP?", gaussian="GAUS")
         return replace(sweep, noise_bandwidth_factor=keysight_factor(self.scpi.setting("BAND:TYPE?") or ""))

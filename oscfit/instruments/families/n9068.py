@@ -15,6 +15,7 @@ from oscfit.spectrum import Trace
 
 X_SERIES = r"(Agilent|Keysight).*,\s*N90[0-4]\d"
 _WEAKEST_CARRIER_DBM = -50
+_METHOD = "SENS:LPL:METH?"  # the log plot can also show the analyzer's own floor
 _SETTINGS = {
     "averages": "SENS:LPL:AVER:COUN?",
     "averaging": "SENS:LPL:AVER?",
@@ -37,7 +38,7 @@ class N9068(ScpiDriver):
         return None if "PNOISE" in (self.scpi.setting("INST:CAT?") or "").upper() else "N9068 (PNOISE)"
 
     def on_screen(self) -> bool:
-        return self._is("INST:SEL?", "PNOISE") and self._is("CONF?", "LPL") and self._measures_phase_noise()
+        return self._is("INST:SEL?", "PNOISE") and self._is("CONF?", "LPL") and self.scpi.may_be(_METHOD, "PN")
 
     def measure(self, request: Request) -> Trace:
         self.scpi.errors()
@@ -78,15 +79,11 @@ class N9068(ScpiDriver):
     def _is(self, query: str, expected: str) -> bool:
         return self.scpi.query(query).text.strip('"').upper().startswith(expected)
 
-    def _measures_phase_noise(self) -> bool:
-        """The log plot can also show the analyzer's own floor."""
-        return (self.scpi.setting("SENS:LPL:METH?") or "PN").upper().startswith("PN")
-
     def _select_log_plot(self) -> None:
         if not self._is("INST:SEL?", "PNOISE"):
             self.scpi.settle("INST:SEL PNOISE")
             self.scpi.check("on selecting the phase-noise application", "Check the N9068 licence.")
         if not self._is("CONF?", "LPL") and not self.scpi.attempt("CONF:LPL:NDEF"):  # this form keeps the settings
             self.scpi.require("CONF:LPL")
-        if not self._measures_phase_noise():
+        if not self.scpi.may_be(_METHOD, "PN"):
             self.scpi.require("SENS:LPL:METH PN")

@@ -6,16 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from oscfit.instruments.driver import (
-    CHECK_CARRIER,
-    Request,
-    ScpiDriver,
-    checked_trace,
-    columns,
-    covering,
-    no_carrier,
-    spur_list,
-)
+from oscfit.instruments.driver import CHECK_CARRIER, Request, ScpiDriver, checked_trace, columns, covering, no_carrier
 from oscfit.instruments.numbers import LITTLE_ENDIAN, is_on, status_bits
 from oscfit.spectrum import FloatArray, Trace
 
@@ -81,8 +72,7 @@ class RsPhaseNoise(ScpiDriver):
         faults = self.check_status(settings)
         with self.scpi.binary_format("REAL,32", "TRAC1:DATA? TRACE1"):
             curve, settings = self._least_smoothed(settings)
-        listed = self.scpi.optional_numbers("FETC:PNO1:SPUR?")
-        spurs = None if listed is None else spur_list(*columns(listed, 2)) if len(listed) > 1 else ()
+        spurs = self.read_spurs("FETC:PNO1:SPUR?", 2)
         return checked_trace(*curve, carrier=self.carrier(), spurs=spurs, settings=settings, level_faults=faults)
 
     def _select_channel(self) -> None:

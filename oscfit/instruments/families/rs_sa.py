@@ -28,7 +28,5 @@ class RsSa(SweptAnalyzer):
         self.scpi.attempt("SWE:COUN 1")  # one trigger runs the whole count, and only the last sweep would be read
 
     def describe(self, sweep: Sweep) -> Sweep:
-        shape = self.scpi.setting("BAND:TYPE?") or "NORM"
-        if not shape.upper().startswith("NORM"):
-            self.doubt_filter(shape)
+        self.check_filter("BAND:TYPE?", gaussian="NORM")
         return replace(sweep, detector="voltage average") if sweep.detection == "average" else sweep

@@ -40,7 +40,7 @@ class SweptAnalyzer(ScpiDriver):
         return sweep
 
     def on_screen(self) -> bool:
-        return (self.scpi.setting("INST:SEL?") or self.mode).upper().startswith((self.mode, "GPSA"))
+        return self.scpi.may_be("INST:SEL?", self.mode, "GPSA")
 
     def select_mode(self) -> None:
         if not self.on_screen() or self.scpi.setting("INST:SEL?") is None:
@@ -62,8 +62,7 @@ class SweptAnalyzer(ScpiDriver):
             self.scpi.attempt(f"{self.trace_mode} {self.averaging_mode}")
         self.scpi.attempt("UNIT:POW DBM", "SWE:TIME:AUTO ON")
         progress, self.port.progress = self.port.progress, no_progress  # the method knows its total; a wait does not
-        trace = measure_directly(self, request, progress)
-        return self._finished(trace)
+        return self._finished(measure_directly(self, request, progress))
 
     def read_screen(self) -> Trace:
         self._caveats = (STILL_SWEEPING,) if is_on(self.scpi.setting("INIT:CONT?")) else ()
@@ -146,9 +145,12 @@ class SweptAnalyzer(ScpiDriver):
         exponent, factor = _TO_MILLIWATTS[unit[0]]
         return 10 * np.log10(np.maximum(factor * levels**exponent, 1e-50))
 
-    def doubt_filter(self, shape: str) -> None:
-        message = f"The analyzer's filter is of type {shape}, not Gaussian, so the levels may be off by about 1 dB."
-        self._caveats += (Caveat("filter-shape", message),)
+    def check_filter(self, query: str, *, gaussian: str) -> None:
+        """Warn if `query` names another RBW filter than `gaussian`, this family's word for the usual one."""
+        shape = self.scpi.setting(query) or gaussian
+        if not shape.upper().startswith(gaussian):
+            message = f"The analyzer's filter is of type {shape}, not Gaussian, so the levels may be off by about 1 dB."
+            self._caveats += (Caveat("filter-shape", message),)
 
     def _finished(self, trace: Trace) -> Trace:
         assert self._shape is not None
