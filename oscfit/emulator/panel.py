@@ -27,7 +27,7 @@ class Setting:
 
 @dataclass(frozen=True)
 class Array:
-    """Numbers to be sent in the present data format. The faults of the wire strike those that are `levels`."""
+    """Numbers to be sent in the present data format. Transmission faults affect only those that are `levels`."""
 
     values: FloatArray
     levels: bool = False
@@ -69,8 +69,8 @@ class Panel(ABC):
 
     def handler(self, header: str) -> Handler | None:
         for pattern, entry in self._table.items():
-            both_ways = isinstance(entry, Setting) and not pattern.endswith("?")
-            if not header_regex(pattern).fullmatch(header.removesuffix("?") if both_ways else header):
+            also_queried = isinstance(entry, Setting) and not pattern.endswith("?")
+            if not header_regex(pattern).fullmatch(header.removesuffix("?") if also_queried else header):
                 continue
             if pattern.startswith("~") and self.bench.verified_only:
                 return None

@@ -27,7 +27,7 @@ class Swept(Application):
     preset_points = 1001
     bandwidth_node = "BANDwidth|BWIDth"
     peak_search = "CALCulate1:MARKer1:MAXimum[:PEAK]"
-    # The settings of a sweep averaged in power and of one averaged in dB, and the values that `log_only` rules out.
+    # `screens`: the start settings for each `averaging`. `linear_values`: the values that `log_only` refuses.
     screens: ClassVar[dict[str, dict[str, Any]]]
     linear_values: ClassVar[tuple[str, ...]]
     average_types: ClassVar[dict[str, Method]]

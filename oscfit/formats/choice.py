@@ -17,7 +17,7 @@ _PROCESSING = {
     SPUR_FREE: r"spur\w*[ -]?(?:free|less|remov|omit|off|suppr)|(?:no|without|w/o) ?spur",
     HELD: r"m(?:ax|in)\w* ?hold",
 }
-_MOST_LISTED = 8
+_MAX_LISTED = 8
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def choose(document: Document, candidates: Sequence[Candidate[Data]]) -> Candida
 
 
 def _listed(candidates: Sequence[Candidate[Data]]) -> str:
-    return " or ".join(map(str, candidates[:_MOST_LISTED])) + " and so on" * (len(candidates) > _MOST_LISTED)
+    return " or ".join(map(str, candidates[:_MAX_LISTED])) + (" and so on" if len(candidates) > _MAX_LISTED else "")
 
 
 def am_noise() -> InputError:

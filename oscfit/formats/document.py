@@ -1,4 +1,4 @@
-"""A file on its way to becoming a trace: its text, the user's options, and a record of what was decided."""
+"""A file that is being read: its text, the user's options, and a record of what was decided."""
 
 import re
 from collections.abc import Iterable
@@ -43,7 +43,7 @@ class Document:
         return HeaderSettings(parse_setting(part, self.dialect.decimal) for part in parts if isinstance(part, Line))
 
     def is_damaged_row(self, line: Line) -> bool:
-        """Whether a line of text looks like a row of data gone wrong: it starts with a number or holds a level."""
+        """Whether a line of text looks like a damaged row of data: it starts with a number or holds a level."""
         if looks_like_row(line):
             return True
         cells = [] if is_comment(line.text) else self.dialect.split(line.text[:LONGEST_HEADING])
@@ -57,7 +57,7 @@ class Document:
                 raise damaged(line)
 
     def rewritten(self, text: str, dialect: Dialect) -> "Document":
-        """Another text in this one's place, with the same options and record."""
+        """A document with another text, which shares this one's options, choices, warnings and facts."""
         document = Document(text, self.options, self.choices, self.warnings, self.facts)
         document.dialect = dialect
         return document

@@ -19,7 +19,7 @@ _L = re.compile(r"[lℒ£] ?\(f|ssb|single.side", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class LevelUnit:
-    """`pattern` finds the unit in a heading that `_squeezed` has rid of blanks and of its many spellings."""
+    """`pattern` finds the unit in a heading, after `_normalized` has removed blanks and unified the spelling."""
 
     name: str
     pattern: str
@@ -45,10 +45,10 @@ class LevelUnit:
         return np.asarray(level_db + self.shift_db) if self.shift_db else level_db
 
 
-_HALF = to_db(0.5)
+_HALF_DB = to_db(0.5)
 DBC_HZ = LevelUnit("dBc/Hz", "dbc", "L(f)")
-SPHI_DB = LevelUnit("dBrad2/Hz", r"db(?:re1?)?rad", "Sφ(f), less 3.01 dB for L(f)", 0, _HALF)
-SY_ROOT = LevelUnit("1/rtHz", r"1/rthz", "√Sy(f), converted to L(f)", 20, _HALF, of_frequency=True)
+SPHI_DB = LevelUnit("dBrad2/Hz", r"db(?:re1?)?rad", "Sφ(f), less 3.01 dB for L(f)", 0, _HALF_DB)
+SY_ROOT = LevelUnit("1/rtHz", r"1/rthz", "√Sy(f), converted to L(f)", 20, _HALF_DB, of_frequency=True)
 L_LINEAR = LevelUnit("1/Hz", r"1/hz", "L(f) as a ratio, converted to dB", 10)
 BELOW_CARRIER = LevelUnit("below-carrier", r"belowcarrier|[(\[,]-dbc", "L(f) without its minus sign")
 DBM = LevelUnit("dBm", r"dbm(?![/v])", "power in a spectrum sweep")
@@ -56,10 +56,10 @@ UNITS = (
     BELOW_CARRIER,
     DBC_HZ,
     SPHI_DB,
-    LevelUnit("rad2/Hz", r"(?<![mμ])rad2/hz", "Sφ(f), converted to L(f)", 10, _HALF),
-    LevelUnit("rad/rtHz", r"(?<![mμ])rad/rthz", "√Sφ(f), converted to L(f)", 20, _HALF),
-    LevelUnit("Hz2/Hz", r"(?<![kmμ])hz2/hz", "Sν(f), converted to L(f)", 10, _HALF, of_frequency=True),
-    LevelUnit("Hz/rtHz", r"(?<![kmμ])hz/rthz", "√Sν(f), converted to L(f)", 20, _HALF, of_frequency=True),
+    LevelUnit("rad2/Hz", r"(?<![mμ])rad2/hz", "Sφ(f), converted to L(f)", 10, _HALF_DB),
+    LevelUnit("rad/rtHz", r"(?<![mμ])rad/rthz", "√Sφ(f), converted to L(f)", 20, _HALF_DB),
+    LevelUnit("Hz2/Hz", r"(?<![kmμ])hz2/hz", "Sν(f), converted to L(f)", 10, _HALF_DB, of_frequency=True),
+    LevelUnit("Hz/rtHz", r"(?<![kmμ])hz/rthz", "√Sν(f), converted to L(f)", 20, _HALF_DB, of_frequency=True),
     SY_ROOT,
     L_LINEAR,
     DBM,
@@ -73,7 +73,7 @@ _FOREIGN = re.compile(
 )
 
 
-def _squeezed(text: str) -> str:
+def _normalized(text: str) -> str:
     text = re.sub(r"[\s_^*${}\\]", "", plain(text).lower().replace("per", "/"))
     text = re.sub(r"(?:√|sqrt|root)\(?hz\)?|hz\(?(?:0\.5|1/2)\)?", "rthz", text)
     return re.sub(r"(?<=db)[(\[](?=r)|(?<=/)\(", "", text).replace("rad2hz", "rad2/hz").replace("rad2rel", "rad2")
@@ -82,18 +82,18 @@ def _squeezed(text: str) -> str:
 def named_unit(name: str) -> LevelUnit:
     """The unit that the user names."""
     for unit in UNITS:
-        if _squeezed(name) == _squeezed(unit.name):
+        if _normalized(name) == _normalized(unit.name):
             return unit
     raise InputError(f"Unknown `level_unit` {name!r}: choose from {', '.join(unit.name for unit in UNITS)}.")
 
 
 def unit_in(heading: str) -> LevelUnit | None:
-    """The unit that a heading states. Plain dB says nothing, unless the heading says L(f) or Sφ."""
+    """The unit that a heading states. Plain dB counts as no unit, unless the heading says L(f) or Sφ."""
     if foreign_unit_in(heading):
         return None
-    squeezed = _squeezed(heading)
-    unit = next((unit for unit in UNITS if re.search(unit.pattern, squeezed)), None)
-    if "db" in squeezed and (unit is None or unit.per_decade_db):
+    normalized = _normalized(heading)
+    unit = next((unit for unit in UNITS if re.search(unit.pattern, normalized)), None)
+    if "db" in normalized and (unit is None or unit.per_decade_db):
         if says_sphi(heading) or "rad" in (unit.name if unit else ""):
             return SPHI_DB
         return DBC_HZ if _L.search(heading) else None

@@ -58,7 +58,7 @@ def _header(trace: Trace) -> Iterator[tuple[str, object]]:
 
 
 def _provenance(trace: Trace) -> dict[str, str]:
-    """The analyzer's file that this one stands for, and what was taken from it."""
+    """The original file that the trace was read from, and the choices made in reading it."""
     source = trace.source
     if source is None:
         return {}

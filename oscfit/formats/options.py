@@ -31,7 +31,7 @@ class ReadOptions:
             )
         if self.offset_unit is not None and self.offset_unit.lower() not in ("hz", "khz", "mhz", "ghz"):
             raise InputError(f"Unknown `offset_unit` {self.offset_unit!r}: choose from Hz, kHz, MHz, GHz.")
-        _ = self.unit, self.decimal_mark
+        _ = self.unit, self.decimal_mark  # each raises if its name is unknown
 
     @property
     def unit(self) -> LevelUnit | None:

@@ -1,4 +1,4 @@
-"""From what was typed to a list of files."""
+"""Expand file names, folders and wildcards into a list of files."""
 
 import glob
 import os
@@ -10,7 +10,7 @@ from pathlib import Path
 from oscfit.errors import InputError
 from oscfit.files import PathLike
 
-_NO_TRACE = re.compile(
+_NOT_A_TRACE_NAME = re.compile(
     r"[.~].*|readme.*|.*\.(?:bak|bat|bmp|db|docx?|exe|gif|gz|html?|ini|ipynb|jpe?g|json|lnk|md|pdf|png|pptx?|py|rst|sh"
     r"|svg|tiff?|tmp|toml|typ|wmf|ya?ml|zip)",
     re.IGNORECASE,
@@ -39,11 +39,12 @@ def _expanded(path: Path) -> list[Path]:
             raise InputError(f"{path}: The folder holds no trace files.")
     elif not os.path.lexists(path) and re.search(r"[*?\[]", str(path)):
         found = _matches(str(path).replace("[", "[[]")) or _matches(str(path))
-        found = [entry for entry in found if _may_be_trace(entry) or entry.suffix.lower() == path.suffix.lower() != ""]
+        suffix = path.suffix.lower()
+        found = [entry for entry in found if _may_be_trace(entry) or (suffix and entry.suffix.lower() == suffix)]
         if not found and re.search(r"[*?]", str(path)):
             raise InputError(f"{path}: No file matches. Check the folder and the pattern.")
     else:
-        found = []
+        return [path]
     return sorted(found, key=_natural_order) or [path]
 
 
@@ -54,7 +55,7 @@ def _matches(pattern: str) -> list[Path]:
 
 def _may_be_trace(path: Path) -> bool:
     """Not hidden, not the lock file of an open workbook, and not plainly something else."""
-    return not _NO_TRACE.fullmatch(path.name)
+    return not _NOT_A_TRACE_NAME.fullmatch(path.name)
 
 
 def _is_summary(path: Path) -> bool:

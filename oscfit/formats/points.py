@@ -26,13 +26,13 @@ def tidy(
     unit: LevelUnit = DBC_HZ,
     carrier_hz: float | None = None,
 ) -> tuple[FloatArray, FloatArray]:
-    """Rising offsets and their levels in dB. `carrier_hz` is needed for fractional frequency alone."""
+    """Rising offsets and their levels in dB. `carrier_hz` is needed only for fractional frequency noise."""
     document.choices["levels"] = f"{unit.name}: {unit.meaning}"
     level_db = unit.to_dbc_hz(offset_hz, values, document.options.carrier_hz or carrier_hz)
-    placed = np.isfinite(offset_hz)
+    has_offset = np.isfinite(offset_hz)
     positive = offset_hz > 0
     possible = (level_db >= _LEVELS_DB[0]) & (level_db <= _LEVELS_DB[1])
-    keep = placed & positive & possible
+    keep = has_offset & positive & possible
     if not keep.all():
         impossible = positive & ~possible & np.isfinite(level_db)
         if len(np.unique(values[impossible])) > 2:  # one or two such values are a program's mark for no data
@@ -40,8 +40,8 @@ def tidy(
                 f"Line {lines[impossible][0]} has the level {values[impossible][0]:g}, which is impossible in "
                 f"{unit.name}. Check the decimal mark (`decimal`), the columns (`columns`) and the unit (`level_unit`)."
             )
-        _leave_out(document, lines[~placed | (positive & ~possible)], "without data")
-        _leave_out(document, lines[placed & ~positive], "at or below 0 Hz")
+        _leave_out(document, lines[~has_offset | (positive & ~possible)], "without data")
+        _leave_out(document, lines[has_offset & ~positive], "at or below 0 Hz")
         offset_hz, level_db, lines = offset_hz[keep], level_db[keep], lines[keep]
     if len(offset_hz) < 2:
         raise InputError(
@@ -52,7 +52,7 @@ def tidy(
 
 def _leave_out(document: Document, lines: LineNumbers, reason: str) -> None:
     if len(lines):
-        listed = ", ".join(map(str, lines[:5])) + " and more" * (len(lines) > 5)
+        listed = ", ".join(map(str, lines[:5])) + (" and more" if len(lines) > 5 else "")
         document.leave_out(
             f"1 row {reason} (line {listed})" if len(lines) == 1 else f"{len(lines)} rows {reason} (lines {listed})"
         )
@@ -94,9 +94,9 @@ def require_whole_last_row(document: Document, block: Block, level_column: int) 
     if text.endswith("\n") or len(block) < 2 or block.lines[-1] != text.count("\n") + 1:
         return
     *earlier, last = (document.dialect.split(line) for line in text[-8000:].split("\n")[1:][-_ROWS_COMPARED:] or [""])
-    levels = [row[level_column] for row in earlier if row[level_column:] and is_number(row[level_column])]
+    levels = [row[level_column] for row in earlier if len(row) > level_column and is_number(row[level_column])]
     before, final = block.values[-2:, level_column] if level_column < block.width else (np.nan, np.nan)
-    if not levels or np.isnan(before) or last[level_column + 1 :]:
+    if not levels or np.isnan(before) or len(last) > level_column + 1:
         return
     cell = "".join(last[level_column:])
     shapes = {_shape(level) for level in levels}
@@ -109,5 +109,5 @@ def require_whole_last_row(document: Document, block: Block, level_column: int) 
 
 
 def _shape(cell: str) -> str:
-    """What a fixed number format keeps the same from row to row: all that follows the whole part."""
+    """The number's format after its whole part, with digits as 0: `-93.25e+01` gives `.00e-00`."""
     return re.sub(r"\d", "0", re.sub(r"^[+-]?\d*", "", cell)).replace("+", "-")

@@ -20,7 +20,7 @@ from oscfit.spectrum import Trace
 from oscfit.spectrum.trace import SourceFile
 from oscfit.units import format_si
 
-_SAME_CARRIER = 1e-3
+_CARRIER_TOLERANCE = 1e-3
 
 _Reading = tuple[Trace, str, Document]
 
@@ -78,7 +78,7 @@ def read_trace(
 
 
 def _read(document: Document) -> _Reading:
-    """An analyzer's export may have been pasted from column B on. A table keeps its columns' numbers."""
+    """Empty leading columns are dropped, except in plain tables, where `columns` counts them."""
     known = _recognised(document)
     if (margin := _empty_columns(document.text)) and known is FORMATS[-1]:
         moved = replace(document, text=re.sub(f"(?m)^{margin}", "", document.text), choices=dict(document.choices))
@@ -105,7 +105,7 @@ def _empty_columns(text: str) -> str:
 
 
 def _read_workbook(content: bytes, options: ReadOptions, wanted: str | None) -> _Reading:
-    """The sheet asked for, or the first that holds a trace. A larger sheet that cannot be read is not passed over."""
+    """The sheet asked for, or the first that holds a trace. Warns if a larger sheet cannot be read."""
     texts = workbook.sheet_texts(content)
     names = [name for name in texts if wanted is None or name.casefold() == wanted.casefold()]
     if not names:
@@ -130,16 +130,16 @@ def _read_workbook(content: bytes, options: ReadOptions, wanted: str | None) -> 
 
 
 def _check_carrier(document: Document, trace: Trace, *, stored: bool) -> None:
-    """A trace `stored` in our own format already carries the doubts about itself."""
+    """Warn of a doubtful carrier. A trace `stored` in oscfit's format already holds the warnings about its own."""
     given_hz, own_hz = document.options.carrier_hz, trace.carrier_hz
-    if given_hz and own_hz and not math.isclose(given_hz, own_hz, rel_tol=_SAME_CARRIER):
+    if given_hz and own_hz and not math.isclose(given_hz, own_hz, rel_tol=_CARRIER_TOLERANCE):
         document.warn(
             "carrier-overridden",
             f"The carrier was given as {format_si(given_hz, 'Hz', 6)}, although the file says "
             f"{format_si(own_hz, 'Hz', 6)}. The levels are unchanged; `scaled_to` moves them to another carrier.",
         )
     carrier_hz = given_hz or (None if stored else own_hz)
-    if carrier_hz and trace.span_hz[1] >= carrier_hz * (1 - _SAME_CARRIER):
+    if carrier_hz and trace.span_hz[1] >= carrier_hz * (1 - _CARRIER_TOLERANCE):
         document.warn(
             "offset-reaches-carrier",
             f"The offsets reach the carrier frequency, {format_si(carrier_hz, 'Hz', 6)}. There an analyzer sees 0 Hz "

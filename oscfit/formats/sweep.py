@@ -16,20 +16,20 @@ _DETECTOR = r"(?:trace )?detect(?:or|ion)(?: type| mode)?"
 _AVERAGING = r"(?:average|avg|averaging) (?:type|mode)"
 _TRACE_MODE = r"trace (?:mode|type)"
 _POINTS = r"(?:number of|num|sweep) points"
-_FEWEST_POINTS = 20
+_MIN_POINTS = 20
 
 
 def evenly_spaced(frequency: FloatArray) -> bool:
-    """Whether nearly all steps are alike; rows left out and rounded digits make a few exceptions."""
-    head = frequency[:: 1 + len(frequency) // 5000]
-    steps = np.diff(head[~np.isnan(head)])
-    return len(steps) >= _FEWEST_POINTS and bool(np.mean(np.isclose(steps, np.median(steps), rtol=0.3, atol=0)) > 0.9)
+    """Whether nearly all steps are alike; missing rows and rounding may change a few."""
+    sample = frequency[:: 1 + len(frequency) // 5000]
+    steps = np.diff(sample[~np.isnan(sample)])
+    return len(steps) >= _MIN_POINTS and bool(np.mean(np.isclose(steps, np.median(steps), rtol=0.3, atol=0)) > 0.9)
 
 
 def shows_carrier(frequency: FloatArray, level_db: FloatArray) -> bool:
     """Whether levels without a unit peak in mid-sweep as a carrier does; phase noise is highest at its start."""
     known = level_db[np.abs(level_db) < 400]
-    if not evenly_spaced(frequency) or len(known) < _FEWEST_POINTS:
+    if not evenly_spaced(frequency) or len(known) < _MIN_POINTS:
         return False
     top, edge = int(np.argmax(known)), len(known) // 10
     flanks_db = np.median(known[:edge]), np.median(known[-edge:])
@@ -44,11 +44,11 @@ def require_all_points(settings: HeaderSettings, rows: int) -> None:
 def from_sweep(
     document: Document, frequency_hz: FloatArray, level_dbm: FloatArray, settings: HeaderSettings, trace_mode: str = ""
 ) -> Trace:
-    """`settings` are the lines above the data, in any analyzer's words."""
+    """`settings` are the lines above the data, under any vendor's labels."""
     if not evenly_spaced(frequency_hz):
         raise InputError(
             "The levels are in dBm, but the rows are not a spectrum sweep, which has at least "
-            f"{_FEWEST_POINTS} evenly spaced frequencies. If they are phase noise, give `level_unit='dBc/Hz'`."
+            f"{_MIN_POINTS} evenly spaced frequencies. If they are phase noise, give `level_unit='dBc/Hz'`."
         )
     stated_hz, rbw_hz = settings.number(RBW), document.options.rbw_hz or settings.number(RBW)
     if rbw_hz is None:

@@ -31,10 +31,10 @@ class Analyzer:
         suited = identify(port, chosen)
         lacking = [driver.missing_option() for driver in suited]
         self._drivers = [driver for driver, option in zip(suited, lacking, strict=True) if option is None]
-        self._lacking = lacking[0]
+        self._missing_option = lacking[0]
         if not self._drivers:
             raise InstrumentError(
-                f"The driver {suited[0].name} needs the option {self._lacking}, which this instrument does not list. "
+                f"The driver {suited[0].name} needs the option {self._missing_option}, which this instrument does not list. "
                 "Install its licence, or leave out `driver` to use it as a plain spectrum analyzer."
             )
         self.identity = port.identity
@@ -72,9 +72,9 @@ class Analyzer:
         self._port.begin(progress)
         try:
             driver, trace = self._run(request, passive=passive)
-        except (InputError, InstrumentError) as error:  # here a refused value is one that the instrument sent
-            remark = f" (Without the option {self._lacking}, it served as a plain spectrum analyzer.)"
-            raise InstrumentError(f"{error}{remark if self._lacking else ''}") from error
+        except (InputError, InstrumentError) as error:  # an invalid value here came from the instrument
+            remark = f" (Without the option {self._missing_option}, it served as a plain spectrum analyzer.)"
+            raise InstrumentError(f"{error}{remark if self._missing_option else ''}") from error
         return replace(
             trace,
             name=name,
@@ -83,7 +83,7 @@ class Analyzer:
             settings={"driver": driver.name, "mode": "passive" if passive else "active", **trace.settings},
             measured_at=now,
             origin="emulated" if "EMULATED" in self.identity else "measured",
-            warnings=merged(trace.warnings, _changes(request, trace), _carrier_doubts(request, trace)),
+            warnings=merged(trace.warnings, _changes(request, trace), _carrier_warnings(request, trace)),
         )
 
     def _run(self, request: Request, *, passive: bool) -> tuple[Driver, Trace]:
@@ -120,7 +120,7 @@ def _changes(request: Request, trace: Trace) -> Iterator[Caveat]:
         yield Caveat("setting-changed", f"The analyzer took {averages:g} averages, not the {request.averages:g} asked.")
 
 
-def _carrier_doubts(request: Request, trace: Trace) -> Iterator[Caveat]:
+def _carrier_warnings(request: Request, trace: Trace) -> Iterator[Caveat]:
     found_hz, given_hz = trace.carrier_hz, request.carrier_hz
     if not (found_hz or given_hz):
         yield Caveat("no-carrier", "The analyzer gave no carrier frequency, which jitter needs. Use `carrier_hz`.")

@@ -21,7 +21,7 @@ _SEARCH_EDGES_HZ = (2e6, 100e6)  # two sweeps, since one point of a full span co
 _SEARCH_RBW_HZ = 300e3
 _WIDEST_RBW_HZ = 1e6
 _OVERLAP = 1.1  # each piece reaches into the next, so that a spur at a round offset is seen whole
-_MOST_SWEEPS = 10  # by default; fewer once the scatter is that of ten
+_MAX_SWEEPS = 10  # by default; fewer if the scatter is already as low as ten would make it
 _QUIET_SCATTER_DB = 1.4
 _DRIFT_RBWS = 3
 
@@ -30,7 +30,7 @@ class SweepSource(Protocol):
     """What the method needs of a spectrum analyzer."""
 
     def highest_hz(self) -> float: ...
-    def suit_level(self, carrier_dbm: float) -> None: ...
+    def set_reference_level(self, carrier_dbm: float) -> None: ...
     def detect_peaks(self) -> None: ...
     def detect_noise(self) -> None: ...
     def tune(self, centre_hz: float, span_hz: float, rbw_hz: float) -> None: ...
@@ -83,7 +83,7 @@ def _find_carrier(source: SweepSource, request: Request) -> tuple[float, float]:
     if peak_dbm - np.median(sweep.level_dbm) < CARRIER_PROMINENCE_DB:
         searched = format_band((edges_hz[0], edges_hz[-1]))
         raise no_carrier(f"nothing stands {CARRIER_PROMINENCE_DB} dB over the noise from {searched} (see `carrier_hz`)")
-    source.suit_level(peak_dbm)
+    source.set_reference_level(peak_dbm)
     powers_dbm = []
     for _ in range(8):
         reach_hz = max(5 * sweep.step_hz, 2 * sweep.rbw_hz)
@@ -114,7 +114,7 @@ def _lower_edges_hz(start_hz: float, stop_hz: float) -> list[float]:
 
 def _repeat(source: SweepSource, averages: int | None) -> list[Sweep]:
     sweeps = [source.sweep()]
-    while len(sweeps) < (averages or _MOST_SWEEPS) and (averages or _mean(sweeps).scatter_db > _QUIET_SCATTER_DB):
+    while len(sweeps) < (averages or _MAX_SWEEPS) and (averages or _mean(sweeps).scatter_db > _QUIET_SCATTER_DB):
         sweeps.append(source.sweep())
     return sweeps
 

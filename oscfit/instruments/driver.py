@@ -79,7 +79,7 @@ class Driver(ABC):
 
     @abstractmethod
     def measure(self, request: Request) -> Trace:
-        """Set up, measure once and read. Settings `start_hz`, `stop_hz` and `averages` are held against `request`."""
+        """Set up, measure once and read. Settings `start_hz`, `stop_hz` and `averages` are compared with `request`."""
 
     @abstractmethod
     def read_screen(self) -> Trace:
@@ -97,7 +97,7 @@ class ScpiDriver(Driver):
         self.scpi = Scpi(port, self.encodings, self.error_query, notices=self.has_notices)
 
     def set_offsets(self, start_hz: float | None, stop_hz: float | None) -> bool:
-        """Tell whether both were taken. The start goes twice, since the old stop may have stood in its way."""
+        """Tell whether both were taken. The start is sent twice, since the old stop may have blocked it."""
         start = [] if start_hz is None else [f"{self.offset_node}:STAR {start_hz:.12g}"]
         stop = [] if stop_hz is None else [f"{self.offset_node}:STOP {stop_hz:.12g}"]
         if start and stop:
@@ -174,7 +174,7 @@ def checked_trace(
     kept = np.count_nonzero(valid)
     if kept < 2:
         raise InstrumentError(
-            f"Expected a trace, but the analyzer has no data{' (only no-data marks)' * bool(len(valid))}. Let a "
+            f"Expected a trace, but the analyzer has no data{' (only no-data marks)' if len(valid) else ''}. Let a "
             f"measurement finish, and see that it finds the carrier. {CHECK_CARRIER}"
         )
     acquisition = Acquisition(

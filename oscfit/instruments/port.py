@@ -10,8 +10,8 @@ from oscfit.errors import InstrumentError
 from oscfit.instruments.transport import Transport
 from oscfit.progress import Progress, no_progress
 
-BRIEF_S = 1.0  # the wait for what may rightly never come
-_LINGERING_READS = 8
+BRIEF_S = 1.0  # how long to wait for a reply that is optional
+_FINAL_READS = 8
 _MAX_REPLY_BYTES = 32_000_000
 _BLOCK_START = re.compile(rb"\s*#([1-9])")
 _WHOLE_LINE = re.compile(rb"\n")
@@ -28,7 +28,7 @@ class Reply(NamedTuple):
         return self.data.decode("latin-1").strip()
 
     def garbled(self, expected: str) -> InstrumentError:
-        excerpt = ascii(self.text[:40]) + "..." * (len(self.text) > 40)
+        excerpt = ascii(self.text[:40]) + ("..." if len(self.text) > 40 else "")
         return InstrumentError(
             f"Expected {expected} in reply to {self.command}, but got {excerpt}: a garbled or stale reply. {_RETRY}"
         )
@@ -44,7 +44,7 @@ class Port:
         self.identity = ""
         self.identity_query = "*IDN?"
         self._buffer = bytearray()
-        self._line_feed_owed = False
+        self._line_feed_expected = False
         self.begin(no_progress)
 
     def begin(self, progress: Progress) -> None:
@@ -71,7 +71,7 @@ class Port:
     def optional(self, command: str, *, slow: bool = False) -> Reply | None:
         """The reply to a query that the instrument may ignore. A `slow` one may take until the deadline.
 
-        Replies come in order, so the identity arriving first proves that none is coming, with no timeout to sit out.
+        Replies come in order, so ask for the identity next: if that arrives first, the query was ignored.
         """
         stream = self._transport.is_stream
         if slow and not stream:
@@ -153,17 +153,17 @@ class Port:
             with suppress(InstrumentError):
                 for command in commands:
                     self.write(command)
-                self._linger()
+                self._read_pending_replies()
             raise
 
     def silence(self, command: str, reason: str = "") -> InstrumentError:
         advice = reason or f"If it is merely slow, raise `io_timeout_s` and `timeout_s`. {_RETRY}"
         return InstrumentError(f"Timed out waiting for the instrument's reply to {command}. {advice}")
 
-    def _linger(self) -> None:
+    def _read_pending_replies(self) -> None:
         """Take the replies still due. An instrument that cannot deliver them may drop the commands behind them."""
         with _connection("closing"):
-            for _ in range(_LINGERING_READS * self._transport.is_stream):
+            for _ in range(_FINAL_READS if self._transport.is_stream else 0):
                 if not self._transport.receive(None, BRIEF_S / 4):
                     return
 
@@ -181,10 +181,10 @@ class Port:
 
     def _reply_begins(self, command: str, wait_s: float | None) -> bool:
         while self._buffer or self._receive(command, None, wait_s):
-            if not self._line_feed_owed or self._buffer[0] not in b"\r\n":
-                self._line_feed_owed = False
+            if not self._line_feed_expected or self._buffer[0] not in b"\r\n":
+                self._line_feed_expected = False
                 return True
-            self._line_feed_owed = self._take(1) == b"\r"
+            self._line_feed_expected = self._take(1) == b"\r"
         return False
 
     def _block(self, command: str, start: int, digits: int) -> bytes:
@@ -197,7 +197,7 @@ class Port:
         length = int(header[start:])
         while len(self._buffer) < length:
             self._continue(command, length + 1 - len(self._buffer))
-        self._line_feed_owed = True
+        self._line_feed_expected = True
         return self._take(length)
 
     def _continue(self, command: str, count: int | None) -> None:
@@ -210,7 +210,7 @@ class Port:
             raise self._overdue(f"the reply to {command}")
         if len(self._buffer) > _MAX_REPLY_BYTES:
             raise Reply(command, self._take(100)).garbled("a reply that ends")
-        with _connection(f"waiting for the {'rest of the ' * bool(self._buffer)}reply to {command}"):
+        with _connection(f"waiting for the {'rest of the ' if self._buffer else ''}reply to {command}"):
             data = self._transport.receive(count, min(wait_s or self.io_timeout_s, self.io_timeout_s, remaining_s))
         self._buffer += data
         return bool(data)

@@ -99,10 +99,10 @@ class DriftingSource:
 
     carrier_hz = 1e9
 
-    def suit_level(self, *_):
+    def set_reference_level(self, *_):
         pass
 
-    detect_peaks = detect_noise = suit_level
+    detect_peaks = detect_noise = set_reference_level
 
     def tune(self, centre_hz, span_hz, rbw_hz):
         self.frequency_hz, self.rbw_hz = centre_hz + span_hz * np.linspace(-0.5, 0.5, 1001), rbw_hz

@@ -1,4 +1,4 @@
-"""The fast way through rows that hold nothing but bare numbers."""
+"""Fast parsing of rows that hold only plain numbers."""
 
 import io
 from typing import Any
@@ -8,11 +8,11 @@ import numpy as np
 from oscfit.formats.parsing.dialect import Dialect
 from oscfit.spectrum import FloatArray
 
-LONG_CHARACTERS = 1_000_000  # from here on, the speed of pandas is worth its import
+LONG_CHARACTERS = 1_000_000  # above this, pandas saves more time than its import takes
 
 
 def read_in_bulk(text: str, dialect: Dialect) -> FloatArray | None:
-    """A row for each line of `text` that is not blank, or None if any cell needs a closer look."""
+    """A row for each line of `text` that is not blank, or None if any cell is not a plain number."""
     if dialect.split_thousands or not text[:1000].strip(f'\n\t "{dialect.separator}'):
         return None
     if dialect.decimal == ",":
@@ -37,8 +37,8 @@ def _with_pandas(text: str, separator: str) -> FloatArray:
     import pandas as pd
 
     # Before pandas 3.1, the default conversion drops digits.
-    rounds = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
-    options: dict[str, Any] = {"float_precision": "round_trip"} if rounds else {}
+    drops_digits = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    options: dict[str, Any] = {"float_precision": "round_trip"} if drops_digits else {}
     sep = r"\s+" if separator == " " else separator
     frame = pd.read_csv(io.BytesIO(text.encode()), sep=sep, header=None, dtype=float, **options)
     return np.asarray(frame.to_numpy(copy=True))

@@ -25,14 +25,14 @@ _NUMBER = re.compile(
     rf"(?: ?± ?[\d.,]+)? ?(?P<unit>{_UNIT})?(?: (?:offset|typ\.?|max\.?))?:?",
     re.IGNORECASE | re.ASCII,
 )
-_BARE_NUMBER = re.compile(r"[+-]?\d++(?:[.,](?!\d{3}$)\d++)?(?:[eE][+-]?\d{1,3})?", re.ASCII)  # most cells, and quick
+_BARE_NUMBER = re.compile(r"[+-]?\d++(?:[.,](?!\d{3}$)\d++)?(?:[eE][+-]?\d{1,3})?", re.ASCII)  # the usual case
 _NO_DATA = re.compile(
     r"|-+|\?+|[+-]?(?:nan|inf|infinity|∞|1\.#\w+)|-nan\(ind\)|n[./]?a\.?|null|none|tbd|no ?data|<?invalid>?"
     r"|#[A-ZÄ/0!?#]+",
     re.IGNORECASE,
 )
 _ACCOUNTANTS_MINUS = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
-_EITHER_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_AMBIGUOUS_NUMBER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 is_unit = re.compile(_UNIT, re.IGNORECASE).fullmatch
 
@@ -57,7 +57,7 @@ def plain(text: str) -> str:
 
 
 def parse_cell(cell: str, decimal: str = ".") -> CellValue | None:
-    """The number in a `plain` cell, `NO_DATA`, or None for text. `decimal` settles a number such as 1.234."""
+    """The number in a `plain` cell, `NO_DATA`, or None for text. `decimal` decides how 1.234 is read."""
     if len(cell) > _LONGEST_NUMBER:
         return None
     if _BARE_NUMBER.fullmatch(cell):
@@ -91,7 +91,7 @@ def is_monotonic(values: list[float]) -> bool:
 
 def _number(match: re.Match[str], decimal: str) -> CellValue:
     sign, digits, exponent, unit = match.groups("")
-    if _EITHER_MARK.fullmatch(digits) and decimal not in digits and sign != "-" and not exponent:
+    if _AMBIGUOUS_NUMBER.fullmatch(digits) and decimal not in digits and sign != "-" and not exponent:
         digits = digits[:-4] + digits[-3:]
     try:
         value = float(sign + digits.replace(",", ".") + exponent)
@@ -109,13 +109,13 @@ def hertz_per(unit: str) -> float:
 
 
 def decimal_mark_shown_by(cell: str) -> str:
-    """The mark that `cell` proves to be the decimal one, `?` if it reads both ways, or nothing if it has no mark."""
+    """The decimal mark of `cell`: `.` or `,`, `?` if it could also separate thousands, or empty if it has none."""
     match = _NUMBER.fullmatch(cell)
     marks = re.findall("[.,]", match["digits"]) if match else []
     if not match or not marks:
         return ""
     # No level is as low as -1,000 dB, and no mantissa has thousands.
-    if _EITHER_MARK.fullmatch(match["digits"]) and match["sign"] != "-" and not match["exponent"]:
+    if _AMBIGUOUS_NUMBER.fullmatch(match["digits"]) and match["sign"] != "-" and not match["exponent"]:
         return "?"
     if marks.count(marks[-1]) > 1:
         return "," if marks[-1] == "." else "."

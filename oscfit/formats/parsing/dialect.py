@@ -23,7 +23,7 @@ _COMMENT = re.compile(r"""["' \t]*(?:#(?![A-Z/0]+[!?]|N/?[AV]\b|##+[,;\t])|%|!|/
 _REMARK = re.compile(r"[ \t](?:#(?![A-Z#])|//)")
 _QUOTED_ROW = re.compile(r'"((?:[^"]|"")*+)"')
 _SAMPLED_PLACES = 24
-_SAMPLED_WHOLE = 6000
+_SHORT_TEXT_CHARACTERS = 6000
 _SAMPLED_WIDTH = 400
 
 
@@ -71,13 +71,13 @@ def _unwrapped(line: str) -> str:
 
 
 def detect_dialect(text: str, decimal: str | None) -> Dialect:
-    """The dialect in which most lines hold two numbers or more. `decimal` is the user's word on the mark."""
+    """The dialect in which most lines hold two numbers or more. `decimal` is the user's choice, if any."""
     lines = [line for line in _sample(text) if not is_comment(line) and re.search(r"\d", line)]
     rows = {separator: _numeric_rows(Dialect(separator), lines) for separator in SEPARATORS}
     most = max(map(len, rows.values()))
     # Semicolons, tabs and bars never stand inside a number. Commas and blanks do, so they must fit better.
-    sure = [separator for separator in ";\t|" if rows[separator] and len(rows[separator]) >= 0.6 * most]
-    separator = sure[0] if sure else max(", ", key=lambda candidate: _fit(rows[candidate]))
+    certain = [separator for separator in ";\t|" if rows[separator] and len(rows[separator]) >= 0.6 * most]
+    separator = certain[0] if certain else max(", ", key=lambda candidate: _separator_score(rows[candidate]))
     numeric = rows[separator]
     unlabelled = [row for row in numeric if is_number(row[0])]
     dialect = Dialect(separator, labelled=len(unlabelled) < 2 <= len(numeric))
@@ -88,7 +88,7 @@ def detect_dialect(text: str, decimal: str | None) -> Dialect:
 
 def _sample(text: str) -> list[str]:
     """All lines of a short text; of a long one, the last few and some from all over."""
-    if len(text) <= _SAMPLED_WHOLE:
+    if len(text) <= _SHORT_TEXT_CHARACTERS:
         return text.split("\n")
     starts = {text.rfind("\n", 0, len(text) * place // _SAMPLED_PLACES) + 1 for place in range(_SAMPLED_PLACES)}
     lines = [text[start : start + _SAMPLED_WIDTH].partition("\n")[0] for start in sorted(starts)]
@@ -100,15 +100,15 @@ def _numeric_rows(dialect: Dialect, lines: list[str]) -> list[list[str]]:
     return [row for row in rows if sum(map(is_number, row)) >= 2]
 
 
-def _fit(rows: list[list[str]]) -> float:
-    """Each row counts, the more the fewer of its cells are text that holds digits."""
+def _separator_score(rows: list[list[str]]) -> float:
+    """One point per row, and less for a row with badly split cells: text that holds digits."""
     return sum(1 / (1 + sum(parse_cell(c) is None and bool(re.search(r"\d", c)) for c in row)) for row in rows)
 
 
 def _splits_thousands(rows: list[list[str]]) -> bool:
-    """Whether offsets were typed as 10,000 or 10 000 with the same sign between the cells.
+    """Whether offsets were typed as 10,000 or 10 000 where the same character also separates the cells.
 
-    Nobody writes 0 as 000, and nothing else moves the level to another column as the offset grows.
+    The evidence is a cell `000`, or a level that moves to a later column as the offset grows.
     """
     groups = [list(itertools.takewhile(lambda cell: cell[:1].isdigit(), row)) for row in rows]
     level_places = {len(g) for g, row in zip(groups, rows, strict=True) if "".join(row[len(g) :][:1]).startswith("-")}

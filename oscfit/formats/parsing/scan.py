@@ -17,7 +17,7 @@ from oscfit.formats.parsing.text import require_size
 from oscfit.spectrum import FloatArray
 
 MAX_TEXT_LINES = 20_000
-_SENTINEL = 9e37  # SCPI writes 9.91E+37 for not a number and ±9.9E+37 for infinity
+_NO_DATA_ABOVE = 9e37  # SCPI writes 9.91E+37 for not a number and ±9.9E+37 for infinity
 _FIRST_CHUNK_CHARACTERS = 20_000
 _CHUNKS_AT_ONCE = 4
 _SHORTEST_RUN, _LONGEST_RUN = 8, 1000
@@ -37,7 +37,7 @@ class Block:
 
     values: FloatArray
     lines: NDArray[np.int64]
-    in_hertz: NDArray[np.bool_]  # the cell brought its own frequency unit
+    in_hertz: NDArray[np.bool_]  # True where a cell has its own frequency unit
     units: dict[int, set[str]] = field(default_factory=dict)  # by column, the other units written in cells
     words: dict[int, Line] = field(default_factory=dict)  # by column, the first cell that holds text
 
@@ -76,14 +76,14 @@ def joined(blocks: Sequence[Block]) -> Block:
 
 
 def scan(text: str, dialect: Dialect) -> list[Line | Block]:
-    """The parts of `text` in order. Empty rows are passed over, so they do not end a block."""
+    """The parts of `text` in order. Empty rows are skipped, so they do not end a block."""
     parts: list[Line | Block] = []
     cells = 0
     for is_data, group in itertools.groupby(_pieces(text, dialect), key=lambda piece: isinstance(piece, Block)):
         blocks = []
         for piece in group:
             if isinstance(piece, Block):
-                piece.values[np.abs(piece.values) > _SENTINEL] = np.nan
+                piece.values[np.abs(piece.values) > _NO_DATA_ABOVE] = np.nan
                 blocks.append(piece)
                 cells += piece.values.size
                 require_size(cells=cells)
@@ -97,15 +97,15 @@ def scan(text: str, dialect: Dialect) -> list[Line | Block]:
 
 
 def _pieces(text: str, dialect: Dialect) -> Iterator[Line | Block]:
-    """Chunk by chunk, so that memory stays small and an odd line slows only its neighbours."""
+    """Chunk by chunk, so that memory stays small and an unusual line slows only its own chunk."""
     chunks = _chunks(text)
     with ThreadPoolExecutor(_CHUNKS_AT_ONCE) as pool:  # pandas releases the GIL
-        each = pool.map if len(text) > LONG_CHARACTERS else map
+        map_chunks = pool.map if len(text) > LONG_CHARACTERS else map
         while batch := list(itertools.islice(chunks, _CHUNKS_AT_ONCE)):
             texts, numbers, counts = zip(*batch, strict=True)
-            blocks = each(_in_bulk, texts, numbers, counts, itertools.repeat(dialect))
+            blocks = map_chunks(_bulk_block, texts, numbers, counts, itertools.repeat(dialect))
             for chunk, number, block in zip(texts, numbers, blocks, strict=True):
-                yield from [block] if block else _mixed(chunk.split("\n"), number, dialect)
+                yield from [block] if block else _mixed_lines(chunk.split("\n"), number, dialect)
 
 
 def _chunks(text: str) -> Iterator[tuple[str, int, int]]:
@@ -116,20 +116,20 @@ def _chunks(text: str) -> Iterator[tuple[str, int, int]]:
         chunk = text[start:stop] if stop > 0 else text[start:].rstrip("\n")
         count = chunk.count("\n") + 1
         yield chunk, number, count
-        start, number = stop + 1 or len(text), number + count
+        start, number = (stop + 1 if stop > 0 else len(text)), number + count
 
 
-def _mixed(lines: list[str], number: int, dialect: Dialect) -> Iterator[Line | Block]:
+def _mixed_lines(lines: list[str], number: int, dialect: Dialect) -> Iterator[Line | Block]:
     for like_data, group in itertools.groupby(lines, key=lambda line: line.lstrip()[:1] in "0123456789+-."):
         while run := list(itertools.islice(group, _LONGEST_RUN)):
-            if like_data and (block := _in_bulk("\n".join(run), number, len(run), dialect)):
+            if like_data and (block := _bulk_block("\n".join(run), number, len(run), dialect)):
                 yield block
             else:
                 yield from _row_by_row(run, number, dialect)
             number += len(run)
 
 
-def _in_bulk(text: str, number: int, count: int, dialect: Dialect) -> Block | None:
+def _bulk_block(text: str, number: int, count: int, dialect: Dialect) -> Block | None:
     """The block of the `count` lines of `text`, if they hold nothing but bare numbers."""
     if count < _SHORTEST_RUN:
         return None

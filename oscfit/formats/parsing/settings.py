@@ -39,7 +39,7 @@ class HeaderSetting:
 
 
 def parse_setting(line: Line, decimal: str) -> HeaderSetting:
-    """A line's own separator counts, since edited copies mix them."""
+    """Split a line into label and values. The separator is found per line, since edited files mix them."""
     text = " ".join(re.split(" +", plain(line.text[:LONGEST_HEADING]))).rstrip(",;\t ")
     text = re.sub(r'^("[^"]*?)[:= ]+"', r'\1"', text)  # a quoted label's colon separates nothing
     match = _KEY.match(text)
@@ -49,7 +49,7 @@ def parse_setting(line: Line, decimal: str) -> HeaderSetting:
         separator = rest[0] if rest[:1] in (";", "\t", ",") else ";"
         rest = rest.removeprefix(separator)
     values = tuple(value.strip('"') for value in Dialect(separator).split(rest))
-    if is_number(label) and values and not is_number(values[0]):  # the two columns were swapped, with the data's
+    if is_number(label) and values and not is_number(values[0]):  # the file's two columns were swapped: value, label
         label, values = values[0], (label, *values[1:])
     return HeaderSetting(line.number, label, values, decimal)
 

@@ -1,4 +1,4 @@
-"""From a path to text: the limits, the encoding and the line ends, settled once for every reader."""
+"""From a path to text: the limits, the encoding and the line ends, handled once for every reader."""
 
 import codecs
 import io
@@ -20,15 +20,15 @@ MAX_LINES = 2_000_000
 MAX_CELLS = 10_000_000
 
 # UTF-32 comes first, since its little-endian mark starts like UTF-16's.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-# A code page shows itself by spelling the words of a phase-noise table, or a word in its own script.
-_TELLTALES = {
+# A code page is taken if it decodes the text to usual headings, or to a word in its own script.
+_CODE_PAGE_WORDS = {
     "cp1251": r"(?i:гц|дб|частот|отстройк|шум)|\b[А-Яа-я][а-яё]{4,}\b",
     "cp932": "周波数|位相|雑音|測定|[ぁ-ヶ]{2}|[−－][0-9０-９]",
     "gbk": "频率|偏移|频偏|相位|噪声|赫",
@@ -44,11 +44,11 @@ _SIGNATURES = {
     b"\x1f\x8b": "a gzip archive",
 }
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x1a\x1c-\x1f]")
-_HEAD = 4096
+_HEAD_LENGTH = 4096
 
 
 def read_bytes(source: PathLike | bytes) -> bytes:
-    """The content of a file, loaded only after it has proved to be within the limits."""
+    """The content of a file, loaded only after its size and lines have been checked."""
     if not isinstance(source, str | os.PathLike | bytes):
         raise InputError(f"Expected the path of a file or its bytes, not a {type(source).__name__}.")
     try:
@@ -71,17 +71,17 @@ def read_bytes(source: PathLike | bytes) -> bytes:
 
 def _require_lines_within_limits(stream: BinaryIO) -> None:
     stream.seek(0)
-    lines = open_line = 0
+    lines = line_bytes = 0
     while chunk := stream.read(MAX_LINE_BYTES // 4):
         line_end = b"\n" if b"\n" in chunk else b"\r"
         before = chunk.find(line_end)
-        open_line += len(chunk) if before < 0 else before
-        if open_line > MAX_LINE_BYTES:
+        line_bytes += len(chunk) if before < 0 else before
+        if line_bytes > MAX_LINE_BYTES:
             raise InputError(
                 f"Line {lines + 1} is too long: the limit is {MAX_LINE_BYTES:,} bytes. Is the file binary?"
             )
         if before >= 0:
-            open_line = len(chunk) - chunk.rfind(line_end) - 1
+            line_bytes = len(chunk) - chunk.rfind(line_end) - 1
         lines += int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord(line_end)))
         require_size(lines=lines)
 
@@ -107,7 +107,7 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
         raise InputError(
             f"The file is not valid {encoding} text: it is binary, cut off or in another encoding."
         ) from error
-    if "\0" in text or len(_CONTROL.findall(text[:_HEAD])) > 1 + len(text[:_HEAD]) // 25:
+    if "\0" in text or len(_CONTROL.findall(text[:_HEAD_LENGTH])) > 1 + len(text[:_HEAD_LENGTH]) // 25:
         raise InputError("The file is binary, not text. Save the data as text, such as CSV.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -118,22 +118,22 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
 
 
 def is_garbled(text: str, encoding: str) -> bool:
-    """Whether `text` is a word of another script, read in a Western code page for want of any sign of its own."""
+    """Whether `text` looks like non-Latin text that was wrongly decoded with a Western code page."""
     return encoding in ("cp1252", "latin-1") and re.search(r"[^\x00-\x7f]{4}", text) is not None
 
 
 def _marked_encoding(content: bytes) -> str | None:
-    return next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    return next((name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark)), None)
 
 
 def _unmarked_encoding(content: bytes) -> str:
-    head = content[:_HEAD]
+    head = content[:_HEAD_LENGTH]
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 > 10 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
     if content.isascii() or _decodes(content, "utf-8"):
         return "utf-8"
-    for name, words in _TELLTALES.items():
+    for name, words in _CODE_PAGE_WORDS.items():
         if re.search(words, head.decode(name, "ignore")) and _decodes(content, name):
             return name
     # On Windows the locale names the code page in which this PC's Notepad and Excel save.

@@ -1,4 +1,4 @@
-"""Excel workbooks. Each sheet becomes tab-separated text, which any other format may then claim."""
+"""Excel workbooks. Each sheet becomes tab-separated text, which is then read like any text file."""
 
 import io
 import re
@@ -23,7 +23,7 @@ def sheet_texts(content: bytes) -> dict[str, str]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-            sheets = sorted(book.worksheets, key=_is_aside)
+            sheets = sorted(book.worksheets, key=_is_hidden_or_limits)
             texts = {sheet.title: _text(sheet) for sheet in sheets}
     except InputError:
         raise
@@ -34,7 +34,7 @@ def sheet_texts(content: bytes) -> dict[str, str]:
     return {name: text for name, text in texts.items() if text.strip()}
 
 
-def _is_aside(sheet: Any) -> bool:
+def _is_hidden_or_limits(sheet: Any) -> bool:
     return sheet.sheet_state != "visible" or bool(re.match(r"(?i)(?:limit|mask|spec(?!tr)|floor)", sheet.title))
 
 
@@ -66,7 +66,7 @@ def _cell_text(cell: Any) -> str:
     value = cell.value
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else " ".join(str(value).split())
-    # A further 0 keeps 1.234 from reading as a thousand and more.
-    text = repr(value) + "0" * bool(re.fullmatch(r"\d+\.\d{3}", repr(value)))
+    # Write 1.234 as 1.2340, so that the point cannot be taken for a thousands separator.
+    text = f"{value!r}0" if re.fullmatch(r"\d+\.\d{3}", repr(value)) else repr(value)
     shown_unit = re.fullmatch(r"(?:General|[#0,.]*[#0]) *([kMG]?Hz)", re.sub(r'["\\]', "", cell.number_format or ""))
     return f"{text} {shown_unit[1]}" if shown_unit else text

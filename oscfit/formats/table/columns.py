@@ -8,7 +8,7 @@ import numpy as np
 from oscfit.errors import InputError
 from oscfit.formats.choice import am_noise
 from oscfit.formats.levels import DBM, foreign_unit_in, says_bare_dbc, unit_in
-from oscfit.formats.table.headings import names_am_noise, names_offset, names_phase_noise, spelled_out
+from oscfit.formats.table.headings import names_am_noise, names_offset, names_phase_noise, plain_heading
 from oscfit.formats.table.sections import Section
 from oscfit.spectrum import FloatArray
 
@@ -18,11 +18,11 @@ _OTHER_QUANTITY = re.compile(
     r"|margin|correction|delta|std|integrated|s[12]{2}|loss|voltage|vtune|current|^carrier)\b",
     re.IGNORECASE,
 )
-_SIDE_LEVEL = re.compile(r"\b(?:floor|limit|mask|spec|ref|reference|sensitivity|fit|model|memory|^spurs?)\b", re.I)
+_AUXILIARY_CURVE = re.compile(r"\b(?:floor|limit|mask|spec|ref|reference|sensitivity|fit|model|memory|^spurs?)\b", re.I)
 _TOTAL = re.compile("total|overall|composite|gesamt", re.IGNORECASE)
 MAX_COLUMNS = 1000
 _SAMPLED_ROWS = 400
-_ASK = "Name the offset's and the level's column with `columns`, such as `columns=(1,2)`."
+_COLUMNS_ADVICE = "Name the offset's and the level's column with `columns`, such as `columns=(1,2)`."
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,7 @@ class Column:
     in_hertz: bool
 
     @property
-    def is_count(self) -> bool:
-        """Whether it numbers the rows."""
+    def is_row_number(self) -> bool:
         if self.heading and _INDEX.fullmatch(self.heading):
             return True
         starts_at_0_or_1 = min(self.numbers[[0, -1]]) in (0, 1)
@@ -60,25 +59,25 @@ class Column:
     @property
     def is_other_quantity(self) -> bool:
         is_relative = unit_in(self.heading) not in (None, DBM) or "dbc" in self.heading.lower()
-        return _OTHER_QUANTITY.search(spelled_out(self.heading)) is not None and not is_relative
+        return _OTHER_QUANTITY.search(plain_heading(self.heading)) is not None and not is_relative
 
     @property
-    def is_side_level(self) -> bool:
-        return _SIDE_LEVEL.search(spelled_out(self.heading)) is not None
+    def is_auxiliary(self) -> bool:
+        return _AUXILIARY_CURVE.search(plain_heading(self.heading)) is not None
 
     @property
     def rank(self) -> int:
-        """A simulator's total comes before its parts, a density before a bare dBc, and that before a nameless level."""
+        """Lowest is preferred: a simulator's total, then a noise density, then plain dBc, then an unnamed level."""
         if _TOTAL.search(self.heading):
             return 0
         return 3 if not self.is_stated_level else 2 if says_bare_dbc(self.heading) else 1
 
     def __str__(self) -> str:
-        return f"column {self.index + 1}" + f" ({self.heading[:60]})" * bool(self.heading)
+        return f"column {self.index + 1}" + (f" ({self.heading[:60]})" if self.heading else "")
 
 
 def column_pairs(section: Section, asked: tuple[int, int] | None) -> list[tuple[Column, Column]]:
-    """Each column of levels that may be the phase noise, after the column of its offsets."""
+    """The pairs (offset column, level column) that may hold the phase noise."""
     columns = _columns(section)
     if asked is not None:
         by_number = {column.index + 1: column for column in columns}
@@ -91,7 +90,7 @@ def column_pairs(section: Section, asked: tuple[int, int] | None) -> list[tuple[
         raise InputError(
             f"Only one column holds numbers, from line {section.block.lines[0]} on. A trace needs offsets and levels."
         )
-    columns = _outside_side_tables(columns)
+    columns = _without_limit_tables(columns)
     offsets = _offset_columns(columns)
     levels = _level_columns([column for column in columns if all(column is not offset for offset in offsets)])
     _require_unsplit_numbers(section, columns, offsets[0], levels[0])
@@ -117,12 +116,15 @@ def _columns(section: Section) -> list[Column]:
     return columns
 
 
-def _outside_side_tables(columns: list[Column]) -> list[Column]:
-    """Without a table of limits that stands beside the trace: its offsets, and the levels that follow them."""
-    kept, inside = [], False
+def _without_limit_tables(columns: list[Column]) -> list[Column]:
+    """Drop a table of limits beside the trace: its offset column, and the level columns after that."""
+    kept, in_limit_table = [], False
     for column in columns:
-        inside = column.is_side_level if names_offset(column.heading) and not column.is_constant else inside
-        kept += [column] * (not inside)
+        in_limit_table = (
+            column.is_auxiliary if names_offset(column.heading) and not column.is_constant else in_limit_table
+        )
+        if not in_limit_table:
+            kept.append(column)
     return kept if len(kept) > 1 and any(names_offset(column.heading) for column in kept) else columns
 
 
@@ -130,7 +132,7 @@ def _offset_columns(columns: list[Column]) -> list[Column]:
     varying = [column for column in columns if not column.is_constant and column.numbers.max() > 0]
     varying = [column for column in varying if len(column.numbers) > 1] or varying
     named = [column for column in varying if names_offset(column.heading) or column.in_hertz]
-    named = [column for column in named if not column.is_side_level] or named
+    named = [column for column in named if not column.is_auxiliary] or named
     if named:
         return [column for column in named if "offset" in column.heading.lower()] or named
     likely = [
@@ -139,9 +141,9 @@ def _offset_columns(columns: list[Column]) -> list[Column]:
         if not (column.is_negative or unit_in(column.heading) or column.is_other_quantity)
         and (column.is_ordered or np.ptp(column.numbers) > 400)
     ]
-    likely = [column for column in likely if not column.is_count] or [c for c in likely if not c.heading]
+    likely = [column for column in likely if not column.is_row_number] or [c for c in likely if not c.heading]
     if not likely:
-        raise InputError(f"No column holds offset frequencies. {_ASK}")
+        raise InputError(f"No column holds offset frequencies. {_COLUMNS_ADVICE}")
     return likely[:1] if len(likely) == len(columns) == 2 else likely
 
 
@@ -149,10 +151,10 @@ def _level_columns(columns: list[Column]) -> list[Column]:
     possible = [
         column
         for column in columns
-        if not (column.in_hertz or names_offset(column.heading) or column.is_count or column.is_other_quantity)
+        if not (column.in_hertz or names_offset(column.heading) or column.is_row_number or column.is_other_quantity)
     ]
     phase = [column for column in possible if not names_am_noise(column.heading)]
-    main = [column for column in phase if not column.is_side_level]
+    main = [column for column in phase if not column.is_auxiliary]
     if len(phase) < len(possible) and not any(column.is_stated_level or column.is_negative for column in main):
         raise am_noise()
     relative = [column for column in main or phase if not foreign_unit_in(column.heading)] or main or phase
@@ -161,7 +163,7 @@ def _level_columns(columns: list[Column]) -> list[Column]:
     likely = [c for c in relative if c.is_stated_level or (c.is_negative and not (c.is_constant and len(relative) > 1))]
     likely = [c for c in likely if not (c.is_constant and unit_in(c.heading) is DBM)] or likely  # the carrier's power
     if not likely and len(relative) != 1:
-        raise InputError(f"No column holds phase-noise levels. {_ASK}")
+        raise InputError(f"No column holds phase-noise levels. {_COLUMNS_ADVICE}")
     return likely or relative
 
 
@@ -171,18 +173,18 @@ def _offsets_of(level: Column, offsets: list[Column], levels: list[Column]) -> C
     if len(left) > 1 and not any(left[-2].index < other.index < left[-1].index for other in levels):
         if names_offset(left[-1].heading):
             return left[-1]
-        raise InputError(f"Both {left[-2]} and {left[-1]} could hold the offsets. {_ASK}")
+        raise InputError(f"Both {left[-2]} and {left[-1]} could hold the offsets. {_COLUMNS_ADVICE}")
     return left[-1]
 
 
 def _require_unsplit_numbers(section: Section, columns: list[Column], offset: Column, level: Column) -> None:
     """In `1000,5,-120,25` the commas may be decimal marks too. Then there are more whole numbers than headings."""
-    surplus = [c for c in columns if c.index >= len(section.headings) and c is not offset and not c.is_count]
+    surplus = [c for c in columns if c.index >= len(section.headings) and c is not offset and not c.is_row_number]
     fractions = [c for c in surplus if c is not level and np.any(c.numbers >= 0)]
     all_whole = fractions and all(np.all(column.numbers % 1 == 0) for column in columns)
     first_negative = next((column for column in columns if column.is_negative), level)
-    pushed_out = offset.heading and first_negative.index >= max(len(section.headings), offset.index + 2)
-    if section.dialect.separator == "," and (all_whole or (pushed_out and not first_negative.heading)):
+    level_shifted = offset.heading and first_negative.index >= max(len(section.headings), offset.index + 2)
+    if section.dialect.separator == "," and (all_whole or (level_shifted and not first_negative.heading)):
         raise InputError(
             f"From line {section.block.lines[0]} on, commas seem to stand both inside the numbers and between them. "
             "Save the table with semicolons or decimal points. If each comma does end a cell, give `columns`."

@@ -15,7 +15,7 @@ from oscfit.formats.table.columns import Column, column_pairs
 from oscfit.formats.table.headings import frequency_unit_in, names_am_noise
 from oscfit.formats.table.sections import Section
 
-MOST_SWEEPS = 1000
+MAX_SWEEPS = 1000
 _ALL_ROWS = slice(None)
 
 
@@ -34,15 +34,13 @@ def curves_in(document: Document, tables: list[Section]) -> list[Candidate[Table
         for offset, level in column_pairs(section, document.options.columns)
         for rows in _sweeps(section.block, offset, level, document.options.offset_unit)
     ]
-    headings = _headings_apart(document, curves)
+    headings = _distinct_headings(document, curves)
     if phase_noise := [pair for pair in zip(curves, headings, strict=True) if not names_am_noise(pair[1])]:
         curves, headings = map(list, zip(*phase_noise, strict=True))
-    labels = [
-        " ".join([*curve.section.title[:-1] * (len(tables) > 1), heading]).strip()
-        for curve, heading in zip(curves, headings, strict=True)
-    ]
-    own = [re.search(r"(?i)\b(?:trace|trc)[ _]?(\d{1,3})\b", label) for label in labels]
-    numbers = [int(match[1]) for match in own if match]
+    titles = [curve.section.title[:-1] if len(tables) > 1 else [] for curve in curves]
+    labels = [" ".join([*title, heading]).strip() for title, heading in zip(titles, headings, strict=True)]
+    stated = [re.search(r"(?i)\b(?:trace|trc)[ _]?(\d{1,3})\b", label) for label in labels]
+    numbers = [int(match[1]) for match in stated if match]
     if len(set(numbers)) < len(curves):
         numbers = list(range(1, len(curves) + 1))
     return [
@@ -51,7 +49,7 @@ def curves_in(document: Document, tables: list[Section]) -> list[Candidate[Table
     ]
 
 
-def _headings_apart(document: Document, curves: list[TableCurve]) -> list[str]:
+def _distinct_headings(document: Document, curves: list[TableCurve]) -> list[str]:
     """Each curve's heading. Where sweeps share a column, the words in their first rows tell them apart."""
     lines = document.text.split("\n") if any(curve.rows != _ALL_ROWS for curve in curves) else []
 
@@ -65,16 +63,16 @@ def _headings_apart(document: Document, curves: list[TableCurve]) -> list[str]:
 
 
 def _sweeps(block: Block, offset: Column, level: Column, unit: str | None) -> list[slice]:
-    """The rows of each sweep, where several cover the same offsets: one after another, or taking turns."""
+    """The rows of each sweep, where several cover the same offsets: one after another, or interleaved."""
     offsets = table_units.in_hertz(block, offset.index, unit or frequency_unit_in(offset.heading))
     starts = np.flatnonzero((offsets >= 0.999 * offsets[0]) & (offsets <= 1.001 * offsets[0]))
-    if 1 < (turns := len(starts)) <= min(MOST_SWEEPS, len(offsets) / 2) and len(offsets) % turns == 0:
+    if 1 < (count := len(starts)) <= min(MAX_SWEEPS, len(offsets) / 2) and len(offsets) % count == 0:
         same_offset, same_level = (
-            np.ptp(block.values[:, c.index].reshape(-1, turns), axis=1) == 0 for c in (offset, level)
+            np.ptp(block.values[:, c.index].reshape(-1, count), axis=1) == 0 for c in (offset, level)
         )
         if same_offset.all() and not same_level.all():
-            return [slice(first, None, turns) for first in range(turns)]
+            return [slice(first, None, count) for first in range(count)]
     starts = starts[np.diff(starts, prepend=-3) > 2]
-    if not 1 < len(starts) <= MOST_SWEEPS or starts[-1] > len(offsets) - 2:
+    if not 1 < len(starts) <= MAX_SWEEPS or starts[-1] > len(offsets) - 2:
         return [_ALL_ROWS]
     return [slice(start, stop) for start, stop in itertools.pairwise([*starts, len(offsets)])]

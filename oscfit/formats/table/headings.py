@@ -28,15 +28,15 @@ _UNIT_ALONE = re.compile(r"\W*(?:units?|[kmg]?hz|db\w{0,3}(?: ?/ ?hz)?|rad\S* ?/
 _OFFSET_BEFORE_NUMBERS = re.compile(r"offset(?: freq\w*)?(?:\W+[kmg]?hz\W*)?$", re.IGNORECASE)
 _CLEAR_GAPS = (r" {2,}", r"(?<=[)\]]) +(?![(\[])")
 _ANY_GAPS = (r" +(?![(\[ ]|in |(?i:[kmg]?hz|db\S*)(?: |$))(?<! in )", r" +")
-_MOST_LINES = 12
+_MAX_LINES = 12
 
 
-def spelled_out(heading: str) -> str:
+def plain_heading(heading: str) -> str:
     return plain(heading).replace("_", " ")
 
 
 def names_offset(heading: str) -> bool:
-    heading = spelled_out(heading)
+    heading = plain_heading(heading)
     names_level = unit_in(heading) or foreign_unit_in(heading) or re.search(r"\bdb", heading, re.IGNORECASE)
     if names_level or _NOT_OFFSET.search(heading):
         return False
@@ -44,17 +44,17 @@ def names_offset(heading: str) -> bool:
 
 
 def names_phase_noise(heading: str) -> bool:
-    return _PHASE_NOISE.search(spelled_out(heading)) is not None
+    return _PHASE_NOISE.search(plain_heading(heading)) is not None
 
 
 def names_am_noise(heading: str) -> bool:
-    heading = re.sub(r"\bAM[ -]?(?:noise )?(?:rej|suppr|remov)\w*", "", spelled_out(heading), flags=re.IGNORECASE)
+    heading = re.sub(r"\bAM[ -]?(?:noise )?(?:rej|suppr|remov)\w*", "", plain_heading(heading), flags=re.IGNORECASE)
     return _AM.search(heading) is not None and not re.search(r"\bP[MN] ?\+ ?AM|\bAM ?\+ ?P[MN]", heading)
 
 
 def frequency_unit_in(heading: str) -> str | None:
     """The unit of `Offset (kHz)` or `f_mhz`, but not that of `10 MHz OCXO` or of `dBc/Hz`."""
-    heading = re.sub(r"(?i)(?:db\w*|rad\S*) ?(?:/|per|) ?\S{0,5}?hz", "", spelled_out(heading))
+    heading = re.sub(r"(?i)(?:db\w*|rad\S*) ?(?:/|per|) ?\S{0,5}?hz", "", plain_heading(heading))
     heading = re.sub(r"(?i)hz\S{0,2}? ?(?:/|per|) ?\S{0,5}?hz", "", heading)
     unit = _FREQUENCY_UNIT.search(heading)
     if unit is None:
@@ -66,20 +66,20 @@ def frequency_unit_in(heading: str) -> str | None:
 
 def column_headings(lines: Sequence[Line], dialect: Dialect, width: int) -> list[str]:
     """The headings over `width` columns of numbers, or none. A row of units or of group names joins the names."""
-    rows = [cells for text in _unbroken(lines[-_MOST_LINES:]) if (cells := _heading_cells(text, dialect, width))]
+    rows = [cells for text in _rejoined_lines(lines[-_MAX_LINES:]) if (cells := _heading_cells(text, dialect, width))]
     if not rows:
         return []
     nearest = rows[-1]
     named = [row for row in rows if any(map(names_offset, row))]
     stacked = [nearest]
-    if all(map(_UNIT_ALONE.fullmatch, nearest)) or (len(nearest) > 2 and len(rows[-2:][0]) > 2):
+    if all(map(_UNIT_ALONE.fullmatch, nearest)) or (len(nearest) > 2 and len(rows) > 1 and len(rows[-2]) > 2):
         stacked = rows[-2:]
     elif named and named[-1] is not nearest:
         stacked = [named[-1]]
     return [" ".join(filter(None, cells)) for cells in itertools.zip_longest(*stacked, fillvalue="")]
 
 
-def _unbroken(lines: Sequence[Line]) -> list[str]:
+def _rejoined_lines(lines: Sequence[Line]) -> list[str]:
     """The lines, with a quoted cell that spans several of them put together again."""
     texts: list[str] = []
     for line in lines:
@@ -108,7 +108,8 @@ def _split_at_blanks(text: str, width: int, dialect: Dialect) -> list[str]:
     """Headings hold blanks themselves, so take the first way of splitting that gives one for each column."""
     if '"' in text:
         return Dialect(" ").split(text)
-    for gap in _CLEAR_GAPS + _ANY_GAPS * (dialect.separator == " " or len(text.split()) == width):
+    single_blanks_split = dialect.separator == " " or len(text.split()) == width
+    for gap in (_CLEAR_GAPS + _ANY_GAPS) if single_blanks_split else _CLEAR_GAPS:
         if len(cells := re.split(gap, text.strip())) == width:
             return cells
     return []

@@ -1,4 +1,4 @@
-"""Plain tables, as analyzers, scripts and people write them. Whatever no other format claims comes here."""
+"""Plain tables, as analyzers, scripts and people write them. Any file of no other format is read as one."""
 
 import re
 from dataclasses import replace
@@ -14,7 +14,7 @@ from oscfit.formats.parsing.scan import Line
 from oscfit.formats.parsing.settings import HeaderSettings
 from oscfit.formats.points import require_whole_last_row, tidy
 from oscfit.formats.table import units as table_units
-from oscfit.formats.table.curves import MOST_SWEEPS, TableCurve, curves_in
+from oscfit.formats.table.curves import MAX_SWEEPS, TableCurve, curves_in
 from oscfit.formats.table.sections import Section, split_sections
 from oscfit.formats.table.spurs import listed_spurs, spurs_beside
 from oscfit.spectrum import FloatArray, Trace
@@ -62,17 +62,17 @@ def _trace_tables(document: Document, sections: list[Section]) -> list[Section]:
     possible = [section for section in sections if not section.lists_spurs]
     if not possible:
         raise InputError("The file holds a list of spurs, not a phase-noise trace.")
-    tables = [section for section in possible if not section.is_side_table and len(section.block) > 1] or possible
+    tables = [section for section in possible if not section.is_auxiliary and len(section.block) > 1] or possible
     longest = max(len(section.block) for section in tables)
     tables = [section for section in tables if len(section.block) >= max(longest / 4, min(longest, 2))]
     kept = set(map(id, tables))
     if others := [section for section in possible if id(section) not in kept]:
-        document.leave_out(", ".join(map(str, others[:5])) + " and more" * (len(others) > 5))
-    return tables[:MOST_SWEEPS]
+        document.leave_out(", ".join(map(str, others[:5])) + (" and more" if len(others) > 5 else ""))
+    return tables[:MAX_SWEEPS]
 
 
 def _check_edges(document: Document, curve: TableCurve, footer: list[Line]) -> None:
-    """A damaged first or last row looks like a title or a footer, and must not vanish as one."""
+    """A damaged first or last row looks like a title or a footer, and must not be skipped silently."""
     block = curve.section.block
     require_whole_last_row(document, block, curve.level.index)
     for line in curve.section.above[-1:] + footer[:1]:
@@ -104,11 +104,11 @@ def _trace(document: Document, curve: TableCurve, settings: HeaderSettings) -> T
     if unit in (None, levels.DBC_HZ) and document.options.unit is None:
         table_units.require_decibels(values, frequency_hz, lines, stated=unit is not None)
     carrier_hz = _carrier_hz(settings)
-    offset_hz = _from_carrier(document, frequency_hz, document.options.carrier_hz or carrier_hz)
+    offset_hz = _as_offsets(document, frequency_hz, document.options.carrier_hz or carrier_hz)
     points = tidy(document, offset_hz, values, lines, unit or levels.DBC_HZ, carrier_hz)
     if unit is None:
         table_units.assume_dbc_hz(document, curve.level, frequency_hz)
-    table_units.doubt_bare_dbc(document, curve.level, [*curve.section.headings, *(each.label for each in settings)])
+    table_units.warn_of_bare_dbc(document, curve.level, [*curve.section.headings, *(each.label for each in settings)])
     return Trace(*points, carrier_hz=carrier_hz, carrier_dbm=settings.number(r"(?:carrier|signal) (?:power|level)"))
 
 
@@ -122,7 +122,7 @@ def _sweep_without_unit(*, has_rbw: bool) -> InputError:
 
 
 def _carrier_hz(settings: HeaderSettings) -> float | None:
-    """A bare number as small as 10 or 2400 is in a unit that nobody wrote down, so it is passed over."""
+    """The carrier stated above the table. A small number without a unit, such as 10 or 2400, is ignored."""
     setting = settings.find(_CARRIER) or settings.find("freq(?:uency)?")
     if setting is None or setting.number is None or sum(map(is_number, setting.values)) > 1:
         return None
@@ -130,8 +130,8 @@ def _carrier_hz(settings: HeaderSettings) -> float | None:
     return setting.number if setting.number >= (1 if has_unit else 1e5) else None
 
 
-def _from_carrier(document: Document, frequency_hz: FloatArray, carrier_hz: float | None) -> FloatArray:
-    """Offsets span decades. Frequencies that all lie within a few percent of each other are absolute."""
+def _as_offsets(document: Document, frequency_hz: FloatArray, carrier_hz: float | None) -> FloatArray:
+    """Subtract the carrier from absolute frequencies. Those lie within 20% of each other; offsets span decades."""
     known = frequency_hz[~np.isnan(frequency_hz)]
     if len(known) < 2 or not 1e5 < known.max() / 1.2 < known.min():
         return frequency_hz

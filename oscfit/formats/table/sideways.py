@@ -1,6 +1,6 @@
 """Tables that run along a line: a data sheet's row of offsets over a row of levels, or all pairs on one line.
 
-Both are turned upright and read as plain tables.
+Both are rewritten as columns and read as plain tables.
 """
 
 import itertools
@@ -15,7 +15,7 @@ from oscfit.formats.table import reader as table
 from oscfit.formats.table.headings import names_offset
 from oscfit.spectrum import Trace
 
-_MOST_LINES = 40
+_MAX_LINES = 40
 _STARTS_AS_DATA = re.compile(r"""[ \t"(\[]*+[+.\d].*?[\s,;"][-−][\d.]""")
 
 _Row = tuple[int, list[str]]
@@ -23,7 +23,7 @@ _Row = tuple[int, list[str]]
 
 def _few_lines(document: Document) -> list[str]:
     """The lines of the text, or none if it has too many to be sideways."""
-    beyond = next(itertools.islice(re.finditer(r"\n[^\n]", document.text), _MOST_LINES, None), None)
+    beyond = next(itertools.islice(re.finditer(r"\n[^\n]", document.text), _MAX_LINES, None), None)
     return [] if beyond else document.text.split("\n")
 
 
@@ -35,7 +35,7 @@ def _rows(document: Document) -> list[_Row]:
 
 
 def _named_rows(document: Document) -> list[_Row]:
-    """`_rows`. Under a row of offsets, a carrier or a serial number in the first cell becomes its row's name."""
+    """Like `_rows`, but a carrier or a serial number at the start of a row of levels becomes that row's name."""
     rows, decimal = _rows(document), document.dialect.decimal
     if len(rows) < 2 or is_number(rows[0][1][0]) or not all(is_number(cells[0]) for _, cells in rows[1:]):
         return rows
@@ -47,7 +47,7 @@ def _named_rows(document: Document) -> list[_Row]:
     return [rows[0], *((place, [f"row {cells[0]}", *cells[1:]]) for place, cells in rows[1:])]
 
 
-def _upright(document: Document, first_place: int, rows: Iterable[Iterable[str]]) -> Trace:
+def _read_as_table(document: Document, first_place: int, rows: Iterable[Iterable[str]]) -> Trace:
     document.choices["cells"] = str(document.dialect)
     above = document.text.split("\n", first_place)[:first_place]
     ending = "\n" if document.text.endswith("\n") else ""
@@ -74,7 +74,7 @@ def read_transposed(document: Document) -> Trace:
                 f"Line {place + 1} has {len(column) - 1} levels for {len(columns[0]) - 1} offsets: the file is cut "
                 "off, or a level is missing. Write n/a where there is none."
             )
-    return _upright(document, rows[0][0], zip(*columns, strict=True))
+    return _read_as_table(document, rows[0][0], zip(*columns, strict=True))
 
 
 def _labelled(cells: list[str]) -> list[str]:
@@ -106,4 +106,4 @@ def read_pairs(document: Document) -> Trace:
     place, cells = line
     if len(cells) % 2:
         raise cut_off(f"line {place + 1} ends with an offset that has no level")
-    return _upright(document, place, zip(cells[::2], cells[1::2], strict=True))
+    return _read_as_table(document, place, zip(cells[::2], cells[1::2], strict=True))

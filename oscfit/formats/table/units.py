@@ -1,4 +1,4 @@
-"""The units of a table's two columns: as the user says, as its words say, or as far as its numbers prove them."""
+"""The units of a table's two columns: from the user's options, from its text, or from the size of its numbers."""
 
 import re
 
@@ -29,7 +29,7 @@ _ABOUT_OFFSETS = re.compile(
 
 
 def _remarks(settings: HeaderSettings) -> list[str]:
-    """The lines above a table that may speak of its columns, nearest first: those that are no `key, number`."""
+    """The lines above a table that may describe its columns, nearest first. `key, number` lines are left out."""
     return [f"{setting.label} {setting.text}" for setting in reversed(settings) if setting.number is None][:100]
 
 
@@ -52,7 +52,7 @@ def _note_overruled(document: Document, option: str, given: str, stated: str | N
 
 
 def require_unit_in_each_row(has_unit: NDArray[np.bool_], frequency_hz: FloatArray, lines: LineNumbers) -> None:
-    """A unit that is written once for several rows, as in merged cells, shows as a step back after it."""
+    """Refuse a unit that is written once for several rows, as in merged cells. The offsets then seem to fall."""
     if not has_unit.any():
         return
     steps_hz = np.diff(frequency_hz)
@@ -76,7 +76,7 @@ def in_hertz(block: Block, column: int, unit: str | None) -> FloatArray:
 def assume_hertz(document: Document, column: Column) -> None:
     """Offsets without a unit are in Hz, unless they are so small that kHz or MHz is as likely."""
     low, high = column.numbers[column.numbers > 0].min(initial=np.inf), column.numbers.max()
-    if column.is_count and not names_offset(column.heading):
+    if column.is_row_number and not names_offset(column.heading):
         raise InputError(f"The offsets in {column} look like row numbers. If they are not, give `offset_unit='Hz'`.")
     if low <= high < 1e3:
         raise InputError(
@@ -95,8 +95,8 @@ def level_unit(document: Document, column: Column, settings: HeaderSettings) -> 
     remarks = _remarks(settings)
     titles = [text for text in remarks if re.search(r"(?i)noise|rausch|type|meas|trace|^\W*AM\W*$", text)]
     titled_am = any(names_am_noise(text) and not re.search(r"(?i)\b(?:off|false|no)\b", text) for text in titles)
-    settled = names_phase_noise(column.heading) or document.options.columns
-    if (names_am_noise(column.heading) and not document.options.unit) or (titled_am and not settled):
+    is_known_pm = names_phase_noise(column.heading) or document.options.columns
+    if (names_am_noise(column.heading) and not document.options.unit) or (titled_am and not is_known_pm):
         raise am_noise()
     if document.options.unit is not None:
         stated = levels.unit_in(column.heading)
@@ -118,7 +118,7 @@ def level_unit(document: Document, column: Column, settings: HeaderSettings) -> 
 
 
 def assume_dbc_hz(document: Document, column: Column, frequency_hz: FloatArray) -> None:
-    """Levels without a unit are L(f), but not beyond doubt if they are a density in dB or spaced as a sweep is."""
+    """Take levels without a unit as L(f). Warn if the heading suggests Sφ, or the even spacing suggests a sweep."""
     document.choices["levels"] += " (assumed)"
     if re.search(r"(?i)db[ _]?/?[ _]?hz|psd", column.heading) or levels.says_sphi(column.heading):
         _warn_of_sphi(document, column)
@@ -130,7 +130,7 @@ def assume_dbc_hz(document: Document, column: Column, frequency_hz: FloatArray) 
         )
 
 
-def doubt_bare_dbc(document: Document, column: Column, labels: list[str]) -> None:
+def warn_of_bare_dbc(document: Document, column: Column, labels: list[str]) -> None:
     """People write dBc for dBc/Hz. Beside an RBW, it may also be what a marker reads in that bandwidth."""
     beside_rbw = any(re.match(RBW, label, re.IGNORECASE) for label in labels)
     if beside_rbw and levels.says_bare_dbc(column.heading) and document.options.unit is None:
@@ -149,7 +149,7 @@ def _warn_of_sphi(document: Document, column: Column) -> None:
 
 
 def require_decibels(values: FloatArray, offset_hz: FloatArray, lines: LineNumbers, *, stated: bool) -> None:
-    """Refuse levels that are linear or have lost their minus. A noisy laser's do exceed 0 dBc/Hz, but fall smoothly."""
+    """Refuse levels that are linear or lack their minus sign. Above 0 dBc/Hz, only a smooth fall (a laser) passes."""
     if not np.any((values >= 0) & (values < 300) & (offset_hz > 0)):
         return
     known = (np.abs(values) < 300) & (offset_hz > 0)

@@ -21,7 +21,7 @@ def recognises(document: Document) -> bool:
 
 
 def read(document: Document) -> Trace:
-    """A row's offset is its frequency less the carrier (CAR) or the IF (EIF); its level needs the block's NCF added."""
+    """Offset = frequency − carrier (CAR) or IF (EIF). Level = the row's level + its block's correction (NCF)."""
     texts: dict[str, str] = {}
     numbers: dict[str, list[float]] = {"EIF": [-1], "MUL": [1]}
     rows, overlapping = [], False
@@ -45,10 +45,10 @@ def read(document: Document) -> Trace:
     if "OVL" in texts:
         document.leave_out("the overlap blocks (OVL), which sweep each next decade a second time", warn=False)
     offset_hz, level_dbc_hz, lines = choose(document, [Candidate(1, np.array(rows).T)]).data
-    # A decade's first point can fall just short of the last one's end, which is no disorder worth a warning.
+    # Decades can overlap slightly. Sort here, so that `tidy` does not warn about the order.
     order = np.argsort(offset_hz, kind="stable")
     carrier_hz, carrier_dbm = numbers["CAR"]
-    _warn(document, carrier_hz, numbers["MUL"][0])
+    _warn_of_mask_and_multiplier(document, carrier_hz, numbers["MUL"][0])
     return Trace(
         *tidy(document, offset_hz[order], level_dbc_hz[order], lines[order].astype(int)),
         carrier_hz=carrier_hz if carrier_hz > 0 else None,
@@ -60,7 +60,7 @@ def read(document: Document) -> Trace:
     )
 
 
-def _warn(document: Document, carrier_hz: float, multiplier: float) -> None:
+def _warn_of_mask_and_multiplier(document: Document, carrier_hz: float, multiplier: float) -> None:
     if carrier_hz == 0:
         document.warn(
             "limit-mask", "The file has no carrier, which is how PN.EXE writes a limit mask, not a measurement."

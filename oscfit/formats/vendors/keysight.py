@@ -16,7 +16,7 @@ from oscfit.formats.sweep import from_sweep, require_all_points
 from oscfit.spectrum import FloatArray, Trace
 
 _LOG_PLOT_POINTS = 601
-_KEPT = ("average state", "average number", "am rejection", "cancellation", "mechanical atten")
+_KEPT_SETTINGS = ("average state", "average number", "am rejection", "cancellation", "mechanical atten")
 
 
 def _opens_with(document: Document, kind: str, measurement: str) -> bool:
@@ -54,7 +54,8 @@ def read_meas_results(document: Document) -> Trace:
     if len(block) < 2 * max(counts.values()):
         raise cut_off(f"it announces {max(counts.values()):g} points, and {len(block) // 2} follow")
     traces = [
-        Candidate(number, number + 1, processing_in(_of_trace(settings, "trace type", number))) for number in counts
+        Candidate(number, number + 1, processing_in(_trace_setting(settings, "trace type", number)))
+        for number in counts
     ]
     chosen = choose(document, traces)
     require_whole_last_row(document, block, chosen.data)
@@ -69,7 +70,7 @@ def read_swept_sa(document: Document) -> Trace:
     require_all_points(settings, len(block))
     chosen = choose(document, _columns(settings, block))
     require_whole_last_row(document, block, chosen.data)
-    if (unit := _of_trace(settings, "y axis units", chosen.data) or "dBm").lower() != "dbm":
+    if (unit := _trace_setting(settings, "y axis units", chosen.data) or "dBm").lower() != "dbm":
         raise InputError(f"The sweep's levels are in {unit}. Set the analyzer's Y axis unit to dBm and save it again.")
     points = tidy(document, block.column(0), block.column(chosen.data), block.lines, levels.DBM)
     own = HeaderSettings(replace(s, values=s.values[chosen.data - 1 : chosen.data] or s.values[:1]) for s in settings)
@@ -94,10 +95,12 @@ def _columns(settings: HeaderSettings, block: Block) -> list[Candidate[int]]:
     filled = [column for column in range(1, block.width) if np.any(np.abs(block.values[:, column]) < 400)]
     named = re.fullmatch(r"trace ?([1-6])", settings.text("trace name"), re.IGNORECASE)
     numbers = {1: int(named[1])} if named else {column: column for column in filled or [1]}
-    return [Candidate(n, column, processing_in(_of_trace(settings, "trace type", n))) for column, n in numbers.items()]
+    return [
+        Candidate(n, column, processing_in(_trace_setting(settings, "trace type", n))) for column, n in numbers.items()
+    ]
 
 
-def _of_trace(settings: HeaderSettings, key: str, number: int) -> str:
+def _trace_setting(settings: HeaderSettings, key: str, number: int) -> str:
     """A setting that has one value for all traces, or one for each."""
     setting = settings.find(key)
     if setting is None:
@@ -112,7 +115,7 @@ def _phase_noise(document: Document, settings: HeaderSettings, points: tuple[Flo
         *points,
         carrier_hz=settings.number("carrier frequency") or None,
         instrument=_instrument(document),
-        settings=settings.picked(*_KEPT),
+        settings=settings.picked(*_KEPT_SETTINGS),
     )
 
 

@@ -43,17 +43,17 @@ def read(document: Document) -> Trace:
 def _spectra(document: Document) -> list[Block]:
     """The rows under each `Frequency (Hz)`, unless they are the noise floor or another command's reply."""
     spectra: list[Block] = []
-    headed = other = False
+    has_heading = other_table = False
     for before, part in zip([None, *document.parts], document.parts, strict=False):
         if isinstance(part, Block):
-            if headed and not other:
+            if has_heading and not other_table:
                 spectra.append(part)
-            headed = other = False
+            has_heading = other_table = False
         elif spectra and before is spectra[-1] and document.is_damaged_row(part):
             raise damaged(part)
         elif "show spectrum" in part.text.lower() or part.text.lstrip().startswith("="):
-            other = _OTHER_TABLE.search(part.text) is not None
+            other_table = _OTHER_TABLE.search(part.text) is not None
         else:
-            headed |= "frequency (hz)" in part.text.lower()
-            other |= _OTHER_TABLE.search(part.text) is not None
+            has_heading |= "frequency (hz)" in part.text.lower()
+            other_table |= _OTHER_TABLE.search(part.text) is not None
     return spectra

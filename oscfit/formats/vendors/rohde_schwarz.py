@@ -20,13 +20,13 @@ _SIGNATURE = re.compile(r'^[%#" ]*Type[ ";,\t]+(?:R&S ?)?(?:FS|FP|ES|ZN)\w', re.
 _WORD_SETTING = re.compile(
     r"(type|mode|[xy]-unit|trace mode|trace result|smoothing|spur\w* removal|detector) (\D.*)", re.I
 )
-_MOST_SETTINGS = 600  # three times what an FSWP writes; it bounds the cost of a look-up
+_MAX_SETTINGS = 600  # three times what an FSWP writes; it bounds the cost of a look-up
 _SPUR_REMOVAL = r"spur\w* removal"
 
 
 @dataclass(frozen=True)
 class _Export:
-    """One trace of one window. Keys repeat all over the file, so its settings list the nearest first."""
+    """One trace of one window. Keys repeat all over the file, so `settings` lists the trace's own first."""
 
     number: int
     settings: HeaderSettings
@@ -64,7 +64,7 @@ def read(document: Document) -> Trace:
     if unit is levels.DBM:
         trace = from_sweep(document, *points, HeaderSettings(settings + header))
     else:
-        _warn_of_additions(document, export)
+        _warn_of_am_and_offset(document, export)
         kept = header.picked("xcorr factor", "sweep count", "rf att")
         kept |= settings.picked("trace mode", "smoothing", _SPUR_REMOVAL)
         trace = Trace(*points, carrier_hz=carrier_hz or None, carrier_dbm=header.number("signal level"), settings=kept)
@@ -91,7 +91,7 @@ def _exports(document: Document, header: HeaderSettings) -> Iterator[_Export]:
         elif setting.key == "trace" and (digits := re.match(r"\d{1,3}", setting.text)):
             trace, number = HeaderSettings(), int(digits[0])
             current = trace
-        if len(current) < _MOST_SETTINGS:
+        if len(current) < _MAX_SETTINGS:
             current.append(setting)
     _require_announced_rows(announced, 0)
     if current is trace and trace.text("trace mode").upper() != "BLANK":
@@ -138,11 +138,11 @@ def _candidate(export: _Export) -> Candidate[_Export]:
     processing = tuple(name for name, key in switches.items() if export.settings.text(key).upper() == "ON")
     processing += processing_in(export.settings.text("trace mode"))
     assert export.unit is not None
-    rank = levels.UNITS.index(export.unit) + len(levels.UNITS) * ("AM" in export.result)
+    rank = levels.UNITS.index(export.unit) + (len(levels.UNITS) if "AM" in export.result else 0)
     return Candidate(export.number, export, processing, export.result if "AM" in export.result else "", rank)
 
 
-def _warn_of_additions(document: Document, export: _Export) -> None:
+def _warn_of_am_and_offset(document: Document, export: _Export) -> None:
     if "AM" in export.result:
         document.facts.append(Acquisition(is_upper_bound=True))
         document.warn("includes-am", "The trace is the sum of phase noise and AM noise, so it is an upper bound.")

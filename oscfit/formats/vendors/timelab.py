@@ -14,7 +14,7 @@ from oscfit.formats.points import tidy
 from oscfit.spectrum import Spur, Trace
 
 _PROPERTY = re.compile(r'^ *(?:STR|DBL|S32|BLN)[ \t]+0x[0-9a-f]+[ \t]+"([^"\n]*)"(.*)$', re.MULTILINE | re.IGNORECASE)
-_KEPT = ("Ref Freq", "FFT Window", "Spur Threshold", "Scale PN to DUT", "Add'l PN Gain", "Notes")
+_KEPT_SETTINGS = ("Ref Freq", "FFT Window", "Spur Threshold", "Scale PN to DUT", "Add'l PN Gain", "Notes")
 _TAGS = ("FCS", "FPN", "PNF", "AMF", "SPT", "SPA")
 
 _Section = tuple[Line, list[Line]]
@@ -46,12 +46,12 @@ def read(document: Document) -> Trace:
         name=properties.get("Trace", ""),
         instrument=properties.get("Instrument", ""),
         measured_at=properties.get("Time/Date", ""),
-        settings={name: properties[name] for name in _KEPT if properties.get(name)},
+        settings={name: properties[name] for name in _KEPT_SETTINGS if properties.get(name)},
     )
 
 
 def _sections(text: str) -> dict[str, list[_Section]]:
-    """By tag, each tagged line with the rows under it. The phase samples that come first are passed over."""
+    """By tag, each tagged line with the rows under it. The phase samples that come first are skipped."""
     sections: dict[str, list[_Section]] = {tag: [] for tag in _TAGS}
     rows: list[Line] | None = None
     for number, line in enumerate(text.split("\n"), 1):

@@ -32,11 +32,11 @@ class SweptAnalyzer(ScpiDriver):
     trace_query: ClassVar[str] = "TRAC:DATA? TRACE1"
     noise_detectors: ClassVar[tuple[tuple[str, ...], ...]]
 
-    _shape: Sweep | None = None  # the last sweep, while the settings that it was read with hold
+    _last_sweep: Sweep | None = None  # None after a change of settings
     _caveats: tuple[Caveat, ...] = ()
 
     def describe(self, sweep: Sweep) -> Sweep:
-        """`sweep` with what this family's words and filters mean for it."""
+        """`sweep` with this family's detector names and filter shape taken into account."""
         return sweep
 
     def on_screen(self) -> bool:
@@ -61,12 +61,12 @@ class SweptAnalyzer(ScpiDriver):
         if not self.scpi.attempt(f"{self.trace_mode} WRIT"):  # either ends a hold
             self.scpi.attempt(f"{self.trace_mode} {self.averaging_mode}")
         self.scpi.attempt("UNIT:POW DBM", "SWE:TIME:AUTO ON")
-        progress, self.port.progress = self.port.progress, no_progress  # the method knows its total; a wait does not
+        progress, self.port.progress = self.port.progress, no_progress  # report decades done, not each wait
         return self._finished(measure_directly(self, request, progress))
 
     def read_screen(self) -> Trace:
         self._caveats = (STILL_SWEEPING,) if is_on(self.scpi.setting("INIT:CONT?")) else ()
-        self._shape = None
+        self._last_sweep = None
         sweep = self._read_sweep()
         return self._finished(replace(sweep.to_trace(), settings={"rbw_hz": f"{sweep.rbw_hz:g}"}))
 
@@ -79,7 +79,7 @@ class SweptAnalyzer(ScpiDriver):
                 return taken_hz
         return before_hz
 
-    def suit_level(self, carrier_dbm: float) -> None:
+    def set_reference_level(self, carrier_dbm: float) -> None:
         """A reference level just above the carrier neither clips it nor adds needless attenuation."""
         self.scpi.attempt(f"{_REFERENCE_LEVEL} {5 * math.ceil((carrier_dbm + 2) / 5)}")
 
@@ -96,7 +96,7 @@ class SweptAnalyzer(ScpiDriver):
         span = f"FREQ:SPAN {span_hz:.13g}"
         bandwidths = f"{self.bandwidth}:RES {rbw_hz:.6g}", f"{self.bandwidth}:VID {3 * rbw_hz:.6g}"
         self.scpi.attempt(span, f"FREQ:CENT {centre_hz:.13g}", span, *bandwidths)
-        self._shape = None
+        self._last_sweep = None
         taken_hz = self._hertz(f"{self.bandwidth}:RES?")
         if not math.isclose(taken_hz, rbw_hz, rel_tol=0.2):
             asked, taken = format_si(rbw_hz, "Hz"), format_si(taken_hz, "Hz")
@@ -120,9 +120,9 @@ class SweptAnalyzer(ScpiDriver):
             raise InstrumentError(
                 "Expected a sweep, but the analyzer has no data for all or part of trace 1. Let a sweep finish."
             )
-        if self._shape is not None:
-            self._shape = replace(self._shape, level_dbm=level_dbm)
-            return self._shape
+        if self._last_sweep is not None:
+            self._last_sweep = replace(self._last_sweep, level_dbm=level_dbm)
+            return self._last_sweep
         # Centre and span keep their digits at any carrier; an axis in float32, or start and stop, may not.
         frequency_hz = self._hertz("FREQ:CENT?") + self._hertz("FREQ:SPAN?") * np.linspace(-0.5, 0.5, len(level_dbm))
         sweep = Sweep(
@@ -133,8 +133,8 @@ class SweptAnalyzer(ScpiDriver):
             averaging=self.scpi.setting("AVER:TYPE?") or "",
             trace_mode=self.scpi.setting(f"{self.trace_mode}?") or "",
         )
-        self._shape = self.describe(sweep)
-        return self._shape
+        self._last_sweep = self.describe(sweep)
+        return self._last_sweep
 
     def _in_dbm(self, levels: FloatArray) -> FloatArray:
         unit = (self.scpi.setting("UNIT:POW?") or "DBM").upper()
@@ -153,10 +153,10 @@ class SweptAnalyzer(ScpiDriver):
             self._caveats += (Caveat("filter-shape", message),)
 
     def _finished(self, trace: Trace) -> Trace:
-        assert self._shape is not None
+        assert self._last_sweep is not None
         settings = {
-            "detector": self._shape.detection or "unknown",
-            "averaged": self._shape.averaged or "unknown",
-            "noise_bandwidth_factor": f"{self._shape.noise_bandwidth_factor:g}",
+            "detector": self._last_sweep.detection or "unknown",
+            "averaged": self._last_sweep.averaged or "unknown",
+            "noise_bandwidth_factor": f"{self._last_sweep.noise_bandwidth_factor:g}",
         }
         return replace(trace, settings={**trace.settings, **settings}, warnings=merged(trace.warnings, self._caveats))
