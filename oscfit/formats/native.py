@@ -19,6 +19,7 @@ from oscfit.formats.parsing.scan import Block, Line, joined
 from oscfit.formats.points import tidy
 from oscfit.spectrum import Spur, Trace
 from oscfit.spectrum.acquisition import Acquisition
+from oscfit.spectrum.trace import require_trace
 from oscfit.units import parse_quantity
 
 NAME = "oscfit"
@@ -32,10 +33,12 @@ _SIGNATURE = re.compile(r'^[" \t]*# *oscfit-trace *:', re.MULTILINE | re.IGNOREC
 
 def write_trace(trace: Trace, path: PathLike) -> None:
     """Save `trace` in oscfit's format, from which `read_trace` returns it unchanged."""
+    require_trace(trace, "write_trace")
     write_whole(path, trace_to_csv(trace))
 
 
 def trace_to_csv(trace: Trace) -> bytes:
+    require_trace(trace, "trace_to_csv")
     header = (f"# {key}: {value}".rstrip() for key, value in _header(trace))
     rows = map("{!r},{!r}".format, trace.offset_hz.tolist(), trace.level_dbc_hz.tolist())
     return "\n".join([*header, "offset_hz,level_dbc_hz", *rows, "# end", ""]).encode("ascii")

@@ -2,12 +2,13 @@ import random
 import re
 import socket
 
+import numpy as np
 import pytest
 
 from oscfit.emulator import MODELS, emulate
 from oscfit.emulator.grammar import short_form
 from oscfit.errors import InputError
-from oscfit.spectrum import Oscillator
+from oscfit.spectrum import Oscillator, Spectrum
 from tests.emulator.client import IDENTITY_QUERIES, Client, connected
 
 NUMBERS = ["0", "1", "-1", "1e3", "1e9", "1e999", "1e-300", "MIN", "MAX"]
@@ -125,3 +126,20 @@ def test_no_input_stops_the_server(model, fault):
         client.send(IDENTITY_QUERIES[model])
         client.socket.shutdown(socket.SHUT_WR)
         assert b"EMULATED" in client.stream.read()[-100:]
+
+
+class Flat(Spectrum):
+    def density_at(self, offset_hz):
+        return np.full(np.shape(offset_hz), 1e-10)
+
+    def scaled_to(self, carrier_hz):
+        raise NotImplementedError
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_any_spectrum_can_be_emulated(model):
+    def levels(spectrum):
+        with emulate(model, oscillator=spectrum, spurs=(), scatter=False) as emulator:
+            return emulator.trace.level_dbc_hz
+
+    assert np.median(levels(Flat() + Flat()) - levels(Flat())) == pytest.approx(3.01, abs=0.01)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from oscfit.errors import Caveat, InputError
 from oscfit.formats import read_trace, trace_to_csv, write_trace
-from oscfit.spectrum import Spur, Trace
+from oscfit.spectrum import Oscillator, Spur, Trace
 from tests.formats import samples
 from tests.formats.reading import codes, read
 
@@ -155,3 +155,12 @@ def test_a_converted_file_keeps_its_doubts_and_names_its_original():
     assert codes(converted) == ["several-traces"]
     assert converted.source.choices["original sha256"] == original.source.sha256
     assert converted.source.choices["original trace"] == "2"
+
+
+@pytest.mark.parametrize("other", [TRACE + TRACE, Oscillator(-100, 1e3, -140), "pll.csv"], ids=["sum", "model", "text"])
+def test_only_a_trace_can_be_written(other, tmp_path):
+    with pytest.raises(InputError, match="write_trace needs one measured Trace"):
+        write_trace(other, tmp_path / "trace.csv")
+    with pytest.raises(InputError, match="trace_to_csv needs one measured Trace"):
+        trace_to_csv(other)
+    assert list(tmp_path.iterdir()) == []
