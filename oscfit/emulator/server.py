@@ -139,7 +139,68 @@ def emulate(
     log_only: bool = False,
     verified_only: bool = False,
 ) -> Iterator[Emulator]:
-    """Serve `model` on 127.0.0.1 for the length of a `with` block. `oscfit.emulator` describes the options."""
+    """Run an emulated analyzer on 127.0.0.1, for the length of a `with` block.
+
+    Parameters
+    ----------
+    model : str
+        One of `oscfit.emulator.MODELS`, such as "fswp". That package's docstring lists them and their variants.
+    oscillator : Spectrum, optional
+        What is measured: a model, a trace, a sum or any other `Spectrum`. Default: a locked synthesizer. If it has no
+        carrier, one that suits the analyzer is used.
+    spurs : iterable of Spur, optional
+        Spurs in addition to the oscillator's own. Default: three; `()` for none.
+    seed : int or numpy.random.Generator
+        The seed of the scatter.
+    sweep_time_s : float
+        The real time that one measurement takes, in seconds, whatever its settings.
+    scatter : bool
+        False shows each point's mean. Biases remain.
+    fault : str, optional
+        One of `oscfit.emulator.FAULTS`:
+
+        - "unknown-instrument": only the identity differs.
+        - "missing-option": k40 and n9068 without their option. Refused for families that have none.
+        - "no-carrier": R&S sets its status bit, and the E5052 reports 0 Hz and an error; both keep an earlier trace.
+          The others have no data, and a spectrum analyzer shows its floor.
+        - "hang-up": the connection closes a third of the way through the levels.
+        - "endless-sweep": a measurement, once started, never ends.
+        - "stale-reply": the query for the levels gets the previous reply again. From then on, replies lag by one.
+        - "garbled-reply": junk in the block header of the levels, or within their text.
+        - "no-data": 9.91e37; -999 (N9068), empty blocks (APPH), `Data not ready` (HA7062), NaN rows (5120A).
+    port : int
+        The TCP port. 0 takes a free one.
+    points : int, optional
+        The number of points in a trace, such as 10_001. Default: the family's.
+    last_level_dbc_hz : float, optional
+        The exact level of the last point, in dBc/Hz. For example, the float32 bytes of -138.0 hold a line feed.
+    mode : {"phase-noise", "spectrum"}
+        "spectrum" starts k40 and n9068 as spectrum analyzers.
+    averaging : {"power", "log"}
+        How the sweep on a spectrum analyzer's screen was averaged.
+    log_only : bool
+        True makes a spectrum analyzer refuse (error -224) every power and voltage detector or average.
+    verified_only : bool
+        True leaves out what no source confirms: such commands are unknown (error -113, no reply), the 5120A prints
+        only the tables whose layout is known, and no line feed follows an APPH's block.
+
+    Yields
+    ------
+    Emulator
+        Its `resource` is the VISA address to connect to.
+
+    Raises
+    ------
+    InputError
+        If the model or an option is not valid, or the port is in use.
+
+    Examples
+    --------
+    >>> import oscfit
+    >>> with oscfit.emulate("e5052") as emulator, oscfit.connect(emulator.resource, backend="@py") as analyzer:
+    ...     analyzer.read_screen().carrier_hz
+    2400000000.0
+    """
     chosen = model_named(model)
     oscillator = chosen.oscillator if oscillator is None else oscillator
     carrier_hz = oscillator.carrier_hz or chosen.carrier_hz

@@ -32,12 +32,57 @@ _SIGNATURE = re.compile(r'^[" \t]*# *oscfit-trace *:', re.MULTILINE | re.IGNOREC
 
 
 def write_trace(trace: Trace, path: PathLike) -> None:
-    """Save `trace` in oscfit's format, from which `read_trace` returns it unchanged."""
+    """Save a trace in oscfit's CSV format, from which `read_trace` returns it unchanged.
+
+    Parameters
+    ----------
+    trace : Trace
+        Offsets are written in Hz and levels in dBc/Hz, with the carrier, spurs, settings and warnings.
+    path : str or path-like
+        The file to write. An existing file is replaced, unless writing fails.
+
+    Raises
+    ------
+    InputError
+        If `trace` is not a `Trace` (a model or a sum, for example), or the file cannot be written.
+
+    Examples
+    --------
+    >>> import oscfit, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     oscfit.write_trace(oscfit.read_trace("data/pll.csv"), f"{folder}/copy.csv")
+    ...     oscfit.read_trace(f"{folder}/copy.csv").name
+    '10 GHz synthesizer'
+    """
     require_trace(trace, "write_trace")
     write_whole(path, trace_to_csv(trace))
 
 
 def trace_to_csv(trace: Trace) -> bytes:
+    """The content of the file that `write_trace` would write.
+
+    Parameters
+    ----------
+    trace : Trace
+        Offsets are written in Hz and levels in dBc/Hz.
+
+    Returns
+    -------
+    bytes
+        ASCII text, which `read_trace` accepts.
+
+    Raises
+    ------
+    InputError
+        If `trace` is not a `Trace`.
+
+    Examples
+    --------
+    >>> import oscfit
+    >>> from oscfit.formats import trace_to_csv
+    >>> trace_to_csv(oscfit.Trace([1e3, 1e4], [-80, -95])).decode().splitlines()[-4:]
+    ['offset_hz,level_dbc_hz', '1000.0,-80.0', '10000.0,-95.0', '# end']
+    """
     require_trace(trace, "trace_to_csv")
     header = (f"# {key}: {value}".rstrip() for key, value in _header(trace))
     rows = map("{!r},{!r}".format, trace.offset_hz.tolist(), trace.level_dbc_hz.tolist())

@@ -18,9 +18,29 @@ _NOT_A_TRACE_NAME = re.compile(
 
 
 def expand_paths(arguments: Iterable[PathLike]) -> list[Path]:
-    """The files that names, folders and wildcards stand for, each once, and each argument's in natural order.
+    """List the trace files that file names, folders and wildcards stand for.
 
-    A name that does not exist and is no wildcard stays in the list, so that reading it reports the fault.
+    Parameters
+    ----------
+    arguments : iterable of str or path-like
+        A folder gives its files, except hidden ones and other kinds such as pictures. Subfolders need `**`.
+
+    Returns
+    -------
+    list of Path
+        Each file once. The files of each argument are in natural order: `sn2` before `sn10`. The name of a missing
+        file stays in the list, so that reading it reports the error.
+
+    Raises
+    ------
+    InputError
+        If a folder holds no trace files, or a wildcard matches nothing.
+
+    Examples
+    --------
+    >>> from oscfit.formats import expand_paths
+    >>> [path.name for path in expand_paths(["data/pl?.csv", "data/pll.csv"])]
+    ['pll.csv']
     """
     paths = (path for argument in arguments for path in _expanded(Path(argument)))
     unique: dict[str, Path] = {}

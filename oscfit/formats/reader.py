@@ -38,12 +38,50 @@ def read_trace(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Trace:
-    """The phase noise L(f) in a file of any known format. `.source.choices` says what was taken from it.
+    r"""Read the phase noise L(f) from a file of any known format. The content decides the format, not the name.
 
-    `trace` is the instrument's number of one of several traces; without it, the least processed is taken.
-    `carrier_hz` and a spectrum sweep's `rbw_hz` supply or overrule the file's. The others settle what a table leaves
-    open: its `columns` (offset and level, counted from 1), its units (`"kHz"`, `"rad2/Hz"`), its `decimal` mark
-    (`"point"`, `"comma"`), its `encoding`, and the `sheet` of a workbook.
+    Parameters
+    ----------
+    path : str, path-like or bytes
+        The file's path, or its content.
+    trace : int, optional
+        Which of several traces to read, by the instrument's number. Default: the least processed.
+    carrier_hz : float, optional
+        The carrier frequency in Hz, in place of the file's. The levels are not scaled.
+    rbw_hz : float, optional
+        The resolution bandwidth of a spectrum sweep in Hz, in place of the file's.
+    columns : (int, int), optional
+        The offset column and the level column of a plain table, counted from 1.
+    offset_unit : {"Hz", "kHz", "MHz", "GHz"}, optional
+        The unit of a plain table's offsets.
+    level_unit : str, optional
+        The unit of a plain table's levels, such as "dBc/Hz", "rad2/Hz" or "dBm".
+    decimal : {"point", "comma"}, optional
+        The decimal mark.
+    encoding : str, optional
+        The text encoding, such as "cp932". A byte order mark in the file overrules it.
+    sheet : str, optional
+        The sheet of a workbook. Default: the first that holds a trace.
+
+    Returns
+    -------
+    Trace
+        Offsets in Hz and levels in dBc/Hz. `source.choices` says what was taken from the file, and `warnings` what
+        is in doubt.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is damaged, or is ambiguous.
+
+    Examples
+    --------
+    >>> import oscfit
+    >>> trace = oscfit.read_trace("data/pll.csv")
+    >>> trace.name, len(trace.offset_hz)
+    ('10 GHz synthesizer', 601)
+    >>> oscfit.read_trace(b"Offset (kHz),L (dBc/Hz)\n1,-80\n10,-95\n").offset_hz.tolist()
+    [1000.0, 10000.0]
     """
     options = ReadOptions(
         trace=trace,

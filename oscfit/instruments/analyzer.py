@@ -50,16 +50,71 @@ class Analyzer:
         name: str = "",
         progress: Progress = no_progress,
     ) -> Trace:
-        """Set the analyzer up, measure once between the offsets `start_hz` and `stop_hz`, and read the result.
+        """Set the analyzer up, measure once, and read the result.
 
-        What is not given stays as the analyzer has it, and what it changes is among the trace's warnings.
-        `carrier_hz` is where to look for the carrier, and stands in where the analyzer reports none.
+        Settings that are not given stay as the analyzer has them, or get the driver's default. If the analyzer uses
+        another value than the one given, the trace has a warning.
+
+        Parameters
+        ----------
+        start_hz, stop_hz : float, optional
+            The lowest and the highest offset, in Hz.
+        averages : int, optional
+            The number of averages. For a 5120A, the time to average, in seconds.
+        carrier_hz : float, optional
+            Where to look for the carrier, in Hz. It is also the trace's carrier if the analyzer reports none.
+        name : str
+            The name of the trace.
+        progress : callable, optional
+            Called as `progress(done, total)` during the measurement. `total` is None where it is unknown.
+
+        Returns
+        -------
+        Trace
+            Offsets in Hz and levels in dBc/Hz.
+
+        Raises
+        ------
+        InstrumentError
+            If the analyzer finds no carrier, reports an error, or does not finish in time.
+
+        Examples
+        --------
+        >>> import oscfit
+        >>> with oscfit.emulate("fswp") as emulator, oscfit.connect(emulator.resource, backend="@py") as analyzer:
+        ...     analyzer.measure(start_hz=1e3, stop_hz=1e6).span_hz
+        (1000.0, 1000000.0)
         """
         request = Request(start_hz=start_hz, stop_hz=stop_hz, averages=averages, carrier_hz=carrier_hz)
         return self._take(request, name, progress, passive=False)
 
     def read_screen(self, *, carrier_hz: float | None = None, name: str = "") -> Trace:
-        """Read the trace on the screen and disturb nothing: no reset, no trigger, no change of mode."""
+        """Read the trace on the screen, with no reset, no trigger and no change of mode.
+
+        Parameters
+        ----------
+        carrier_hz : float, optional
+            The carrier in Hz, used if the analyzer reports none.
+        name : str
+            The name of the trace.
+
+        Returns
+        -------
+        Trace
+            Offsets in Hz and levels in dBc/Hz.
+
+        Raises
+        ------
+        InstrumentError
+            If the screen shows another kind of measurement, or no data.
+
+        Examples
+        --------
+        >>> import oscfit
+        >>> with oscfit.emulate("fswp") as emulator, oscfit.connect(emulator.resource, backend="@py") as analyzer:
+        ...     analyzer.read_screen().carrier_hz
+        10000000000.0
+        """
         return self._take(Request(carrier_hz=carrier_hz), name, no_progress, passive=True)
 
     def __repr__(self) -> str:

@@ -24,11 +24,40 @@ def connect(
     io_timeout_s: float = 10.0,
     record: PathLike | None = None,
 ) -> Iterator[Analyzer]:
-    """Recognise the analyzer at the VISA address `resource`, and close the connection when the block ends.
+    """Connect to an analyzer and identify it, for the length of a `with` block.
 
-    `timeout_s` is the deadline of each whole measurement. `io_timeout_s` is how long the instrument may stay silent
-    when a reply is due, and does not limit a sweep. `driver` overrides detection, and `backend` names the VISA
-    library (`@py`, `@ivi` or a path). The dialogue is saved to `record`, also when the measurement fails.
+    Parameters
+    ----------
+    resource : str
+        The VISA address, such as "TCPIP::host::INSTR".
+    driver : str, optional
+        The name of a driver, such as "fswp". Default: chosen from the instrument's identity.
+    backend : str, optional
+        The VISA library: "@py", "@ivi" or a path. Default: pyvisa's choice.
+    timeout_s : float
+        The time limit of each whole measurement, in seconds.
+    io_timeout_s : float
+        How long the instrument may stay silent when a reply is due, in seconds. It does not limit a sweep.
+    record : str or path-like, optional
+        A file in which to save the dialogue for `replay`. It is also saved when the measurement fails.
+
+    Yields
+    ------
+    Analyzer
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+    InstrumentError
+        If the instrument cannot be reached, or is not a supported one.
+
+    Examples
+    --------
+    >>> import oscfit
+    >>> with oscfit.emulate("fswp") as emulator, oscfit.connect(emulator.resource, backend="@py") as analyzer:
+    ...     analyzer.driver
+    'fswp'
     """
     from oscfit.instruments.visa import open_visa  # pyvisa is slow to import, and a replay needs none
 
@@ -48,7 +77,35 @@ def connect(
 
 
 def replay(path: PathLike) -> Trace:
-    """Run the driver against a recorded dialogue. It gives the last trace recorded, or fails as it failed then."""
+    """Run the driver against a recorded dialogue, without an instrument.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A file saved by the `record` option of `connect`.
+
+    Returns
+    -------
+    Trace
+        The last trace that was recorded.
+
+    Raises
+    ------
+    InputError
+        If the file is not a dialogue, or holds no measurement.
+    InstrumentError
+        If the recorded measurement failed, or the driver now sends other commands.
+
+    Examples
+    --------
+    >>> import oscfit, tempfile
+    >>> from oscfit.instruments import replay
+    >>> with tempfile.TemporaryDirectory() as folder, oscfit.emulate("fswp") as emulator:
+    ...     with oscfit.connect(emulator.resource, backend="@py", record=f"{folder}/run.jsonl") as analyzer:
+    ...         live = analyzer.read_screen()
+    ...     replay(f"{folder}/run.jsonl").to_dict() == live.to_dict()
+    True
+    """
     playback = Playback(path)
     try:
         driver, timeout_s = playback.heading["driver"], float(playback.heading["timeout_s"])
