@@ -51,11 +51,11 @@ class _RsSpectrum(Swept):
 class RohdeSchwarz(ScpiDevice):
     """Each application is a named channel."""
 
+    _types: dict[str, type[Application]]
+
     def __init__(self, bench: EmulatedBench, model: str, *, option: bool = False) -> None:
         self._options = "B25,K40" if option and bench.fault != "missing-option" else "B25"
-        self._types: dict[str, type[Application]] = (
-            {"SAN": _RsSpectrum} if model.startswith("FSW-") else {"PNO": FswpApplication}
-        )
+        self._types = {"SAN": _RsSpectrum} if model.startswith("FSW-") else {"PNO": FswpApplication}
         if "K40" in self._options:
             self._types["PNO"] = K40Application
         kinds = ["SAN"] if bench.mode == "spectrum" and "SAN" in self._types else self._types

@@ -31,10 +31,10 @@ class Analyzer:
         suited = identify(port, chosen)
         lacking = [driver.missing_option() for driver in suited]
         self._drivers = [driver for driver, option in zip(suited, lacking, strict=True) if option is None]
-        self._missing_option = lacking[0]
+        self._lacking = lacking[0]
         if not self._drivers:
             raise InstrumentError(
-                f"The driver {suited[0].name} needs the option {self._missing_option}, which this instrument does not list. "
+                f"The driver {suited[0].name} needs the option {self._lacking}, which this instrument does not list. "
                 "Install its licence, or leave out `driver` to use it as a plain spectrum analyzer."
             )
         self.identity = port.identity
@@ -128,8 +128,8 @@ class Analyzer:
         try:
             driver, trace = self._run(request, passive=passive)
         except (InputError, InstrumentError) as error:  # an invalid value here came from the instrument
-            remark = f" (Without the option {self._missing_option}, it served as a plain spectrum analyzer.)"
-            raise InstrumentError(f"{error}{remark if self._missing_option else ''}") from error
+            remark = f" (Without the option {self._lacking}, it served as a plain spectrum analyzer.)"
+            raise InstrumentError(f"{error}{remark if self._lacking else ''}") from error
         return replace(
             trace,
             name=name,

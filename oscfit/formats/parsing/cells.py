@@ -85,10 +85,6 @@ def numbers_in(cells: list[str], decimal: str) -> list[float]:
     return [number.value for cell in cells if (number := parse_cell(cell, decimal)) and number is not NO_DATA]
 
 
-def is_monotonic(values: list[float]) -> bool:
-    return values in (sorted(values), sorted(values, reverse=True))
-
-
 def _number(match: re.Match[str], decimal: str) -> CellValue:
     sign, digits, exponent, unit = match.groups("")
     if _AMBIGUOUS_NUMBER.fullmatch(digits) and decimal not in digits and sign != "-" and not exponent:

@@ -6,15 +6,7 @@ import re
 from dataclasses import dataclass, replace
 
 from oscfit.errors import InputError
-from oscfit.formats.parsing.cells import (
-    decimal_mark_shown_by,
-    is_monotonic,
-    is_number,
-    is_unit,
-    numbers_in,
-    parse_cell,
-    plain,
-)
+from oscfit.formats.parsing.cells import decimal_mark_shown_by, is_number, is_unit, numbers_in, parse_cell, plain
 
 SEPARATORS = {";": "semicolon", "\t": "tab", "|": "bar", ",": "comma", " ": "blank"}
 DECIMAL_MARKS = {".": "point", ",": "comma"}
@@ -58,6 +50,10 @@ class Dialect:
 
 def is_comment(line: str) -> bool:
     return _COMMENT.match(line) is not None
+
+
+def is_monotonic(values: list[float]) -> bool:
+    return values in (sorted(values), sorted(values, reverse=True))
 
 
 def _unwrapped(line: str) -> str:

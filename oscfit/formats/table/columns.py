@@ -8,7 +8,7 @@ import numpy as np
 from oscfit.errors import InputError
 from oscfit.formats.choice import am_noise
 from oscfit.formats.levels import DBM, foreign_unit_in, says_bare_dbc, unit_in
-from oscfit.formats.table.headings import names_am_noise, names_offset, names_phase_noise, plain_heading
+from oscfit.formats.table.headings import as_words, names_am_noise, names_offset, names_phase_noise
 from oscfit.formats.table.sections import Section
 from oscfit.spectrum import FloatArray
 
@@ -59,11 +59,11 @@ class Column:
     @property
     def is_other_quantity(self) -> bool:
         is_relative = unit_in(self.heading) not in (None, DBM) or "dbc" in self.heading.lower()
-        return _OTHER_QUANTITY.search(plain_heading(self.heading)) is not None and not is_relative
+        return _OTHER_QUANTITY.search(as_words(self.heading)) is not None and not is_relative
 
     @property
     def is_auxiliary(self) -> bool:
-        return _AUXILIARY_CURVE.search(plain_heading(self.heading)) is not None
+        return _AUXILIARY_CURVE.search(as_words(self.heading)) is not None
 
     @property
     def rank(self) -> int:
@@ -120,9 +120,8 @@ def _without_limit_tables(columns: list[Column]) -> list[Column]:
     """Drop a table of limits beside the trace: its offset column, and the level columns after that."""
     kept, in_limit_table = [], False
     for column in columns:
-        in_limit_table = (
-            column.is_auxiliary if names_offset(column.heading) and not column.is_constant else in_limit_table
-        )
+        if names_offset(column.heading) and not column.is_constant:
+            in_limit_table = column.is_auxiliary
         if not in_limit_table:
             kept.append(column)
     return kept if len(kept) > 1 and any(names_offset(column.heading) for column in kept) else columns

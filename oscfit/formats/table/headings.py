@@ -31,12 +31,12 @@ _ANY_GAPS = (r" +(?![(\[ ]|in |(?i:[kmg]?hz|db\S*)(?: |$))(?<! in )", r" +")
 _MAX_LINES = 12
 
 
-def plain_heading(heading: str) -> str:
+def as_words(heading: str) -> str:
     return plain(heading).replace("_", " ")
 
 
 def names_offset(heading: str) -> bool:
-    heading = plain_heading(heading)
+    heading = as_words(heading)
     names_level = unit_in(heading) or foreign_unit_in(heading) or re.search(r"\bdb", heading, re.IGNORECASE)
     if names_level or _NOT_OFFSET.search(heading):
         return False
@@ -44,17 +44,17 @@ def names_offset(heading: str) -> bool:
 
 
 def names_phase_noise(heading: str) -> bool:
-    return _PHASE_NOISE.search(plain_heading(heading)) is not None
+    return _PHASE_NOISE.search(as_words(heading)) is not None
 
 
 def names_am_noise(heading: str) -> bool:
-    heading = re.sub(r"\bAM[ -]?(?:noise )?(?:rej|suppr|remov)\w*", "", plain_heading(heading), flags=re.IGNORECASE)
+    heading = re.sub(r"\bAM[ -]?(?:noise )?(?:rej|suppr|remov)\w*", "", as_words(heading), flags=re.IGNORECASE)
     return _AM.search(heading) is not None and not re.search(r"\bP[MN] ?\+ ?AM|\bAM ?\+ ?P[MN]", heading)
 
 
 def frequency_unit_in(heading: str) -> str | None:
     """The unit of `Offset (kHz)` or `f_mhz`, but not that of `10 MHz OCXO` or of `dBc/Hz`."""
-    heading = re.sub(r"(?i)(?:db\w*|rad\S*) ?(?:/|per|) ?\S{0,5}?hz", "", plain_heading(heading))
+    heading = re.sub(r"(?i)(?:db\w*|rad\S*) ?(?:/|per|) ?\S{0,5}?hz", "", as_words(heading))
     heading = re.sub(r"(?i)hz\S{0,2}? ?(?:/|per|) ?\S{0,5}?hz", "", heading)
     unit = _FREQUENCY_UNIT.search(heading)
     if unit is None:

@@ -10,13 +10,7 @@ from oscfit.formats.document import Document
 from oscfit.formats.parsing.dialect import Dialect, is_comment
 from oscfit.formats.parsing.scan import Block, Line, joined
 from oscfit.formats.parsing.settings import LONGEST_HEADING
-from oscfit.formats.table.headings import (
-    column_headings,
-    names_am_noise,
-    names_offset,
-    names_phase_noise,
-    plain_heading,
-)
+from oscfit.formats.table.headings import as_words, column_headings, names_am_noise, names_offset, names_phase_noise
 
 _SPUR_LIST = re.compile(
     r"^\W*(?:\w+ )?spur(?:s|ious)?\b(?![ -]?(?:free|remov|omi|incl|thresh|suppr|\W*o(?:n|ff)\b))", re.I
@@ -41,7 +35,7 @@ class Section:
     @cached_property
     def title(self) -> list[str]:
         """The last two lines of text above the rows."""
-        return [plain_heading(line.text[:LONGEST_HEADING]) for line in self.above[-2:]]
+        return [as_words(line.text[:LONGEST_HEADING]) for line in self.above[-2:]]
 
     @property
     def lists_spurs(self) -> bool:
@@ -83,7 +77,7 @@ def _opens_table(document: Document, between: list[Line], above: list[Line]) -> 
     """Whether these lines bring a new title or new column headings; a page's repeated headings do not."""
     known = {line.text for line in above[-20:]}
     new = [line for line in between if line.text not in known and not is_comment(line.text)]
-    if any(pattern.match(plain_heading(line.text)) for line in new for pattern in (_SPUR_LIST, _OTHER_TABLE)):
+    if any(pattern.match(as_words(line.text)) for line in new for pattern in (_SPUR_LIST, _OTHER_TABLE)):
         return True
     return any(map(names_offset, column_headings(new, document.dialect, 2)))
 

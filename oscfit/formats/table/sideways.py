@@ -9,8 +9,8 @@ from collections.abc import Iterable
 
 from oscfit.errors import InputError
 from oscfit.formats.document import Document, cut_off
-from oscfit.formats.parsing.cells import is_monotonic, is_number, numbers_in, parse_cell
-from oscfit.formats.parsing.dialect import Dialect, is_comment
+from oscfit.formats.parsing.cells import is_number, numbers_in, parse_cell
+from oscfit.formats.parsing.dialect import Dialect, is_comment, is_monotonic
 from oscfit.formats.table import reader as table
 from oscfit.formats.table.headings import names_offset
 from oscfit.spectrum import Trace

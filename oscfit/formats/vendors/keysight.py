@@ -53,10 +53,7 @@ def read_meas_results(document: Document) -> Trace:
         raise cut_off("it holds no trace") if len(block) < 3 else InputError("The Meas Results hold no trace.")
     if len(block) < 2 * max(counts.values()):
         raise cut_off(f"it announces {max(counts.values()):g} points, and {len(block) // 2} follow")
-    traces = [
-        Candidate(number, number + 1, processing_in(_trace_setting(settings, "trace type", number)))
-        for number in counts
-    ]
+    traces = [Candidate(number, number + 1, _processing(settings, number)) for number in counts]
     chosen = choose(document, traces)
     require_whole_last_row(document, block, chosen.data)
     pairs = block.column(chosen.data)[: 2 * int(counts[chosen.number])]
@@ -95,9 +92,11 @@ def _columns(settings: HeaderSettings, block: Block) -> list[Candidate[int]]:
     filled = [column for column in range(1, block.width) if np.any(np.abs(block.values[:, column]) < 400)]
     named = re.fullmatch(r"trace ?([1-6])", settings.text("trace name"), re.IGNORECASE)
     numbers = {1: int(named[1])} if named else {column: column for column in filled or [1]}
-    return [
-        Candidate(n, column, processing_in(_trace_setting(settings, "trace type", n))) for column, n in numbers.items()
-    ]
+    return [Candidate(n, column, _processing(settings, n)) for column, n in numbers.items()]
+
+
+def _processing(settings: HeaderSettings, number: int) -> tuple[str, ...]:
+    return processing_in(_trace_setting(settings, "trace type", number))
 
 
 def _trace_setting(settings: HeaderSettings, key: str, number: int) -> str:

@@ -37,7 +37,7 @@ class RsPhaseNoise(ScpiDriver):
         """The measured carrier in Hz and dBm."""
 
     def check_status(self, settings: dict[str, str]) -> list[str]:
-        """Raise if the analyzer's status makes the trace invalid. Otherwise give what it says is wrong with the input level."""
+        """Raise if the status says that the trace is invalid. Otherwise list the faults of the input level."""
         if status_bits(settings.get("status")) & _NO_SIGNAL:
             raise no_carrier("its status says that no signal was found")
         return []
