@@ -114,11 +114,11 @@ def test_json_keys(cli, tmp_path, monkeypatch):
 
 
 def test_warning_codes():
-    from oscfit.spectrum.sweep import _MESSAGES
-
-    codes = set(_MESSAGES)
+    codes = set()
     for path in ROOT.glob("oscfit/**/*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == "_MESSAGES":
+                codes |= {key.value for key in node.value.keys}
             if isinstance(node, ast.Call) and ast.unparse(node.func).endswith(("Caveat", ".warn")):
                 codes |= {first.value for first in node.args[:1] if isinstance(first, ast.Constant)}
     listed = re.findall(r"^\|[^|]*\| (`[^|]*) \|", JSON.partition("## Warnings")[2], re.MULTILINE)

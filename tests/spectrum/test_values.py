@@ -39,7 +39,7 @@ def test_a_trace_cannot_be_changed():
         (lambda: Trace([1, 2], [-80, np.nan]), "finite"),
         (lambda: Oscillator(90), "l100"),
         (lambda: Oscillator(-90, -1), "f3db"),
-        (lambda: Oscillator(-90).scaled_to(1e9), "--carrier"),
+        (lambda: Oscillator(-90).scaled_to(1e9), "`carrier_hz`"),
         (lambda: Link(symbol_rate_hz=0, snr_db=10), "symbol rate"),
         (lambda: Link(symbol_rate_hz=1e6, snr_db=np.nan), "SNR"),
         (lambda: Link(symbol_rate_hz=1e6, snr_db=10, roll_off=1.2), "roll-off"),
