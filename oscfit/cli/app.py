@@ -1,5 +1,7 @@
 """The `oscfit` command: its subcommands, and how errors become exit statuses."""
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Callable
@@ -65,6 +67,7 @@ def _oscfit(
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # a last garbage collection over scipy and matplotlib would only delay the exit
     output.survive_narrow_encodings()
     try:
         try:
