@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from oscfit.errors import InputError
 
+DB = 10 / math.log(10)  # dB per unit of natural logarithm
 _PREFIX_EXPONENTS = {"a": -18, "f": -15, "p": -12, "n": -9, "u": -6, "μ": -6, "m": -3, "k": 3, "g": 9, "t": 12}
 _PREFIX_SYMBOLS = dict(zip(range(-18, 13, 3), ["a", "f", "p", "n", "µ", "m", "", "k", "M", "G", "T"], strict=True))
 # Lower case and without blanks, longest first.
@@ -18,6 +19,7 @@ _SPELLINGS = {
     "dBm": ("dbm",),
     "dBc": ("dbc", "db"),
     "dBc/Hz": ("dbc/hz", "dbchz", "db/hz", "dbc", "db"),
+    "%": ("percent", "%"),
     "deg": ("degrees", "degree", "deg", "°"),
     "": (),
 }

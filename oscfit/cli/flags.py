@@ -14,6 +14,7 @@ _FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_NAME.split()} | 
     "carrier_hz": "--carrier",
     "io_timeout_s": "--io-timeout",
     "rbw_hz": "--rbw",
+    "rbw_percent": "--rbw N%",
     "read_screen": "--passive",
     "scaled_to": "--scale-to",
     "start_hz": "--start",

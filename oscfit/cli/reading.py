@@ -20,9 +20,10 @@ class ReadingOptions:
     trace: Annotated[int | None, _option("N", "Which of several traces. Default: the least processed.")] = None
     carrier: Annotated[str | None, _option("HZ", "The carrier in Hz, where the file has none.")] = None
     scale_to: Annotated[str | None, _option("HZ", "Move the result to another carrier, in Hz.")] = None
-    rbw: Annotated[str | None, _option("HZ", "A spectrum sweep's resolution bandwidth in Hz, where it has none.")] = (
-        None
-    )
+    rbw: Annotated[
+        str | None,
+        _option("HZ", "The RBW, where the file has none: in Hz for a spectrum sweep, or such as 3% of the offset."),
+    ] = None
     columns: Annotated[str | None, _option("X,Y", "A table's offset and level columns, counted from 1.")] = None
     offset_unit: Annotated[str | None, _option("UNIT", "A table's frequency unit: Hz, kHz, MHz or GHz.")] = None
     level_unit: Annotated[
@@ -43,10 +44,11 @@ class ReadingOptions:
 
     def keywords(self) -> dict[str, Any]:
         """The options as `read_trace` takes them."""
+        is_percent = "%" in (self.rbw or "")
         return {
             "trace": self.trace,
             "carrier_hz": number("--carrier", self.carrier, "Hz"),
-            "rbw_hz": number("--rbw", self.rbw, "Hz"),
+            "rbw_percent" if is_percent else "rbw_hz": number("--rbw", self.rbw, "%" if is_percent else "Hz"),
             "columns": None if self.columns is None else _column_pair(self.columns),
             "offset_unit": self.offset_unit,
             "level_unit": self.level_unit,

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oscfit.fitting.scatter import DB, Smoothing, measure_scatter, possible_loss_db
+from oscfit.fitting.scatter import Smoothing, measure_scatter, possible_loss_db
 from oscfit.spectrum import FloatArray
 from oscfit.spectrum.roughness import FEWEST_POINTS
+from oscfit.units import DB
 
 TABLE_ERROR_DB = 1.0  # assumed of a table too short to show its own scatter
 _BINS = 60

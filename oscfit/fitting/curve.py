@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from oscfit.fitting.bins import TABLE_ERROR_DB, Bins
-from oscfit.fitting.scatter import DB
 from oscfit.spectrum import FloatArray
+from oscfit.units import DB
 
 
 @dataclass(frozen=True)

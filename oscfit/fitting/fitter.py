@@ -75,7 +75,6 @@ def fit(trace: Trace, *, band_hz: tuple[float, float] | None = None) -> Fit:
         linf_dbc_hz=parameters.estimate(FLOOR),
         close_in=parameters.close_in,
         spurs=trace.all_spurs,
-        smoothed_in_db=bool(about_smoothing),
         warnings=warnings,
         oscillator=replace(parameters.oscillator({}), warnings=warnings, floor_is_bound=FLOOR not in parameters.shown),
         excursions=parameters.excursions,

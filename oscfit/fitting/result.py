@@ -102,7 +102,6 @@ class Fit(Displayable):
     linf_dbc_hz: Estimate
     close_in: CloseIn | None
     spurs: tuple[Spur, ...] = field(repr=False)
-    smoothed_in_db: bool = field(repr=False)
     warnings: tuple[Caveat, ...]
     oscillator: Oscillator = field(repr=False)
     excursions: tuple[tuple[Oscillator, Oscillator], ...] = field(repr=False)

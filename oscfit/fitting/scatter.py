@@ -8,8 +8,8 @@ from scipy import special
 
 from oscfit.spectrum import FloatArray
 from oscfit.spectrum.roughness import FEWEST_POINTS, LOCAL_POINTS, local_spread, smoothing_width, standard_steps
+from oscfit.units import DB
 
-DB = 10 / math.log(10)  # dB per unit of natural logarithm
 _MIN_SCATTER_DB = 1e-3
 _FILTER_POINTS = 4
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from oscfit.fitting.bins import Bins
 from oscfit.fitting.curve import ModelCurve
-from oscfit.fitting.scatter import DB
 from oscfit.spectrum import FloatArray
+from oscfit.units import DB
 
 _ROUNDS = 20
 _STOPPING = {"ftol": 1e-4, "xtol": 1e-8, "factor": 0.02, "max_nfev": 60}

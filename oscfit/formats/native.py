@@ -4,12 +4,13 @@ Text is percent-encoded wherever a spreadsheet could split, quote or recode it. 
 cell that starts with `#`, and no part of it can become a formula.
 """
 
-import json
 import re
 from collections.abc import Iterator
 from dataclasses import asdict, replace
 from typing import Any
 from urllib.parse import quote, unquote
+
+import numpy as np
 
 from oscfit.errors import Caveat, InputError
 from oscfit.files import PathLike, write_whole
@@ -97,12 +98,24 @@ def _header(trace: Trace) -> Iterator[tuple[str, object]]:
     yield from (("spur", f"{float(spur.offset_hz)} Hz {float(spur.level_dbc)} dBc") for spur in trace.spurs)
     groups = {
         "setting": trace.settings.items(),
-        "acquisition": [(name, json.dumps(fact)) for name, fact in asdict(trace.acquisition).items() if fact],
+        "acquisition": [(name, _fact_text(fact)) for name, fact in asdict(trace.acquisition).items() if fact],
         "warning": [(warning.code, warning.message) for warning in trace.warnings],
         "source": _provenance(trace).items(),
     }
     for group, pairs in groups.items():
         yield from ((f"{group}.{_encoded(key, also='')}", _encoded(text)) for key, text in pairs)
+
+
+def _fact_text(fact: object) -> str:
+    """`true`, or numbers with blanks between them."""
+    return "true" if fact is True else " ".join(map(repr, np.ravel(np.array(fact, float)).tolist()))
+
+
+def _fact(name: str, text: str) -> Any:
+    default = getattr(Acquisition(), name)
+    if isinstance(default, tuple):
+        return tuple(map(tuple, np.array(text.split(), float).reshape(-1, 2).tolist()))
+    return text.lower() != "false" if isinstance(default, bool) else float(text)
 
 
 def _provenance(trace: Trace) -> dict[str, str]:
@@ -188,7 +201,7 @@ def _store(document: Document, fields: dict[str, Any], key: str, value: str) -> 
     elif dot and group == "setting":
         fields["settings"][_decoded(name)] = _decoded(value)
     elif dot and group == "acquisition" and name in asdict(Acquisition()):
-        fields["acquisition"] = replace(fields.get("acquisition", Acquisition()), **{name: json.loads(value.lower())})
+        fields["acquisition"] = replace(fields.get("acquisition", Acquisition()), **{name: _fact(name, value)})
     elif dot and group == "warning":
         fields["warnings"].append(Caveat(_decoded(name), _decoded(value)))
     elif dot and group == "source":

@@ -17,6 +17,7 @@ from oscfit.formats.parsing import workbook
 from oscfit.formats.parsing.text import decode, is_garbled, read_bytes
 from oscfit.formats.registry import FORMATS, Format
 from oscfit.spectrum import Trace
+from oscfit.spectrum.acquisition import Acquisition
 from oscfit.spectrum.trace import SourceFile
 from oscfit.units import format_si
 
@@ -37,6 +38,7 @@ def read_trace(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    rbw_percent: float | None = None,
 ) -> Trace:
     r"""Read the phase noise L(f) from a file of any known format. The content decides the format, not the name.
 
@@ -92,6 +94,7 @@ def read_trace(
         level_unit=level_unit,
         decimal=decimal,
     )
+    given = Acquisition(rbw_percent=rbw_percent or 0)
     with naming(path):
         content = read_bytes(path)
         sha256 = hashlib.sha256(content).hexdigest()
@@ -111,7 +114,7 @@ def read_trace(
         carrier_hz=carrier_hz or found.carrier_hz,
         source=SourceFile(name=file.name, sha256=sha256, format=format_name, choices=document.choices),
         warnings=(*found.warnings, *document.warnings),
-        acquisition=reduce(operator.or_, document.facts, found.acquisition),
+        acquisition=reduce(operator.or_, [given, found.acquisition, *document.facts]),
     )
 
 

@@ -13,6 +13,7 @@ from oscfit.errors import Caveat, InputError, InstrumentError, merged
 from oscfit.instruments.driver import Request, no_carrier
 from oscfit.progress import Progress
 from oscfit.spectrum import Spur, Trace
+from oscfit.spectrum.acquisition import Acquisition
 from oscfit.spectrum.sweep import CARRIER_PROMINENCE_DB, CLOSEST_RBWS, WIDEST_FRACTION, Sweep
 from oscfit.units import format_band, format_si
 
@@ -164,6 +165,9 @@ def _joined(pieces: list[_Piece], start_hz: float, stop_hz: float) -> Trace:
     if ends_hz[0] >= ends_hz[1]:
         raise InstrumentError(f"The analyzer's filters are too wide for {format_band((start_hz, stop_hz))}.")
     kept_hz = np.r_[ends_hz[0], offset_hz[(offset_hz > ends_hz[0]) & (offset_hz < ends_hz[1])], ends_hz[1]]
+    starts_hz = [0.0, *(piece.trace.span_hz[1] * (1 + 1e-9) for piece in pieces[:-1])]
+    rbws_hz = (piece.trace.acquisition.rbw_steps_hz[0][1] for piece in pieces)
+    stated = Acquisition(rbw_steps_hz=tuple(zip(starts_hz, rbws_hz, strict=True)))
     return replace(
         pieces[0].trace,
         offset_hz=kept_hz,
@@ -174,5 +178,5 @@ def _joined(pieces: list[_Piece], start_hz: float, stop_hz: float) -> Trace:
             "sweeps": " ".join(str(piece.sweeps) for piece in pieces),
         },
         warnings=merged(*(piece.trace.warnings for piece in pieces)),
-        acquisition=reduce(operator.or_, (piece.trace.acquisition for piece in pieces)),
+        acquisition=reduce(operator.or_, (piece.trace.acquisition for piece in pieces), stated),
     )

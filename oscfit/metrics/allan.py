@@ -52,15 +52,17 @@ def allan_deviation(trace: Spectrum) -> dict[float, float]:
 
 
 def _weighted_powers(trace: Spectrum, tau_s: float) -> tuple[float, float]:
-    """∫ L·sin⁴(πfτ) df over the trace, and below it along its starting slope."""
+    """∫ L·sin⁴(πfτ) df over what was measured, and over what is assumed: the gaps, and the close-in slope continued."""
     first_hz, last_hz = trace.span_hz
     edges_hz = np.append(_X_EDGES / tau_s, last_hz)
     spur_hz, spur_power = spur_arrays(trace)
-    measured = powers_between(trace, edges_hz) @ _sine4(np.sqrt(edges_hz[:-1] * edges_hz[1:]) * tau_s)
+    weight = _sine4(np.sqrt(edges_hz[:-1] * edges_hz[1:]) * tau_s)
+    in_gaps = powers_between(trace, edges_hz, only_gaps=True) @ weight
+    measured = powers_between(trace, edges_hz) @ weight - in_gaps
     measured += spur_power @ (_sine4(spur_hz * tau_s) * (spur_hz <= last_hz))
     below_hz = np.geomspace(first_hz / 1e4, first_hz, 100)
     assumed = segment_integrals(below_hz, continued_density(trace, below_hz) * _sine4(below_hz * tau_s)).sum()
-    return float(measured), float(assumed)
+    return float(measured), float(assumed + in_gaps)
 
 
 def _sine4(x: FloatArray) -> FloatArray:

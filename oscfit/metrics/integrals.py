@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import exprel
 
 from oscfit.errors import InputError
@@ -24,8 +25,10 @@ def segment_integrals(offset_hz: FloatArray, density: FloatArray) -> FloatArray:
     return np.asarray(np.exp(higher) * exprel(-np.abs(np.diff(log_height))) * np.diff(np.log(offset_hz)))
 
 
-def powers_between(spectrum: Spectrum, edges_hz: FloatArray) -> FloatArray:
+def powers_between(spectrum: Spectrum, edges_hz: FloatArray, *, only_gaps: bool = False) -> FloatArray:
     """∫ L df between neighbouring edges, within the spectrum's span. Every point of a trace counts."""
+    if only_gaps and not spectrum.gaps_hz:
+        return np.zeros(len(edges_hz) - 1)
     inside_hz = np.clip(edges_hz, *spectrum.span_hz)
     if isinstance(spectrum, Trace):
         offset_hz = np.union1d(spectrum.offset_hz, inside_hz)
@@ -33,8 +36,11 @@ def powers_between(spectrum: Spectrum, edges_hz: FloatArray) -> FloatArray:
     else:
         offset_hz = np.union1d(offset_grid(spectrum, (inside_hz.min(), inside_hz.max())), inside_hz)
         density = spectrum.density_at(offset_hz)
+    powers = segment_integrals(offset_hz, density)
+    if only_gaps:
+        powers *= ~is_measured(spectrum, np.sqrt(offset_hz[:-1] * offset_hz[1:]))
     bins = np.searchsorted(edges_hz, offset_hz[:-1], side="right")
-    return np.asarray(np.bincount(bins, segment_integrals(offset_hz, density), len(edges_hz) + 1)[1:-1], dtype=float)
+    return np.asarray(np.bincount(bins, powers, len(edges_hz) + 1)[1:-1], dtype=float)
 
 
 def continued_density(spectrum: Spectrum, offset_hz: FloatArray) -> FloatArray:
@@ -56,6 +62,15 @@ def covered_hz(spectrum: Spectrum) -> tuple[float, float]:
     """The offsets that count as measured."""
     first_hz, last_hz = spectrum.span_hz
     return first_hz / _SPAN_SLACK, last_hz * _SPAN_SLACK
+
+
+def is_measured(spectrum: Spectrum, offset_hz: FloatArray) -> NDArray[np.bool_]:
+    """Whether each offset lies within the span, and in no gap."""
+    first_hz, last_hz = covered_hz(spectrum)
+    measured = (first_hz <= offset_hz) & (offset_hz <= last_hz)
+    for low_hz, high_hz in spectrum.gaps_hz:
+        measured &= (offset_hz <= low_hz) | (offset_hz >= high_hz)
+    return measured
 
 
 def require_span(spectrum: Spectrum, needed_by: str) -> None:

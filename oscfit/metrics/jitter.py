@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from oscfit.errors import Caveat, InputError, merged
-from oscfit.metrics.integrals import covered_hz, offset_grid, segment_integrals, spur_arrays
+from oscfit.metrics.integrals import covered_hz, is_measured, offset_grid, segment_integrals, spur_arrays
 from oscfit.metrics.scatter import about_scatter
 from oscfit.spectrum import FloatArray, Spectrum
 from oscfit.spectrum.base import require_spectrum
@@ -23,7 +23,7 @@ NO_CARRIER = Caveat(
 class Jitter:
     """Noise and spurs within `band_hz`. `integrated_noise_dbc` counts one sideband, as analyzers do; the rest both.
 
-    Jitter in seconds is None without a carrier. `extrapolated_share` of the power lies outside the trace.
+    Jitter in seconds is None without a carrier. `extrapolated_share` of the power lies outside the trace, or in a gap.
     """
 
     band_hz: tuple[float, float]
@@ -92,8 +92,7 @@ def jitter(
     powers = noise_power.sum() + spur_power.sum(), noise_power.sum(), spur_power.sum()
     phases_rad = [math.sqrt(2 * power) for power in powers]
     times_s = [phase / (2 * math.pi * spectrum.carrier_hz) if spectrum.carrier_hz else None for phase in phases_rad]
-    first_hz, last_hz = covered_hz(spectrum)
-    outside = (offset_hz[:-1] < first_hz) | (offset_hz[1:] > last_hz)
+    outside = ~is_measured(spectrum, np.sqrt(offset_hz[:-1] * offset_hz[1:]))
     noise_fm = segment_integrals(offset_hz, density * offset_hz**2)
     fm_power = noise_fm.sum() + spur_power @ spur_hz**2
     share, fm_share = float(noise_power[outside].sum() / powers[0]), float(noise_fm[outside].sum() / fm_power)
@@ -137,11 +136,13 @@ def _checked_band(spectrum: Spectrum, band_hz: tuple[float, float] | None) -> tu
 
 
 def _extrapolated(spectrum: Spectrum, band_hz: tuple[float, float], share: float, fm_share: float) -> Caveat:
-    span_hz = spectrum.span_hz
+    first_hz, last_hz = covered_hz(spectrum)
+    leaves_span = band_hz[0] < first_hz or band_hz[1] > last_hz
+    where = f"reaches outside the measured {format_band(spectrum.span_hz)}" if leaves_span else "crosses a gap"
     message = (
-        f"The band {format_band(band_hz)} reaches outside the measured {format_band(span_hz)}. The level at the "
-        f"trace's end is assumed there, and gives {share:.0%} of the phase's power and {fm_share:.0%} of the FM's."
+        f"The band {format_band(band_hz)} {where}. The nearest measured levels are assumed there, and give "
+        f"{share:.0%} of the phase's power and {fm_share:.0%} of the FM's."
     )
-    if band_hz[0] < covered_hz(spectrum)[0]:
-        message += f" Below {format_si(span_hz[0], 'Hz')} the true noise is probably higher."
+    if band_hz[0] < first_hz:
+        message += f" Below {format_si(spectrum.span_hz[0], 'Hz')} the true noise is probably higher."
     return Caveat("extrapolated", message)

@@ -1,7 +1,7 @@
 """What a trace shows without any model or link: jitter, spot noise, spurs and Allan deviation."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,9 +9,10 @@ import numpy as np
 
 from oscfit.errors import Caveat, merged
 from oscfit.metrics.allan import allan_deviation
-from oscfit.metrics.integrals import covered_hz, require_span
+from oscfit.metrics.integrals import covered_hz, is_measured, require_span
 from oscfit.metrics.jitter import Jitter, jitter
 from oscfit.spectrum import Spectrum, Spur, Trace
+from oscfit.units import format_band
 
 _DATA_SHEET_BAND_HZ = (12e3, 20e6)
 
@@ -29,17 +30,12 @@ class Measurement:
     @classmethod
     def of(cls, trace: Trace, jitters: Iterable[Jitter]) -> "Measurement":
         distinct = tuple(dict.fromkeys(jitters))
-        sparse = Caveat(
-            "sparse-trace",
-            f"The trace has only {len(trace.offset_hz)} points. Straight lines are assumed between them, so a bump or "
-            "spur there goes unseen.",
-        )
         return cls(
             jitter=distinct,
             spot_noise=spot_noise(trace),
             spurs=trace.all_spurs,
             allan_deviation=allan_deviation(trace) if trace.carrier_hz else {},
-            warnings=merged(trace.warnings, [sparse] if trace.is_sparse else [], *(j.warnings for j in distinct)),
+            warnings=merged(trace.warnings, _about_points(trace), *(j.warnings for j in distinct)),
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -49,6 +45,19 @@ class Measurement:
             "spurs": [spur.to_dict() for spur in self.spurs],
             "allan_deviation": [{"tau_s": tau_s, "adev": adev} for tau_s, adev in self.allan_deviation.items()],
         }
+
+
+def _about_points(trace: Trace) -> Iterator[Caveat]:
+    if trace.is_sparse:
+        yield Caveat(
+            "sparse-trace",
+            f"The trace has only {len(trace.offset_hz)} points. Straight lines are assumed between them, so a bump or "
+            "spur there goes unseen.",
+        )
+    if gaps_hz := trace.gaps_hz:
+        widest = format_band(max(gaps_hz, key=lambda gap_hz: gap_hz[1] / gap_hz[0]))
+        others = f", and in {len(gaps_hz) - 1} more gaps" if len(gaps_hz) > 1 else ""
+        yield Caveat("gap", f"The trace has no points from {widest}{others}. Nothing is known of the noise there.")
 
 
 def usual_jitters(trace: Trace) -> list[Jitter]:
@@ -79,6 +88,7 @@ def spot_noise(trace: Spectrum) -> dict[float, float]:
     require_span(trace, "spot_noise")
     first_hz, last_hz = covered_hz(trace)
     offset_hz = np.array([10.0**n for n in range(math.ceil(math.log10(first_hz)), math.floor(math.log10(last_hz)) + 1)])
+    offset_hz = offset_hz[is_measured(trace, offset_hz)]
     levels = (p.smoothed.at(offset_hz)[0] if isinstance(p, Trace) else p.level_at(offset_hz) for p in trace.parts)
     total_dbc_hz = 10 * np.log10(sum(10 ** (level / 10) for level in levels))
     return dict(zip(offset_hz.tolist(), total_dbc_hz.tolist(), strict=True))

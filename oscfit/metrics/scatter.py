@@ -8,7 +8,6 @@ import numpy as np
 from scipy import ndimage
 
 from oscfit.errors import Caveat
-from oscfit.link import Link
 from oscfit.metrics.integrals import segment_integrals
 from oscfit.spectrum import FloatArray, Spectrum, Trace
 from oscfit.spectrum.trace import traces_in
@@ -42,21 +41,9 @@ class IntegralError:
         density, steps = 10 ** (trace.noise_dbc_hz[inside] / 10) * weight(offset_hz), np.diff(np.log(offset_hz))
         lines, heights = segment_integrals(offset_hz, density), density * offset_hz
         means = np.where(steps < _WIDEST_STEP, (heights[1:] + heights[:-1]) / 2 * steps, lines)
-        shares = 10 ** (noise.level_dbc_hz[inside] / 10) * weight(offset_hz) * np.gradient(offset_hz)
+        shares = 10 ** (noise.level_dbc_hz[inside] / 10) * weight(offset_hz) * trace.step_hz[inside]
         variance = np.sum((shares / shares.sum() * noise.error_db[inside]) ** 2 * noise.points[inside])
         return cls(to_db(means.sum() / lines.sum()), math.sqrt(variance))
-
-    @classmethod
-    def of_interference(cls, trace: Trace, link: Link) -> "IntegralError":
-        """With a rough sketch of the weight, which is enough for an error bar."""
-        rate_hz = link.symbol_rate_hz
-        return cls.of(trace, lambda offset_hz: 1 / (1 + (rate_hz / 2 / offset_hz) ** 2), (0, rate_hz))
-
-    @classmethod
-    def of_residual(cls, trace: Trace, link: Link) -> "IntegralError":
-        """A change of L moves S·N/(S + N) by (N/(S + N))² of itself."""
-        noise = link.beta * link.noise_variance / (2 * link.symbol_rate_hz)
-        return cls.of(trace, lambda hz: (noise / (trace.density_at(hz) + noise)) ** 2, (0, link.symbol_rate_hz / 2))
 
 
 def about_scatter(spectrum: Spectrum) -> list[Caveat]:

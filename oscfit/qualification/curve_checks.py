@@ -1,4 +1,4 @@
-"""Limits on the measured curve itself: the mask, the spurs and jitter."""
+"""Limits on the measured curve itself: the mask, spot noise, the spurs and jitter."""
 
 import math
 from dataclasses import replace
@@ -6,100 +6,137 @@ from dataclasses import replace
 import numpy as np
 
 from oscfit.errors import Caveat
-from oscfit.estimate import Estimate
-from oscfit.metrics.integrals import covered_hz
+from oscfit.metrics.integrals import is_measured
 from oscfit.metrics.jitter import Jitter, first_order_weighting
-from oscfit.metrics.scatter import IntegralError
 from oscfit.metrics.tables import band_words
-from oscfit.qualification.evidence import SCATTER_DECIDES, Evidence
+from oscfit.qualification import bounds
+from oscfit.qualification.evidence import UNSMOOTH, Evidence, average_longer, level_db, widening
 from oscfit.qualification.masks import Mask
-from oscfit.qualification.spec import JitterTable
-from oscfit.qualification.verdicts import Check, Limit
-from oscfit.spectrum import Trace
-from oscfit.units import format_band, format_si, from_db
-
-# In standard errors of the scatter. The worst of dozens of offsets already errs on the high side, so a fail takes more.
-_ERRORS_TO_FAIL, _ERRORS_TO_PASS = 3, 2
-_DOUBTFUL_HEIGHT_DB = 15  # over the noise an octave to either side
+from oscfit.qualification.spec import JitterTable, SpotTable
+from oscfit.qualification.verdicts import Advice, Check, Doubt, Limit
+from oscfit.spectrum import FloatArray, Trace
+from oscfit.spectrum.resolution import BANDWIDTH_PER_RBW
+from oscfit.units import format_band, format_si, from_db, to_db
 
 
-def check_mask(trace: Trace, mask: Mask, evidence: Evidence) -> Check:
-    """The noise without spurs and scatter against the mask, at every point of either."""
-    span_hz = float(mask.offset_hz[0]), float(mask.offset_hz[-1])
-    limit = Limit(name="mask", title=f"Mask {mask.name}".strip(), limit=mask.points[0][1], unit="dBc/Hz")
-    uncovered = _uncovered(trace, span_hz)
-    low_hz = max(span_hz[0], trace.span_hz[0])
-    high_hz = trace.span_hz[1] if mask.holds_beyond else min(span_hz[1], trace.span_hz[1])
-    if low_hz > high_hz:
-        return limit.unjudged(uncovered)
+def check_mask(mask: Mask, evidence: Evidence) -> Check:
+    return _check_noise(Limit(name="mask", title=f"Mask {mask.name}".strip(), limit=0, unit="dBc/Hz"), mask, evidence)
 
-    offset_hz = np.unique(np.clip(np.concatenate([trace.offset_hz, mask.offset_hz]), low_hz, high_hz))
-    level, error_db = trace.smoothed.at(offset_hz)
-    excess_db = level - mask.level_at(offset_hz)
-    worst = int(np.argmax(excess_db))
-    at_limit = float(level[worst] - excess_db[worst])
-    reach = (at_limit + float(np.max(excess_db + errors * error_db)) for errors in (-_ERRORS_TO_FAIL, _ERRORS_TO_PASS))
-    result = evidence.widened(Estimate(float(level[worst]), *reach))
-    scatter_decides = -evidence.above_db > excess_db[worst] or excess_db[worst] > evidence.below_db
+
+def check_spot(table: SpotTable, evidence: Evidence) -> Check:
+    at = format_si(table.offset, "Hz", 4)
+    limit = Limit(name=f"spot {at}", title=f"Noise at {at}", limit=0, unit="dBc/Hz")
+    return _check_noise(limit, Mask(((table.offset, table.max_dbc_hz),)), evidence)
+
+
+def _check_noise(limit: Limit, mask: Mask, evidence: Evidence) -> Check:
+    """The noise without spurs against the mask, at every point of either."""
+    trace = evidence.trace
+    band_hz = mask.band_hz(trace)
+    unmeasured = list(evidence.about_coverage(band_hz))
+    offset_hz = np.unique(np.clip(np.concatenate([trace.offset_hz, mask.offset_hz]), *band_hz))
+    offset_hz = offset_hz[is_measured(trace, offset_hz)]
+    if not offset_hz.size:
+        return replace(limit, limit=mask.points[0][1]).unjudged(str(unmeasured[0].advice))
+
+    def excess_db(level_dbc_hz: FloatArray) -> FloatArray:
+        between = np.interp(np.log(offset_hz), np.log(trace.offset_hz), level_dbc_hz.clip(-1000))
+        return np.asarray(between - mask.level_at(offset_hz))
+
+    shown_db = excess_db(trace.smoothed.level_dbc_hz)
+    worst_hz, with_peaks = offset_hz[np.argmax(shown_db)], bounds.noise_range(trace)
+    peak_hz = offset_hz[np.argmax(excess_db(with_peaks.high))]
+    peak = f"The peak near {format_si(peak_hz, 'Hz', 2)} may be noise or a spur: {_resolve(trace)}."
+    ranges: list[tuple[bounds.Range, Advice]] = [
+        (bounds.noise_within_scatter(trace), average_longer),
+        (with_peaks, peak),
+    ]
+    ranges += [(bounds.noise_range(each), UNSMOOTH) for each in evidence.unsmoothed]
+    steps = [(float(excess_db(low).max()), float(excess_db(high).max()), advice) for (low, high), advice in ranges]
+    at_limit = float(mask.level_at(worst_hz))
     return replace(limit, limit=at_limit).judge(
-        result,
-        doubt=SCATTER_DECIDES if scatter_decides else evidence.doubt,
-        no_pass=uncovered,
-        no_fail=evidence.no_fail,
-        offset_hz=float(offset_hz[worst]),
+        at_limit + float(shown_db.max()),
+        [*evidence.about_level, *unmeasured, *widening(float(shown_db.max()), steps)],
+        offset_hz=float(worst_hz),
     )
+
+
+def _resolve(trace: Trace) -> str:
+    stated = trace.resolution.source == "stated"
+    return "measure it with a finer RBW" if stated else "state the RBW with `rbw_percent`, or use a finer one"
 
 
 def spurs_over_mask(trace: Trace, mask: Mask) -> list[Caveat]:
     """For a spec with a mask but no spur limit: say so where the curve crosses the mask only at a spur."""
-    limit = mask.level_at(trace.offset_hz)
-    within = (trace.offset_hz >= mask.offset_hz[0]) & (mask.holds_beyond | (trace.offset_hz <= mask.offset_hz[-1]))
+    limit, (low_hz, high_hz) = mask.level_at(trace.offset_hz), mask.band_hz(trace)
+    within = (trace.offset_hz >= low_hz) & (trace.offset_hz <= high_hz)
     crossings_hz = trace.offset_hz[within & (trace.level_dbc_hz > limit) & (trace.noise_dbc_hz <= limit)]
     if not crossings_hz.size:
         return []
     message = (
-        f"A spur near {format_si(crossings_hz[0], 'Hz')} rises above the mask. A mask limits noise only, and this "
-        "spec has no spur_max_dbc."
+        f"A spur near {format_si(crossings_hz[0], 'Hz')} rises above the mask. A mask limits only the noise, and this "
+        "spec has no limit for spurs."
     )
     return [Caveat("spurs-not-judged", message)]
 
 
-def check_spurs(trace: Trace, limit_dbc: float, evidence: Evidence) -> Check:
-    limit = Limit(name="spur_max_dbc", title="Largest spur", limit=limit_dbc, unit="dBc")
-    no_pass = evidence.spurs_hidden or evidence.too_sparse_for_spurs or _doubtful_peak(trace, limit_dbc)
-    note = _blind_stretch(trace, limit_dbc)
-    if not trace.all_spurs:
-        unjudged = limit.unjudged(no_pass)
-        return unjudged if no_pass else replace(unjudged, verdict="pass", reason=f"No spur was found. {note}".strip())
-    largest = max(trace.all_spurs, key=lambda spur: spur.level_dbc)
-    result = evidence.widened(Estimate(largest.level_dbc, largest.level_dbc, largest.level_dbc))
-    check = limit.judge(result, doubt=evidence.doubt, no_pass=no_pass, offset_hz=largest.offset_hz)
-    return replace(check, reason=note) if check.verdict == "pass" else check
+def check_spurs(limit_dbc: float, band_hz: tuple[float, float] | None, evidence: Evidence) -> Check:
+    """The largest spur within `band_hz`, or else within the trace and its spur list."""
+    trace, limit = evidence.trace, Limit(name="spur_max_dbc", title="Largest spur", limit=limit_dbc, unit="dBc")
+    if band_hz:
+        limit = replace(limit, name=f"spurs {format_band(band_hz)}", title=f"Largest spur, {format_band(band_hz)}")
+    unseen = [*evidence.about_coverage(band_hz or trace.span_hz), *evidence.about_unseen_spurs]
+    if trace.is_sparse and not trace.spurs:
+        unseen.append(Doubt(0, math.inf, "The trace has too few points to show spurs: measure with more points."))
+    band_hz = band_hz or (0, math.inf)
+
+    def spur_range(reading: Trace) -> tuple[float, float]:
+        least, most = map(level_db, bounds.visible_spur_range(reading, band_hz))
+        return least, max(most, float(_hidden_dbc(reading, band_hz).max()))
+
+    least_db, most_db = spur_range(trace)
+    visible_db = level_db(bounds.visible_spur_range(trace, band_hz)[1])
+    steps: list[tuple[float, float, Advice]] = [
+        (least_db, visible_db, f"The largest spur's level is in doubt: average longer, or {_resolve(trace)}."),
+        (least_db, most_db, _finer_rbw(trace, band_hz, limit_dbc - evidence.spec.uncertainty_db)),
+        *((*spur_range(each), UNSMOOTH) for each in evidence.unsmoothed),
+    ]
+    spurs = [spur for spur in trace.all_spurs if band_hz[0] <= spur.offset_hz <= band_hz[1]]
+    if largest := max(spurs, key=lambda spur: spur.level_dbc, default=None):
+        doubts = [*evidence.about_level, *unseen, *widening(largest.level_dbc, steps)]
+        return limit.judge(largest.level_dbc, doubts, offset_hz=largest.offset_hz)
+    if unseen:
+        return limit.unjudged(str([*evidence.invalid, *unseen][0].advice))
+    doubts = [*evidence.about_level, *widening(most_db, steps[2:]), Doubt(math.inf, 0, steps[1][2])]
+    check = limit.judge(most_db, doubts, is_bound=True)
+    return replace(check, reason=check.reason or "No spur was found.")
 
 
-def _doubtful_peak(trace: Trace, limit_dbc: float) -> str:
-    """A tall peak that counts as noise only for its width or its place, and as a spur would be over the limit."""
-    noise, offset_hz = trace.smoothed, trace.offset_hz
-    below_db, above_db = (noise.at(offset_hz * ratio)[0] for ratio in (0.5, 2))
-    height_db = noise.level_dbc_hz - np.where(2 * offset_hz > offset_hz[-1], below_db, (below_db + above_db) / 2)
-    tall = height_db > _DOUBTFUL_HEIGHT_DB
-    power = 10 ** (trace.noise_dbc_hz / 10) * np.gradient(offset_hz) * tall
-    if power.sum() <= from_db(limit_dbc):
-        return ""
-    return f"The peak near {format_si(offset_hz[np.argmax(power)], 'Hz', 2)} may be a spur: measure with a finer RBW."
+def _hidden_dbc(trace: Trace, band_hz: tuple[float, float]) -> FloatArray:
+    """A table cannot show spurs, so its spur list is taken as it is stated."""
+    reach_hz = trace.step_hz / 2
+    inside = (trace.offset_hz + reach_hz >= band_hz[0]) & (trace.offset_hz - reach_hz <= band_hz[1])
+    return np.where(inside & (not (trace.is_sparse and trace.spurs)), bounds.hidden_spur_dbc(trace), -np.inf)
 
 
-def _blind_stretch(trace: Trace, limit_dbc: float) -> str:
-    """Where the noise in one point's width is as strong as a spur at the limit."""
-    noise_dbc = trace.noise_dbc_hz + 10 * np.log10(np.gradient(trace.offset_hz))
-    blind_hz = trace.offset_hz[noise_dbc > limit_dbc]
-    if blind_hz.size < 2:
-        return ""
-    ends = (format_si(offset_hz, "Hz", 2) for offset_hz in (blind_hz[0], blind_hz[-1]))
-    return f"From {' to '.join(ends)} the noise could hide one at the limit."
+def _finer_rbw(trace: Trace, band_hz: tuple[float, float], limit_dbc: float) -> str:
+    """Where the noise could hide a spur at the limit, and the RBW that would put that noise 3 dB under it."""
+    blind = _hidden_dbc(trace, band_hz) >= limit_dbc
+    if not blind.any():
+        return "The noise could hide a spur near the limit: use a finer RBW."
+    offset_hz, noise_db = trace.offset_hz[blind], trace.smoothed.level_dbc_hz[blind]
+    ratio = np.min(10 ** ((limit_dbc - 3 - noise_db) / 10) / offset_hz) / BANDWIDTH_PER_RBW
+    ratio = min(ratio, np.min(trace.resolution.widest_hz[blind] / offset_hz) / BANDWIDTH_PER_RBW / 2)
+    digit = 10 ** math.floor(math.log10(100 * ratio))
+    ends = dict.fromkeys(format_si(each_hz, "Hz", 2) for each_hz in offset_hz[[0, -1]])
+    where = ("between {} and {}" if len(ends) > 1 else "near {}").format(*ends)
+    points = ", with a point for each RBW" if np.max(trace.step_hz[blind] / offset_hz) > ratio else ""
+    state = "" if trace.resolution.source == "stated" else " State it with `rbw_percent`."
+    percent = math.floor(100 * ratio / digit) * digit
+    return f"The noise could hide a spur at the limit: use an RBW under {percent:g}% {where}{points}.{state}"
 
 
-def check_jitter(trace: Trace, table: JitterTable, jitter: Jitter | None, evidence: Evidence) -> Check:
+def check_jitter(table: JitterTable, jitter: Jitter | None, evidence: Evidence) -> Check:
     """`jitter` is None where the band lies wholly outside the trace."""
     in_seconds = table.max is not None
     band = band_words(table.band, table.high_pass, table.low_pass)
@@ -109,21 +146,12 @@ def check_jitter(trace: Trace, table: JitterTable, jitter: Jitter | None, eviden
         limit=table.max or table.max_deg or 0,
         unit="s" if in_seconds else "deg",
     )
-    uncovered = _uncovered(trace, table.band)
-    if jitter is None:
-        return limit.unjudged(uncovered)
+    unmeasured = list(evidence.about_coverage(table.band))
+    if jitter is None or (unmeasured and jitter.extrapolated_share > 1 - 1e-9):
+        return limit.unjudged(str(unmeasured[0].advice) if unmeasured else "The band lies outside the trace.")
     value = jitter.jitter_s if in_seconds else jitter.rms_phase_deg
     if value is None:
         return limit.unjudged("The carrier frequency is unknown: give it with `carrier_hz`.")
-    scatter = IntegralError.of(trace, first_order_weighting(table.high_pass, table.low_pass), table.band)
-    evidence = replace(evidence, scatter=scatter)
-    low, high = (value * math.sqrt(ratio) for ratio in evidence.power_range(jitter.extrapolated_share))
-    no_pass = uncovered or evidence.spurs_hidden
-    return limit.judge(Estimate(value, low, high), doubt=evidence.doubt, no_pass=no_pass, no_fail=evidence.no_fail)
-
-
-def _uncovered(trace: Trace, band_hz: tuple[float, float]) -> str:
-    first_hz, last_hz = covered_hz(trace)
-    if first_hz <= band_hz[0] and band_hz[1] <= last_hz:
-        return ""
-    return f"The limit spans {format_band(band_hz)}, and the trace only {format_band(trace.span_hz)}."
+    doubts = evidence.about_power(first_order_weighting(table.high_pass, table.low_pass), table.band)
+    assumed = [replace(doubt, below_db=-to_db(1 - jitter.extrapolated_share)) for doubt in unmeasured[:1]]
+    return limit.judge(0, [*doubts, *assumed, *unmeasured[1:]], in_unit=lambda db: value * math.sqrt(from_db(db)))

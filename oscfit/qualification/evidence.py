@@ -1,60 +1,133 @@
-"""Which verdicts a measurement can support, given how it was made."""
+"""What widens the bounds of every check, given how a trace was measured, and what would narrow them again."""
 
+import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
-from oscfit.estimate import Estimate
-from oscfit.metrics.scatter import IntegralError
+import numpy as np
+
+from oscfit.metrics.integrals import covered_hz
+from oscfit.qualification.bounds import Weight, measured_power
+from oscfit.qualification.spec import Spec
+from oscfit.qualification.unsmoothing import unsmoothed
+from oscfit.qualification.verdicts import Advice, Doubt
 from oscfit.spectrum import Trace
-from oscfit.units import from_db
+from oscfit.spectrum.line_shape import WIDEST_FILTER
+from oscfit.spectrum.roughness import smoothing_width
+from oscfit.units import format_band, format_si, to_db
 
-SCATTER_DECIDES = "Within the trace's scatter of the limit: average longer."
+UNSMOOTH = "The trace was smoothed, which flattens spurs and peaks: save it without smoothing."
 _LOG_AVERAGING_LOSS_DB = 2.51
-_STANDARD_ERRORS = 2
-_NO_SCATTER = IntegralError()
+_SAME_CARRIER = 1e-3
+_MOST_AVERAGING = 1000
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """The true noise lies within `below_db` under a trace and `above_db` over it. The texts are empty or a reason."""
+    trace: Trace
+    spec: Spec
 
-    below_db: float
-    above_db: float
-    no_fail: str
-    spurs_hidden: str
-    too_sparse_for_spurs: str
-    no_verdict: str
-    scatter: IntegralError = _NO_SCATTER
+    @cached_property
+    def unsmoothed(self) -> tuple[Trace, ...]:
+        return unsmoothed(self.trace)
 
-    @classmethod
-    def of(cls, trace: Trace, uncertainty_db: float, *, smoothed_in_db: bool) -> "Evidence":
-        facts = trace.acquisition
-        hidden = (facts.smoothed or facts.spurs_removed or smoothed_in_db) and not trace.spurs
-        return cls(
-            below_db=uncertainty_db,
-            above_db=uncertainty_db + (_LOG_AVERAGING_LOSS_DB if facts.may_read_low or smoothed_in_db else 0),
-            no_fail="The trace is only an upper bound." if facts.is_upper_bound else "",
-            spurs_hidden="Smoothing or spur removal in the analyzer may hide spurs." if hidden else "",
-            too_sparse_for_spurs="The trace has too few points to show spurs." * (trace.is_sparse and not trace.spurs),
-            no_verdict="The analyzer reported a wrong input level." if facts.wrong_input_level else "",
+    @cached_property
+    def invalid(self) -> list[Doubt]:
+        """Why the trace settles nothing at all."""
+        reasons = [self._wrong_carrier()]
+        if self.trace.acquisition.wrong_input_level:
+            reasons.append("The analyzer reported a wrong input level: adjust the level and measure again.")
+        return [Doubt(math.inf, math.inf, reason) for reason in reasons if reason]
+
+    @cached_property
+    def about_level(self) -> list[Doubt]:
+        """The doubts that move the whole curve up or down."""
+        facts, stated_db = self.trace.acquisition, self.spec.uncertainty_db
+        calibration = f"It is closer to the limit than the uncertainty of {stated_db:g} dB: use a better analyzer."
+        doubts = [*self.invalid, Doubt(stated_db, stated_db, calibration)]
+        if facts.is_upper_bound:
+            doubts.append(Doubt(math.inf, 0, "The trace is only an upper bound: use the RMS detector, without AM."))
+        if facts.may_read_low or self._smoothed_in_an_unknown_way:
+            reads_low = "Averaging or smoothing in dB may make the trace read 2.5 dB low: average in power, unsmoothed."
+            doubts.append(Doubt(0, _LOG_AVERAGING_LOSS_DB, reads_low))
+        return doubts
+
+    @cached_property
+    def about_unseen_spurs(self) -> list[Doubt]:
+        """Why a spur of any size may have left no mark. A spur list stands in for what the analyzer took out."""
+        rbw_hz = self.trace.acquisition.rbw_at(self.trace.offset_hz)
+        if rbw_hz is not None and np.any(self.trace.step_hz > 2 * rbw_hz):
+            return [Doubt(0, math.inf, "A spur could lie between the points: measure with a point for each RBW.")]
+        if self.trace.spurs:
+            return []
+        if self.trace.acquisition.spurs_removed:
+            return [Doubt(0, math.inf, "The analyzer may have removed spurs: save the raw trace, or its spur list.")]
+        return [Doubt(0, math.inf, UNSMOOTH)] if self._smoothed_in_an_unknown_way else []
+
+    def about_coverage(self, band_hz: tuple[float, float]) -> Iterator[Doubt]:
+        """Anything may lie where nothing was measured."""
+        first_hz, last_hz = covered_hz(self.trace)
+        ends = {"down": band_hz[0] * (band_hz[0] < first_hz), "up": band_hz[1] * (band_hz[1] > last_hz)}
+        if wanted := " and ".join(f"{way} to {format_si(hz, 'Hz', 4)}" for way, hz in ends.items() if hz):
+            yield Doubt(0, math.inf, f"The trace covers only {format_band(self.trace.span_hz)}: measure {wanted}.")
+        yield from self.about_gaps(band_hz)
+
+    def about_gaps(self, band_hz: tuple[float, float]) -> Iterator[Doubt]:
+        if gaps := [gap_hz for gap_hz in self.trace.gaps_hz if gap_hz[0] < band_hz[1] and gap_hz[1] > band_hz[0]]:
+            where = format_band((gaps[0][0], gaps[-1][1]))
+            count = "a gap" if len(gaps) == 1 else f"{len(gaps)} gaps"
+            yield Doubt(0, math.inf, f"The trace has {count} from {where}: measure there, or with more points.")
+
+    def about_power(self, weight: Weight, band_hz: tuple[float, float]) -> list[Doubt]:
+        """The doubts about a weighted integral of the noise and the spurs."""
+        shown = measured_power(self.trace, weight, band_hz)
+        if not shown.value:
+            return self.about_level
+        others = [measured_power(each, weight, band_hz).range for each in self.unsmoothed]
+        peak = "A peak at the edge of the band or of the trace is in doubt: measure a wider span with a finer RBW."
+        steps: list[tuple[tuple[float, float], Advice]] = [(shown.within_scatter, average_longer), (shown.range, peak)]
+        steps += [(each, UNSMOOTH) for each in others]
+        in_db = [(level_db(least), level_db(most), advice) for (least, most), advice in steps]
+        return [*self.about_level, *self.about_unseen_spurs, *widening(to_db(shown.value), in_db)]
+
+    @cached_property
+    def _smoothed_in_an_unknown_way(self) -> bool:
+        """Whether the file says so, or the scatter is shared by more points than any RBW explains."""
+        trace = self.trace
+        if self.unsmoothed or trace.resolution.source == "stated":
+            return trace.acquisition.smoothed and not self.unsmoothed
+        points, step = smoothing_width(trace.level_dbc_hz)[0], float(np.median(trace.step_hz / trace.offset_hz))
+        return trace.acquisition.smoothed or (points > 2 and points * step > WIDEST_FILTER)
+
+    def _wrong_carrier(self) -> str:
+        if self.spec.carrier is None:
+            return ""
+        (low_hz, high_hz), own_hz = self.spec.carrier, self.trace.carrier_hz
+        meant = " to ".join(dict.fromkeys(format_si(hz, "Hz", 7) for hz in (low_hz, high_hz)))
+        if own_hz is None:
+            return f"The limits are meant for a carrier of {meant}, and the trace's is unknown: give `carrier_hz`."
+        if low_hz * (1 - _SAME_CARRIER) <= own_hz <= high_hz * (1 + _SAME_CARRIER):
+            return ""
+        return (
+            f"The limits are meant for a carrier of {meant}, and the trace's is {format_si(own_hz, 'Hz', 7)}. "
+            "Measure there, or move the trace there with `scaled_to`."
         )
 
-    @property
-    def doubt(self) -> str:
-        """Why a result near its limit settles nothing."""
-        if self.above_db > self.below_db:
-            return f"Too close to the limit, since the trace may read {self.above_db:.1f} dB low."
-        if self.scatter.loss_db + _STANDARD_ERRORS * self.scatter.error_db > self.below_db:
-            return SCATTER_DECIDES
-        stated = f" of {self.below_db:g} dB" if self.below_db else ""
-        return f"Within the measurement's uncertainty{stated} of the limit."
 
-    def widened(self, level: Estimate) -> Estimate:
-        """A level in dB, with the analyzer's uncertainty added to its interval."""
-        low = None if level.low is None else level.low - self.below_db
-        return Estimate(level.value, low, None if level.high is None else level.high + self.above_db)
+def average_longer(factor: float) -> str:
+    """Scatter falls with the square root of the time."""
+    times = f" {max(math.ceil(factor**2), 2)} times" if factor**2 < _MOST_AVERAGING else ""
+    return f"The trace is too noisy to tell: average{times} longer."
 
-    def power_range(self, share_outside: float, rise: float = 0.0) -> tuple[float, float]:
-        """The least and the most that a power may be, relative to its value. The least is the measured part."""
-        reach_db = _STANDARD_ERRORS * self.scatter.error_db
-        least_db, most_db = -self.below_db - reach_db, self.above_db + self.scatter.loss_db + reach_db
-        return max(1 - share_outside, 1e-30) * from_db(least_db), (1 + rise) * from_db(most_db)
+
+def level_db(power: float) -> float:
+    return to_db(power) if power > 0 else -math.inf
+
+
+def widening(result_db: float, steps: Iterable[tuple[float, float, Advice]]) -> Iterator[Doubt]:
+    """A doubt for each of several ranges around a result, as far as it reaches beyond the ranges before it."""
+    low_db = high_db = result_db
+    for least_db, most_db, advice in steps:
+        yield Doubt(low_db - least_db if least_db < low_db else 0, max(most_db - high_db, 0), advice)
+        low_db, high_db = min(low_db, least_db), max(high_db, most_db)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oscfit.spectrum import FloatArray
+from oscfit.spectrum import FloatArray, Trace
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,11 @@ class Mask:
     @property
     def offset_hz(self) -> FloatArray:
         return np.array([offset_hz for offset_hz, _ in self.points])
+
+    def band_hz(self, trace: Trace) -> tuple[float, float]:
+        """The offsets at which it limits `trace`."""
+        last_hz = self.points[-1][0]
+        return self.points[0][0], max(last_hz, trace.span_hz[1]) if self.holds_beyond else last_hz
 
     def level_at(self, offset_hz: FloatArray) -> FloatArray:
         return np.asarray(np.interp(np.log(offset_hz), np.log(self.offset_hz), [level for _, level in self.points]))

@@ -13,12 +13,11 @@ from oscfit.analysis.single_carrier.caveats import (
 )
 from oscfit.estimate import Estimate
 from oscfit.fitting import Fit
-from oscfit.metrics.scatter import IntegralError
-from oscfit.qualification.evidence import Evidence
+from oscfit.qualification.evidence import Evidence, level_db
 from oscfit.qualification.spec import LimitsTable
-from oscfit.qualification.verdicts import Check, Limit
-from oscfit.spectrum.trace import traces_in
-from oscfit.units import to_db
+from oscfit.qualification.verdicts import Check, Doubt, Limit
+from oscfit.spectrum import FloatArray
+from oscfit.units import format_si, from_db, to_db
 
 # Each key of [limits], with its title and unit.
 _PARAMETERS = {
@@ -32,6 +31,8 @@ _LINK = {
     "residual_max_deg": ("Residual error", "deg"),
     "snr_loss_max_db": ("SNR loss", "dB"),
 }
+_NOT_SHOWN = "The trace shows only a bound for it: measure a wider span."
+_LOOSE = "The fit's interval includes the limit: average longer, or measure a wider span."
 
 
 def _limits(table: LimitsTable, keys: dict[str, tuple[str, str]]) -> Iterator[Limit]:
@@ -46,51 +47,82 @@ def _judged(limit: Limit) -> str:
 
 
 def check_parameters(fit: Fit | None, table: LimitsTable, evidence: Evidence) -> Iterator[Check]:
-    if fit is None:
-        yield from (limit.unjudged("The trace has too few points to fit.") for limit in _limits(table, _PARAMETERS))
-        return
-    poor = "It rests on a poor fit." if fit.quality == "poor" else ""
-    rules_below_hz = fit.close_in.below_hz if fit.close_in else None
-    steeper = "Steeper noise rules at 100 kHz: limit it with a mask." if (rules_below_hz or 0) > 1e5 else ""
     for limit in _limits(table, _PARAMETERS):
-        result: Estimate = getattr(fit, _judged(limit))
-        doubt = "The trace gives only a bound, which does not settle it."
-        if result.value is not None:
-            doubt = "Within the uncertainty of the fit and the measurement."
-        # The analyzer's uncertainty moves all levels together, which leaves the corner where it is.
-        widen = replace(evidence, below_db=0, above_db=0).widened if limit.unit == "Hz" else evidence.widened
-        no_pass = poor or (steeper if limit.name == "l100_max_dbc_hz" and result.value is None else "")
-        yield limit.judge(result, doubt=poor or doubt, widen=widen, no_pass=no_pass, no_fail=poor or evidence.no_fail)
+        if fit is None:
+            yield limit.unjudged("The trace has too few points to fit: measure with more points.")
+        else:
+            yield _check_parameter(limit, fit, evidence)
+
+
+def _check_parameter(limit: Limit, fit: Fit, evidence: Evidence) -> Check:
+    result: Estimate = getattr(fit, _judged(limit))
+    if result.high is None:
+        return limit.unjudged(_NOT_SHOWN)
+    # The corner is a frequency, so what moves all levels together leaves it where it is.
+    is_corner = limit.unit == "Hz"
+    doubts = [*(evidence.invalid if is_corner else evidence.about_level), *evidence.about_gaps(fit.band_hz)]
+    if is_corner:  # a gap may hide the corner on either side
+        doubts = [replace(doubt, below_db=math.inf) for doubt in doubts]
+    if fit.quality == "poor":
+        doubts.insert(0, Doubt(math.inf, math.inf, "The model does not describe this trace: limit it with a mask."))
+    steeper_below_hz = fit.close_in.below_hz if fit.close_in else None
+    if limit.name == "l100_max_dbc_hz" and result.value is None and (steeper_below_hz or 0) > 1e5:
+        doubts.append(Doubt(0, math.inf, "Steeper noise is dominant at 100 kHz: limit it with a mask."))
+    in_db, in_unit = ((lambda hz: to_db(max(hz, 1e-30))), from_db) if is_corner else (float, float)
+    if result.value is None or result.low is None:
+        doubts.append(Doubt(math.inf, 0, _NOT_SHOWN))
+        return limit.judge(in_db(result.high), doubts, in_unit=in_unit, is_bound=True)
+    value_db = in_db(result.value)
+    interval = Doubt(value_db - in_db(result.low), in_db(result.high) - value_db, _LOOSE)
+    return limit.judge(value_db, [*doubts, interval], in_unit=in_unit)
 
 
 def check_link(prediction: Prediction, table: LimitsTable, evidence: Evidence, refuted: bool) -> Iterator[Check]:
+    disagrees = [Doubt(math.inf, math.inf, "The simulation disagrees with the prediction.")] if refuted else []
     for limit in _limits(table, _LINK):
-        check = _check_cost(limit, prediction, evidence)
-        yield replace(check, verdict="inconclusive", reason="The simulation disagrees.") if refuted else check
+        if prediction.sir_db is None:
+            yield limit.unjudged("The trace gives no prediction for this link: measure closer to the carrier.")
+        else:
+            yield _check_cost(limit, prediction, [*disagrees, *_about_cost(limit, prediction, evidence)])
 
 
-def _check_cost(limit: Limit, prediction: Prediction, evidence: Evidence) -> Check:
-    sir_db, variance = prediction.sir_db, prediction.residual_variance_rad2
-    if sir_db is None or variance is None:
-        return limit.unjudged("The trace gives no prediction for this link.")
-    power, share, rise = error_power(prediction, _judged(limit))
-
-    def stated(ratio: float) -> float:
+def _check_cost(limit: Limit, prediction: Prediction, doubts: list[Doubt]) -> Check:
+    def in_unit(power_db: float) -> float:
         if limit.name == "sir_min_db":
-            return -to_db(power * ratio)
+            return -power_db
         if limit.name == "residual_max_deg":
-            return math.degrees(math.sqrt(power * ratio))
-        return to_db(1 + power * ratio / prediction.link.noise_variance)
+            return math.degrees(math.sqrt(from_db(power_db)))
+        return to_db(1 + from_db(power_db) / prediction.link.noise_variance)
 
-    no_pass = evidence.spurs_hidden
-    if max(share, rise) > TOLERATED_SHARE:
-        no_pass = f"Over {TOLERATED_SHARE:.0%} of it may come from offsets that the trace does not cover."
-    if sir_db < LEAST_TRUSTED_SIR_DB or (limit.name != "sir_min_db" and variance > LARGEST_TRUSTED_VARIANCE_RAD2):
-        no_pass = "The phase noise is too strong for the prediction to hold."
-    no_fail = evidence.no_fail
+    return limit.judge(to_db(error_power(prediction, _judged(limit))[0]), doubts, in_unit=in_unit)
+
+
+def _about_cost(limit: Limit, prediction: Prediction, evidence: Evidence) -> Iterator[Doubt]:
+    trace, link = evidence.trace, prediction.link
+    edge_hz = link.symbol_rate_hz * (1 + link.roll_off)
+    yield from evidence.about_gaps((0, edge_hz))
+
+    _, share, rise = error_power(prediction, _judged(limit))
+    ways = [f"up to {format_si(edge_hz, 'Hz', 2)}"] if trace.span_hz[1] < edge_hz else []
+    ways += [f"down to {format_si(trace.span_hz[0] / 10, 'Hz', 1)}"] if rise > 0.01 or not ways else []
+    outside = f"Part of it comes from offsets outside the trace: measure {' and '.join(ways)}."
+    most_db = math.inf if max(share, rise) > TOLERATED_SHARE else to_db(1 + rise)
+    yield Doubt(-level_db(1 - share), most_db, outside)
+
+    large_error = (prediction.residual_variance_rad2 or 0) > LARGEST_TRUSTED_VARIANCE_RAD2
+    if (prediction.sir_db or 0) < LEAST_TRUSTED_SIR_DB or (large_error and limit.name != "sir_min_db"):
+        yield Doubt(0, math.inf, "The phase noise is too strong for the prediction to hold: simulate the link.")
     if limit.name != "residual_max_deg" and prediction.overstates_interference:
-        no_fail = "At this roll-off the prediction overstates the interference."
-    scatter = IntegralError.of_interference if limit.name == "sir_min_db" else IntegralError.of_residual
-    evidence = replace(evidence, scatter=scatter(traces_in(prediction.spectrum)[0], prediction.link))
-    ends = sorted(map(stated, evidence.power_range(share, rise)))
-    return limit.judge(Estimate(stated(1), *ends), doubt=evidence.doubt, no_pass=no_pass, no_fail=no_fail)
+        yield Doubt(math.inf, 0, "At this roll-off the prediction overstates the interference: simulate the link.")
+
+    # A rough sketch of each weight is enough for an error bar. A change of L moves the residual S·N/(S + N) by
+    # (N/(S + N))² of itself.
+    noise = link.beta * link.noise_variance / (2 * link.symbol_rate_hz)
+
+    def weight(offset_hz: FloatArray) -> FloatArray:
+        if limit.name == "sir_min_db":
+            return 1 / (1 + (link.symbol_rate_hz / 2 / offset_hz) ** 2)
+        return (noise / (trace.density_at(offset_hz) + noise)) ** 2
+
+    top_hz = link.symbol_rate_hz / (1 if limit.name == "sir_min_db" else 2)
+    yield from evidence.about_power(weight, (min(trace.span_hz[0], top_hz) / 2, top_hz))

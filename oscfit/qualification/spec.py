@@ -45,6 +45,7 @@ def _suggestion(word: str, known: Iterable[str]) -> str:
 _MINUS = "Is the minus sign missing?"
 _Hz = Annotated[float, _quantity("Hz", 1e-9, 1e15)]
 _Level = Annotated[float, _quantity("dBc/Hz", -400, 0, _MINUS)]
+_SpurLevel = Annotated[float, _quantity("dBc", -400, 0, _MINUS)]
 _Degrees = Annotated[float, _quantity("deg", 1e-9, 180)]
 _Band = Annotated[
     tuple[_Hz, _Hz],
@@ -117,7 +118,7 @@ class LimitsTable(_Table):
     f3db_min_hz: _Hz | None = None
     f3db_max_hz: _Hz | None = None
     linf_max_dbc_hz: _Level | None = None
-    spur_max_dbc: Annotated[float, _quantity("dBc", -400, 0, _MINUS)] | None = None
+    spur_max_dbc: _SpurLevel | None = None
     sir_min_db: Annotated[float, _quantity("dB", 0, 300)] | None = None
     residual_max_deg: _Degrees | None = None
     snr_loss_max_db: Annotated[float, _quantity("dB", 1e-9, 100)] | None = None
@@ -143,23 +144,49 @@ class JitterTable(_Table):
         return self
 
 
+class SpursTable(_Table):
+    band: _Band | None = None
+    max_dbc: _SpurLevel
+
+
+class SpotTable(_Table):
+    offset: _Hz
+    max_dbc_hz: _Level
+
+
+def _carrier_range(given: object) -> object:
+    """One carrier, or the two ends of a tuning range."""
+    if isinstance(given, str) and ":" in given:
+        return parse_band(given)
+    return _pair(given) if isinstance(given, list | tuple) else (given, given)
+
+
+def _in_order(ends_hz: tuple[float, float]) -> tuple[float, float]:
+    return ends_hz if ends_hz[0] == ends_hz[1] else checked_band(ends_hz)
+
+
+# A table that may be repeated, such as [[jitter]], may also be written once, as [jitter].
+_REPEATED = BeforeValidator(lambda given: [given] if isinstance(given, dict) else given)
+
+
 class Spec(_Table):
     """The limits that a unit must meet, as `read_spec` gives them. `uncertainty_db` is the analyzer's."""
 
     format: int = SPEC_FORMAT
     name: str = ""
+    carrier: Annotated[tuple[_Hz, _Hz], BeforeValidator(_carrier_range), AfterValidator(_in_order)] | None = None
     uncertainty_db: Annotated[float, _quantity("dB", 0, 20)] = 0.0
     link: LinkTable | None = None
     mask: MaskTable | None = None
     limits: LimitsTable = LimitsTable.model_construct()
-    jitter: Annotated[
-        tuple[JitterTable, ...], BeforeValidator(lambda given: [given] if isinstance(given, dict) else given)
-    ] = ()
+    jitter: Annotated[tuple[JitterTable, ...], _REPEATED] = ()
+    spurs: Annotated[tuple[SpursTable, ...], _REPEATED] = ()
+    spot: Annotated[tuple[SpotTable, ...], _REPEATED] = ()
 
     @model_validator(mode="after")
     def _checks_something(self) -> Self:
-        if not (self.mask or self.jitter or self.limits.model_dump(exclude_none=True)):
-            raise InputError("there is nothing to check. Add a [mask], a key under [limits], or a [[jitter]] table.")
+        if not (self.mask or self.spot or self.spurs or self.jitter or self.limits.model_dump(exclude_none=True)):
+            raise InputError("there is nothing to check. Add a [mask], [[spot]], [[spurs]], [[jitter]] or [limits].")
         return self
 
 
@@ -169,6 +196,8 @@ _TABLES: dict[str, type[_Table]] = {
     "under [mask]": MaskTable,
     "under [limits]": LimitsTable,
     "under [[jitter]]": JitterTable,
+    "under [[spurs]]": SpursTable,
+    "under [[spot]]": SpotTable,
 }
 
 

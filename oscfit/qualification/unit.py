@@ -1,8 +1,10 @@
 """Everything that a report says of one unit."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from oscfit.analysis.assessment import Assessment, assess
 from oscfit.errors import Caveat, merged
@@ -11,12 +13,13 @@ from oscfit.link import DEFAULT_LINK, Link
 from oscfit.metrics.jitter import Jitter, jitter
 from oscfit.metrics.measurement import Measurement, usual_jitters
 from oscfit.progress import Progress, no_progress
-from oscfit.qualification.curve_checks import check_jitter, check_mask, check_spurs, spurs_over_mask
+from oscfit.qualification.curve_checks import check_jitter, check_mask, check_spot, check_spurs, spurs_over_mask
 from oscfit.qualification.evidence import Evidence
 from oscfit.qualification.model_checks import check_link, check_parameters
 from oscfit.qualification.spec import JitterTable, Spec
 from oscfit.qualification.verdicts import Check, Verdict, combined
 from oscfit.spectrum import Trace
+from oscfit.spectrum.resolution import BANDWIDTH_PER_RBW
 from oscfit.spectrum.trace import require_trace
 
 if TYPE_CHECKING:
@@ -139,14 +142,12 @@ def qualify(
 
         validation = validate_predictions(assessment.predictions, assessment.warnings, seed, progress)
     about_simulation = validation.warnings if validation else ()
-    warnings = merged(assessment.warnings, about_link, measurement.warnings, _about_mask(trace, spec), about_simulation)
+    warnings = merged(assessment.warnings, about_link, measurement.warnings, _about_spec(trace, spec), about_simulation)
     checks: list[Check] = []
     if spec:
-        evidence = Evidence.of(trace, spec.uncertainty_db, smoothed_in_db=bool(fit and fit.smoothed_in_db))
-        checks += _oscillator_checks(trace, fit, spec, limited, evidence)
+        evidence = Evidence(trace, spec)
+        checks += oscillator_checks(fit, limited, evidence)
         checks += check_link(assessment.predictions[-1], spec.limits, evidence, _refuted(validation))
-        if evidence.no_verdict:
-            checks = [replace(check, verdict="inconclusive", reason=evidence.no_verdict) for check in checks]
     return Unit(
         name=trace.name or "Unnamed trace",
         trace=trace,
@@ -178,12 +179,22 @@ def _jitter_for(trace: Trace, table: JitterTable) -> Jitter | None:
     return jitter(trace, band_hz=table.band, high_pass_hz=table.high_pass, low_pass_hz=table.low_pass)
 
 
-def _about_mask(trace: Trace, spec: Spec | None) -> list[Caveat]:
-    if not (spec and spec.mask):
-        return []
-    mask = spec.mask.to_mask()
-    remark = [Caveat("informative-mask", mask.remark)] if mask.remark else []
-    return remark + (spurs_over_mask(trace, mask) if spec.limits.spur_max_dbc is None else [])
+def _about_spec(trace: Trace, spec: Spec | None) -> Iterator[Caveat]:
+    if spec is None:
+        return
+    limits_spurs = bool(spec.spurs) or spec.limits.spur_max_dbc is not None
+    if spec.mask:
+        mask = spec.mask.to_mask()
+        yield from [Caveat("informative-mask", mask.remark)] if mask.remark else ()
+        yield from () if limits_spurs else spurs_over_mask(trace, mask)
+    if limits_spurs and not trace.is_sparse and (source := trace.resolution.source) != "stated":
+        percent = 100 * np.median(trace.resolution.widest_hz / trace.offset_hz) / BANDWIDTH_PER_RBW
+        why = "as its spurs show" if source == "inferred" else "which is cautious"
+        yield Caveat(
+            "rbw-assumed",
+            f"The trace does not state its RBW. For the spur limit it was taken as up to {percent:.2g}% of the offset, "
+            f"{why}. If you know it, give `rbw_percent`.",
+        )
 
 
 def _refuted(validation: "Validation | None") -> bool:
@@ -193,12 +204,15 @@ def _refuted(validation: "Validation | None") -> bool:
     return any(c.agrees is False and c.basis == "trace" and c.quantity in judged for c in comparisons)
 
 
-def _oscillator_checks(
-    trace: Trace, fit: Fit | None, spec: Spec, jitters: dict[JitterTable, Jitter | None], evidence: Evidence
+def oscillator_checks(
+    fit: Fit | None, jitters: dict[JitterTable, Jitter | None], evidence: Evidence
 ) -> Iterator[Check]:
+    spec = evidence.spec
     if spec.mask:
-        yield check_mask(trace, spec.mask.to_mask(), evidence)
+        yield check_mask(spec.mask.to_mask(), evidence)
+    yield from (check_spot(table, evidence) for table in spec.spot)
     yield from check_parameters(fit, spec.limits, evidence)
     if spec.limits.spur_max_dbc is not None:
-        yield check_spurs(trace, spec.limits.spur_max_dbc, evidence)
-    yield from (check_jitter(trace, table, found, evidence) for table, found in jitters.items())
+        yield check_spurs(spec.limits.spur_max_dbc, None, evidence)
+    yield from (check_spurs(table.max_dbc, table.band, evidence) for table in spec.spurs)
+    yield from (check_jitter(table, found, evidence) for table, found in jitters.items())

@@ -1,22 +1,24 @@
-"""How one result is held against one limit, and how verdicts combine."""
+"""The one rule behind every verdict: bound the true value, and hold both bounds against the limit."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
-from oscfit.estimate import UNKNOWN, Estimate
+from oscfit.estimate import Estimate
 
 Verdict = Literal["pass", "fail", "inconclusive"]
+Advice = str | Callable[[float], str]
 _ROUNDING = 1e-9
+_MOST_REASONS = 2
 
 
 @dataclass(frozen=True, kw_only=True)
 class Check:
     """One limit of a spec, applied. `value` and `limit` are in `unit`, and `margin` is positive on the good side.
 
-    `offset_hz` is where the margin is worst. If the data only bound the value, `bound` holds that bound, `value` is
-    None and the margin is the bound's.
+    The true value lies between `low` and `high`; an end that the trace leaves open is None. `offset_hz` is where the
+    margin is worst. If the data give no value but only a bound, `bound` holds that, and the margin is the bound's.
     """
 
     name: str
@@ -31,9 +33,23 @@ class Check:
     margin_unit: str
     offset_hz: float | None = None
     reason: str = ""
+    low: float | None = None
+    high: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """One reason why the truth may lie `below_db` under a result or `above_db` over it, and what would remove it.
+
+    Advice that is a function gets the factor by which the doubt must shrink.
+    """
+
+    below_db: float
+    above_db: float
+    advice: Advice
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,53 +64,83 @@ class Limit:
 
     def judge(
         self,
-        result: Estimate,
+        result_db: float,
+        doubts: Sequence[Doubt],
         *,
-        doubt: str,
-        widen: Callable[[Estimate], Estimate] = lambda result: result,
-        no_pass: str = "",
-        no_fail: str = "",
+        in_unit: Callable[[float], float] = float,
+        is_bound: bool = False,
         offset_hz: float | None = None,
     ) -> Check:
-        """Pass if all of `result`'s interval meets the limit, fail if none of it does, and else give `doubt`.
+        """Pass if the worst true value meets the limit, and fail if the best one misses it.
 
-        `widen` adds the analyzer's uncertainty. `no_pass` and `no_fail` say why the data cannot support that verdict.
+        The doubts widen `result_db`, a level in dB that `in_unit` turns into the limit's unit. With `is_bound` the
+        result is no value, but only the most that the trace could hide.
         """
-        worst, best = self._worst_and_best(widen(result))
-        worst_margin, best_margin = self._margin(worst), self._margin(best)
+        ends_db = result_db - sum(d.below_db for d in doubts), result_db + sum(d.above_db for d in doubts)
+        value, ends = in_unit(result_db), [in_unit(min(max(end_db, -1000), 1000)) for end_db in ends_db]
+        worst_margin, best_margin = sorted(map(self._margin, ends))
         # An interval that touches the limit does not clear it, but an exact value at the limit meets it.
-        clearance = -_ROUNDING if worst == best else _ROUNDING
-        verdict: Verdict = "inconclusive"
-        reason = no_pass or doubt
-        if worst_margin is not None and worst_margin > clearance and not no_pass:
-            verdict, reason = "pass", ""
-        elif best_margin is not None and best_margin < -_ROUNDING:
-            verdict, reason = ("inconclusive", no_fail) if no_fail else ("fail", "")
-        stated = next((value for value in (result.value, *self._worst_and_best(result)) if value is not None), None)
+        clearance = -_ROUNDING if ends[0] == ends[1] else _ROUNDING
+        verdict: Verdict = (
+            "pass" if worst_margin > clearance else "fail" if best_margin < -_ROUNDING else "inconclusive"
+        )
+        by_size = sorted(zip(ends, ends_db, strict=True))
+        low, high = (end if math.isfinite(end_db) else None for end, end_db in by_size)
         return Check(
             **asdict(self),
             verdict=verdict,
-            value=result.value,
-            bound=result if result.value is None and stated is not None else None,
-            margin=self._margin(stated),
-            margin_unit="Hz" if self.unit == "Hz" else "dB",
+            value=None if is_bound else value,
+            bound=Estimate(None, None, value) if is_bound else None,
+            margin=self._margin(value),
+            margin_unit=self._margin_unit,
             offset_hz=offset_hz,
-            reason=reason,
+            reason=self._advice(result_db, doubts, in_unit) if verdict == "inconclusive" else "",
+            low=low,
+            high=high,
         )
 
     def unjudged(self, reason: str) -> Check:
-        return self.judge(UNKNOWN, doubt=reason)
+        return Check(
+            **asdict(self),
+            verdict="inconclusive",
+            value=None,
+            margin=None,
+            margin_unit=self._margin_unit,
+            reason=reason,
+        )
 
-    def _worst_and_best(self, result: Estimate) -> tuple[float | None, float | None]:
-        return (result.low, result.high) if self.is_minimum else (result.high, result.low)
+    @property
+    def _margin_unit(self) -> str:
+        return "Hz" if self.unit == "Hz" else "dB"
 
-    def _margin(self, value: float | None) -> float | None:
-        if value is None:
-            return None
+    def _margin(self, value: float) -> float:
         # Times and angles are amplitudes, so their margin in dB is the room that L(f) has.
         is_amplitude = self.unit in ("s", "deg")
         room = 20 * math.log10(self.limit / max(value, 1e-300)) if is_amplitude else self.limit - value
         return -room if self.is_minimum else room
+
+    def _advice(self, result_db: float, doubts: Sequence[Doubt], in_unit: Callable[[float], float]) -> str:
+        """What to do about the largest doubts on the side of the limit, until the rest would settle it."""
+        limit_db = self._in_db(in_unit)
+        sizes_db = [doubt.above_db if result_db <= limit_db else doubt.below_db for doubt in doubts]
+        largest_first = sorted(zip(sizes_db, doubts, strict=True), key=lambda pair: -pair[0])
+        advice = []
+        for rank, (size_db, doubt) in enumerate(largest_first):
+            room_db = abs(limit_db - result_db) - sum(other_db for other_db, _ in largest_first[rank + 1 :])
+            factor = size_db / room_db if room_db > 0 else math.inf
+            advice.append(doubt.advice(factor) if callable(doubt.advice) else doubt.advice)
+            if room_db >= 0:
+                break
+        return " ".join(list(dict.fromkeys(advice))[:_MOST_REASONS])
+
+    def _in_db(self, in_unit: Callable[[float], float]) -> float:
+        """The limit on the scale of the doubts, by bisection."""
+        low_db, high_db = -1000.0, 1000.0
+        for _ in range(50):
+            middle_db = (low_db + high_db) / 2
+            is_past = (in_unit(middle_db) > self.limit) == (in_unit(1000) > in_unit(-1000))
+            low_db, high_db = (low_db, middle_db) if is_past else (middle_db, high_db)
+        return high_db
 
 
 def combined(verdicts: Iterable[Verdict | None]) -> Verdict:

@@ -72,7 +72,7 @@ def _curves(
     scan = RateScan.over(prediction.spectrum, prediction.link)
     rate_hz = scan.sidebands.symbol_rate_hz
     shown = (rate_hz > span_hz[0] / 1.3) & (rate_hz < span_hz[1] * 1.3)
-    shares = [scan.isi_share_beyond[shown], scan.residual_share_outside[shown]] if prediction.basis == "trace" else []
+    shares = [scan.isi_share_outside[shown], scan.residual_share_outside[shown]] if prediction.basis == "trace" else []
     return rate_hz[shown], scan.sir[shown], scan.residual_variance[shown], shares
 
 

@@ -3,20 +3,38 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 
+import numpy as np
+
 from oscfit.errors import Caveat
+from oscfit.spectrum.base import FloatArray
+from oscfit.units import require_within
 
 _UPPER_BOUNDS = {"peak-detector", "unknown-detector", "carrier-between-points", "mixed-averaging", "includes-am"}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Acquisition:
-    """How a trace may differ from the true noise. The defaults describe a raw trace."""
+    """How a trace may differ from the true noise. The defaults describe a raw trace whose RBW is not stated."""
 
     is_upper_bound: bool = False  # a peak detector, or AM noise included
     may_read_low: bool = False  # by up to 2.5 dB, as after averaging in dB
     smoothed: bool = False
     spurs_removed: bool = False
     wrong_input_level: bool = False  # the analyzer reported an overload or an underload
+    rbw_steps_hz: tuple[tuple[float, float], ...] = ()  # each RBW, after the offset from which it holds
+    rbw_percent: float = 0.0  # of the offset, where no steps are stated
+
+    def __post_init__(self) -> None:
+        require_within("The RBW", self.rbw_percent, 0, 100, "%")
+        for _, rbw_hz in self.rbw_steps_hz:
+            require_within("The RBW", rbw_hz, 1e-6, 1e10, "Hz")
+
+    def rbw_at(self, offset_hz: FloatArray) -> FloatArray | None:
+        """The stated resolution bandwidth at each offset, in Hz."""
+        if not self.rbw_steps_hz:
+            return offset_hz * self.rbw_percent / 100 if self.rbw_percent else None
+        starts_hz, rbws_hz = np.array(sorted(self.rbw_steps_hz)).T
+        return np.asarray(rbws_hz[np.maximum(np.searchsorted(starts_hz, offset_hz, side="right") - 1, 0)])
 
     def __or__(self, other: "Acquisition") -> "Acquisition":
         """The facts of a trace to which both apply."""

@@ -71,6 +71,11 @@ class Spectrum(ABC):
         return 0.0, math.inf
 
     @property
+    def gaps_hz(self) -> tuple[tuple[float, float], ...]:
+        """The stretches within `span_hz` that were not measured."""
+        return ()
+
+    @property
     def parts(self) -> tuple["Spectrum", ...]:
         """The spectra that add up to this one."""
         return (self,)
@@ -106,6 +111,10 @@ class SpectrumSum(Spectrum):
     @property
     def span_hz(self) -> tuple[float, float]:
         return max(part.span_hz[0] for part in self.parts), min(part.span_hz[1] for part in self.parts)
+
+    @property
+    def gaps_hz(self) -> tuple[tuple[float, float], ...]:
+        return tuple(sorted({gap_hz for part in self.parts for gap_hz in part.gaps_hz}))
 
     @property
     def parts(self) -> tuple[Spectrum, ...]:

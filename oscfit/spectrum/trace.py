@@ -12,8 +12,10 @@ from oscfit.display import Displayable
 from oscfit.errors import Caveat, InputError
 from oscfit.spectrum.acquisition import Acquisition
 from oscfit.spectrum.base import FloatArray, Spectrum, SpectrumSum, Spur, require_carrier, scaling_db
+from oscfit.spectrum.gaps import find_gaps, is_sparse
+from oscfit.spectrum.resolution import Resolution
 from oscfit.spectrum.smoothing import SmoothedNoise
-from oscfit.spectrum.spurs import separate_spurs
+from oscfit.spectrum.spurs import Separation, separate_spurs
 from oscfit.units import format_band, format_si, require_within
 
 Origin = Literal["measured", "emulated", "synthetic"]
@@ -108,16 +110,38 @@ class Trace(Spectrum, Displayable):
     @property
     def is_sparse(self) -> bool:
         """Whether it has under ten points a decade, as a data sheet's table does."""
-        return bool(np.median(np.diff(np.log10(self.offset_hz))) > 0.1001)
+        return is_sparse(self.offset_hz)
+
+    @cached_property
+    def gaps_hz(self) -> tuple[tuple[float, float], ...]:
+        """The stretches between points that were not measured. Gaps that touch count as one."""
+        ends = np.flatnonzero(np.diff(self._gaps, prepend=False, append=False)).reshape(-1, 2)
+        return tuple((low_hz, high_hz) for low_hz, high_hz in self.offset_hz[ends].tolist())
+
+    @property
+    def step_hz(self) -> FloatArray:
+        """The spacing of the points, without the gaps."""
+        if self._gaps.all():
+            return np.asarray(np.gradient(self.offset_hz))
+        middles_hz = (self.offset_hz[1:] + self.offset_hz[:-1]) / 2
+        return np.asarray(np.interp(self.offset_hz, middles_hz[~self._gaps], np.diff(self.offset_hz)[~self._gaps]))
+
+    @cached_property
+    def separation(self) -> Separation:
+        return separate_spurs(self.offset_hz, self.level_dbc_hz, self.spurs, self._gaps)
+
+    @cached_property
+    def resolution(self) -> Resolution:
+        return Resolution.of(self)
 
     @property
     def noise_dbc_hz(self) -> FloatArray:
         """`level_dbc_hz` with the spurs lifted out."""
-        return self._noise_and_spurs[0]
+        return self.separation.noise_dbc_hz
 
     @property
     def all_spurs(self) -> tuple[Spur, ...]:
-        return self._noise_and_spurs[1]
+        return self.separation.spurs
 
     @cached_property
     def smoothed(self) -> SmoothedNoise:
@@ -165,8 +189,8 @@ class Trace(Spectrum, Displayable):
         return f"<Trace {self.name!r}: {len(self.offset_hz)} points, {format_band(self.span_hz)}>"
 
     @cached_property
-    def _noise_and_spurs(self) -> tuple[FloatArray, tuple[Spur, ...]]:
-        return separate_spurs(self.offset_hz, self.level_dbc_hz, self.spurs)
+    def _gaps(self) -> np.ndarray:
+        return find_gaps(self.offset_hz, self.acquisition.rbw_at(self.offset_hz))
 
     @cached_property
     def _interpolation(self) -> tuple[FloatArray, float, float]:

@@ -33,7 +33,7 @@ def test_no_message_of_the_library_names_a_flag():
 def test_every_parameter_that_a_message_names_has_a_real_flag():
     flags = {flag for c in typer.main.get_command(app).commands.values() for p in c.params for flag in p.opts}
     named = {name for text in library_strings() for name in re.findall(r"`([a-z_0-9]+)[`=]", text)}
-    assert {name for name in named if with_flags(f"`{name}`") not in flags} <= {"validate", *ONLY_IN_PYTHON}
+    assert {name for name in named if with_flags(f"`{name}`").split()[0] not in flags} <= {"validate", *ONLY_IN_PYTHON}
 
 
 @pytest.mark.parametrize(

@@ -51,9 +51,9 @@ def extrapolation(spectrum: Spectrum, held: Receiver, best_symbol_rate_hz: float
     best_share = None
     if best_symbol_rate_hz is not None:
         at_best = Receiver(Sidebands.of(spectrum, best_symbol_rate_hz), held.link)
-        best_share = float(max(at_best.residual_share_outside[0], at_best.isi_share_beyond[0]))
+        best_share = float(max(at_best.residual_share_outside[0], at_best.isi_share_outside[0]))
     return Extrapolation(
-        isi_share=float(held.isi_share_beyond[0]),
+        isi_share=float(held.isi_share_outside[0]),
         residual_share=float(held.residual_share_outside[0]),
         isi_rise=0.0 if overstates_interference(held) else max(isi_rise, 0),
         # If the noise would be too strong for the formulas, count that as doubling the error.
@@ -146,7 +146,7 @@ def _about_span(spectrum: Spectrum, outside: Extrapolation) -> Iterator[Caveat]:
         yield Caveat(
             "extrapolated",
             f"{' and '.join(large)} {'come' if len(large) > 1 else 'comes'} from outside the measured "
-            f"{_spans(spectrum)}, where the level at the trace's end is assumed.",
+            f"{_spans(spectrum)}, where the nearest measured level is assumed.",
         )
     rises = {"the SIR": outside.isi_rise, "the residual error": outside.residual_rise}
     if large := [name for name, rise in rises.items() if rise > TOLERATED_SHARE]:
@@ -175,4 +175,5 @@ def _about_optimum(prediction: "Prediction") -> Iterator[Caveat]:
 
 
 def _spans(spectrum: Spectrum) -> str:
-    return " and ".join(dict.fromkeys(format_band(trace.span_hz) for trace in traces_in(spectrum)))
+    spans = " and ".join(dict.fromkeys(format_band(trace.span_hz) for trace in traces_in(spectrum)))
+    return f"{spans}, or from a gap in it" if spectrum.gaps_hz else spans

@@ -48,7 +48,8 @@ class Receiver:
         spur_loss = 2 * (self._spur_weights[1] * (bands.spur_nu < edge)) @ bands.spur_power
         kept = 1 - bands.integral(bands.small_angle - white, lost * (edge > NU)) - spur_loss
         gamma0 = (bands.carrier_power + bands.integral(bands.phasor, main)) * kept + bands.integral(white, main)
-        holds = (kept > _LEAST_MAIN_TAP) & (self.isi > 0)
+        any_measured = bands.integral(bands.phase - bands.assumed, edge > NU) + self._spur_weights[2] @ bands.spur_power
+        holds = (kept > _LEAST_MAIN_TAP) & (self.isi > 0) & (any_measured > 0)
         return np.asarray(np.divide(gamma0, self.isi, out=np.full_like(gamma0, np.nan), where=holds))
 
     @cached_property
@@ -81,11 +82,10 @@ class Receiver:
         return np.asarray(self.sidebands.integral(self.residual_spectrum) + np.sum(variance * left**2, axis=1))
 
     @property
-    def isi_share_beyond(self) -> FloatArray:
-        """The share of the interference that comes from past the last point of a trace."""
-        return self.sidebands.integral(self.sidebands.beyond, self._weights[2]) / np.where(
-            self.isi > 0, self.isi, np.nan
-        )
+    def isi_share_outside(self) -> FloatArray:
+        """The share of the interference that comes from offsets that were not measured."""
+        assumed = self.sidebands.integral(self.sidebands.assumed, self._weights[2])
+        return assumed / np.where(self.isi > 0, self.isi, np.nan)
 
     @property
     def isi_share_within_line(self) -> FloatArray:
@@ -105,8 +105,8 @@ class Receiver:
 
     @property
     def residual_share_outside(self) -> FloatArray:
-        """The share of σe² that comes from outside the span of a trace."""
-        assumed = self._folded(self.sidebands.before + self.sidebands.beyond) / self.main_tap_phase
+        """The share of σe² that comes from offsets that were not measured."""
+        assumed = self._folded(self.sidebands.assumed) / self.main_tap_phase
         return self.sidebands.integral(self.residual_spectrum * assumed) / self.residual_variance
 
     @property

@@ -36,8 +36,7 @@ class Sidebands:
     phasor: FloatArray  # the exact spectrum of exp(jθ), floor included, of the parts that are an `Oscillator`
     carrier_power: FloatArray  # the power of that spectrum inside the first bin, one value for each rate
     small_angle: FloatArray  # L of all other parts, which equals the spectrum of exp(jθ) while θ is small
-    before: FloatArray  # the part of `phase` that is assumed before a trace's first point
-    beyond: FloatArray  # the part of `phase` and `small_angle` that is assumed past its last
+    assumed: FloatArray  # the part of `small_angle` that lies outside a trace, or in one of its gaps
     spur_nu: FloatArray  # a row for each rate, a column for each spur
     spur_power: FloatArray
 
@@ -51,22 +50,22 @@ class Sidebands:
 
         oscillators = [part for part in spectrum.parts if type(part) is Oscillator]  # a subclass may add noise
         others = [part for part in spectrum.parts if type(part) is not Oscillator]
-        small_angle, before, beyond = np.zeros((3, len(centres_hz)))
+        small_angle, outside, in_gaps = np.zeros((3, len(centres_hz)))
         for part in others:
             small_angle += powers_between(part, edges_hz) / widths_hz
         for trace in traces_in(spectrum):
             first_hz, last_hz = trace.span_hz
-            beyond += trace.density_at(np.inf) * np.diff(np.maximum(edges_hz, last_hz)) / widths_hz
-            lowest_hz = first_hz / 10**_CONTINUED_DECADES if continued else first_hz
-            rising, held = (np.diff(np.clip(edges_hz, *ends)) for ends in ((lowest_hz, first_hz), (0, lowest_hz)))
-            density = continued_density(trace, np.maximum(centres_hz, lowest_hz)) if continued else trace.density_at(0)
-            small_angle += density * rising / widths_hz
-            before += density * held / widths_hz
-        small_angle += beyond
+            rising_hz = np.clip(centres_hz, first_hz / 10**_CONTINUED_DECADES, first_hz)
+            below = continued_density(trace, rising_hz) if continued else trace.density_at(0)
+            outside += below * np.diff(np.minimum(edges_hz, first_hz)) / widths_hz
+            outside += trace.density_at(np.inf) * np.diff(np.maximum(edges_hz, last_hz)) / widths_hz
+            in_gaps += powers_between(trace, edges_hz, only_gaps=True) / widths_hz
+        small_angle += outside
+        assumed = outside + in_gaps
 
         lorentzians = Lorentzians.of(oscillators)
         phasor = lorentzians.density_at(centres_hz) + sum(oscillator.floor_per_hz for oscillator in oscillators)
-        phase = small_angle + before + sum(oscillator.density_at(centres_hz) for oscillator in oscillators)
+        phase = small_angle + sum(oscillator.density_at(centres_hz) for oscillator in oscillators)
         spur_offset_hz, spur_power = spur_arrays(spectrum)
         return cls(
             symbol_rate_hz=symbol_rate_hz,
@@ -74,8 +73,7 @@ class Sidebands:
             phasor=_per_rate(phasor),
             carrier_power=lorentzians.power_within(symbol_rate_hz * _NU_EDGES[0]),
             small_angle=_per_rate(small_angle),
-            before=_per_rate(before),
-            beyond=_per_rate(beyond),
+            assumed=_per_rate(assumed),
             spur_nu=spur_offset_hz / symbol_rate_hz[:, None],
             spur_power=spur_power,
         )

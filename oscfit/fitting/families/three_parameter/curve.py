@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from oscfit.fitting.bins import Bins
 from oscfit.fitting.curve import ModelCurve
-from oscfit.fitting.scatter import DB
 from oscfit.spectrum import FloatArray
+from oscfit.units import DB
 
 L100, CORNER, FLOOR, CLOSE_IN, EXPONENT = "l100", "corner", "floor", "close_in", "exponent"
 _PLATEAU_DB_PER_DECADE = -7.0

@@ -10,9 +10,8 @@ from oscfit.estimate import Estimate
 from oscfit.fitting.grading import GOOD_PEAK_DB, Grade, grade
 from oscfit.fitting.inference import Inference
 from oscfit.fitting.result import CloseIn
-from oscfit.fitting.scatter import DB
 from oscfit.spectrum import FloatArray, Oscillator
-from oscfit.units import format_si
+from oscfit.units import DB, format_si
 
 from .curve import CLOSE_IN, CORNER, EXPONENT, FLOOR, L100, ThreeParameterCurve, corner_db, corner_hz
 

@@ -1,0 +1,77 @@
+"""Whether a peak looks like discrete lines behind an analyzer's filter, or like a hump of noise.
+
+A line has the filter's shape, which is close to a Gaussian, and its top is steady. Noise scatters at any height.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from oscfit.spectrum.base import FloatArray
+
+WIDEST_FILTER = 0.14  # the noise bandwidth of the widest filter that may have drawn a line, as a fraction of the offset
+# How far a real filter may be from a Gaussian: at its top, and for each neper below that.
+_TOP_TOLERANCE, _SKIRT_TOLERANCE = 0.01, 0.05
+_SIDELOBES = 0.002
+_LEAST_SCATTER = 0.005
+
+
+@dataclass(frozen=True)
+class LineFit:
+    """`width_hz` is the noise bandwidth of the lines. `log_odds` is how far the scatter favours lines over noise."""
+
+    width_hz: float
+    fits: bool
+    log_odds: float
+
+
+def fit_lines(offset_hz: FloatArray, power: FloatArray, noise: FloatArray, tops: list[int], scatter: float) -> LineFit:
+    """Fit Gaussians of one width to `power`, one near each of the points `tops`, on top of `noise`.
+
+    `scatter` is the relative standard deviation of the noise.
+    """
+    from scipy.optimize import leastsq  # slow to import, and many traces have no peak
+
+    scatter, count = max(scatter, _LEAST_SCATTER), len(tops)
+    excess, step_hz = np.maximum(power - noise, 0), np.gradient(offset_hz)
+    heights = np.maximum(excess[tops], 0.01 * noise[tops])
+    start_width_hz = max(float(excess @ step_hz / heights.sum()), step_hz[tops].max())
+
+    def residuals(values: FloatArray) -> FloatArray:
+        """In nepers. The last one keeps the noise near its trend."""
+        width, level, shifts, gains = values[0], values[1], values[2 : 2 + count], values[2 + count :]
+        distance = (offset_hz[:, None] - offset_hz[tops]) / start_width_hz - shifts
+        lines = np.exp(np.clip(gains, -20, 20) - math.pi * (distance / math.exp(np.clip(width, -2, 2))) ** 2) @ heights
+        return np.append(np.log(power / (lines + noise * math.exp(np.clip(level, -5, 5)))), level)
+
+    below_top = np.log(heights.max() / np.maximum(excess, 1e-9 * heights.max()))
+    shape = np.hypot(excess * (_TOP_TOLERANCE + _SKIRT_TOLERANCE * below_top), _SIDELOBES * heights.max()) / power
+    total = noise + excess
+    as_lines = np.append(np.hypot(scatter * np.sqrt(noise * (total + excess)) / total, shape), 0.05 + scatter / 5)
+    as_noise = np.append(np.hypot(scatter, shape), as_lines[-1])
+    start = np.zeros(2 + 2 * count)
+    if len(power) < len(start) + 1:
+        return LineFit(start_width_hz, fits=False, log_odds=0.0)
+
+    def weighted(values: FloatArray, *_: object) -> FloatArray:
+        return np.asarray(residuals(values) / as_lines)
+
+    best = leastsq(weighted, start, maxfev=300, ftol=1e-4, full_output=True)[0]
+
+    found = residuals(best)
+    jacobian = np.array([(residuals(best + step) - found) / 1e-5 for step in 1e-5 * np.eye(len(best))]).T
+    freedom = len(found) - len(best)
+    return LineFit(
+        width_hz=start_width_hz * math.exp(np.clip(best[0], -2, 2)),
+        fits=bool(np.sum((found / as_lines) ** 2) < 1.2 * freedom + 3 * math.sqrt(2 * freedom)),
+        log_odds=_log_evidence(found, jacobian, as_lines) - _log_evidence(found, jacobian, as_noise),
+    )
+
+
+def _log_evidence(residuals: FloatArray, jacobian: FloatArray, errors: FloatArray) -> float:
+    """The log likelihood of residuals with these `errors`, with the fit's parameters integrated out."""
+    scaled, slopes = residuals / errors, jacobian / errors[:, None]
+    curvature, pull = slopes.T @ slopes + np.eye(slopes.shape[1]), slopes.T @ scaled
+    chi2 = scaled @ scaled - pull @ np.linalg.solve(curvature, pull)
+    return float(-chi2 / 2 - np.log(errors).sum() - np.linalg.slogdet(curvature)[1] / 2)
