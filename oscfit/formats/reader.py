@@ -52,6 +52,8 @@ def read_trace(
         The carrier frequency in Hz, in place of the file's. The levels are not scaled.
     rbw_hz : float, optional
         The resolution bandwidth of a spectrum sweep in Hz, in place of the file's.
+    rbw_percent : float, optional
+        The resolution bandwidth of a phase-noise trace, in percent of the offset. Spur limits and masks use it.
     columns : (int, int), optional
         The offset column and the level column of a plain table, counted from 1.
     offset_unit : {"Hz", "kHz", "MHz", "GHz"}, optional

@@ -15,13 +15,14 @@ from oscfit.metrics.scatter import IntegralError
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.spectrum.smoothing import WINDOW_DECADES
 from oscfit.spectrum.spurs import Peak
-from oscfit.units import DB, from_db
+from oscfit.units import DB, from_db, to_db
 
 # In standard errors. The worst of dozens of offsets already errs on the high side, so a fail takes more.
 ERRORS_TO_PASS, ERRORS_TO_FAIL = 2, 3
 _ERRORS_OF_A_PEAK = 4  # what scatter alone hardly reaches anywhere in a trace
 _LINE_WITHIN_ITS_WIDTH = 0.79  # the share of a line's power that a Gaussian filter shows within its noise bandwidth
 _DENSEST_COMB = 0.025  # of the offset. With an unknown RBW, lines this close together may look like smooth noise.
+_BLUR_DB = 1.5  # what the RBW may take from the top of a narrow hump
 _TALL_DB = 25.0  # no loop peaks so high in so little room
 
 Weight = Callable[[FloatArray], FloatArray]
@@ -50,8 +51,24 @@ def noise_range(trace: Trace) -> Range:
         spread = 1 if peak.lifted else 10 ** (WINDOW_DECADES / 2)  # averaging carries a hump this far
         low_db[(trace.offset_hz >= ends_hz[0] / spread) & (trace.offset_hz <= ends_hz[1] * spread)] = -np.inf
         if id(peak) not in certain:
-            high_db[peak.points] = np.maximum(high_db[peak.points], trace.level_dbc_hz[peak.points])
+            high_db[peak.points] = np.maximum(high_db[peak.points], trace.level_dbc_hz[peak.points] + _BLUR_DB)
+    for edge_hz in np.ravel(trace.gaps_hz):  # what rises at the edge of a gap may be the flank of a spur
+        low_db[np.abs(trace.offset_hz - edge_hz) <= trace.resolution.widest_hz] = -np.inf
+    low_db[_may_be_comb(trace)] = -np.inf
     return Range(low_db, high_db)
+
+
+def _may_be_comb(trace: Trace) -> np.ndarray:
+    """Where a row of evenly spaced spurs may go on, too close together to be resolved, and look like noise."""
+    spur_hz, power = spur_arrays(trace)
+    spacing_hz, in_comb = np.diff(spur_hz), np.zeros(len(trace.offset_hz), bool)
+    for last in np.flatnonzero(np.abs(np.diff(spacing_hz)) < 0.15 * spacing_hz[1:]) + 2:
+        start = int(np.searchsorted(trace.offset_hz, spur_hz[last]))
+        merged_db = to_db(power[last] / spacing_hz[last - 1])  # the level of such lines once they merge
+        if np.any(spacing_hz[last - 1] < 4 * trace.resolution.widest_hz[start : start + 1]):
+            excess_db = trace.smoothed.level_dbc_hz[start:] - merged_db
+            in_comb[start:] |= np.logical_and.accumulate((excess_db > -20) & (excess_db < 6))
+    return in_comb
 
 
 def _narrow_humps_db(trace: Trace) -> FloatArray:

@@ -10,13 +10,15 @@ from oscfit.metrics.integrals import is_measured
 from oscfit.metrics.jitter import Jitter, first_order_weighting
 from oscfit.metrics.tables import band_words
 from oscfit.qualification import bounds
-from oscfit.qualification.evidence import UNSMOOTH, Evidence, average_longer, level_db, widening
+from oscfit.qualification.evidence import MAYBE_SMOOTHED, UNSMOOTH, Evidence, average_longer, level_db, widening
 from oscfit.qualification.masks import Mask
 from oscfit.qualification.spec import JitterTable, SpotTable
 from oscfit.qualification.verdicts import Advice, Check, Doubt, Limit
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.spectrum.resolution import BANDWIDTH_PER_RBW
 from oscfit.units import format_band, format_si, from_db, to_db
+
+_NARROWEST_HUMP = 0.05  # of the offset
 
 
 def check_mask(mask: Mask, evidence: Evidence) -> Check:
@@ -53,6 +55,9 @@ def _check_noise(limit: Limit, mask: Mask, evidence: Evidence) -> Check:
     ]
     ranges += [(bounds.noise_range(each), UNSMOOTH) for each in evidence.unsmoothed]
     steps = [(float(excess_db(low).max()), float(excess_db(high).max()), advice) for (low, high), advice in ranges]
+    flattened_db = evidence.before_smoothing_dbc_hz(_NARROWEST_HUMP) - mask.level_at(trace.offset_hz)
+    near = (trace.offset_hz > band_hz[0] / 1.05) & (trace.offset_hz < band_hz[1] * 1.05)
+    steps.append((math.inf, float(flattened_db.max(where=near, initial=-math.inf)), MAYBE_SMOOTHED))
     at_limit = float(mask.level_at(worst_hz))
     return replace(limit, limit=at_limit).judge(
         at_limit + float(shown_db.max()),
@@ -94,12 +99,15 @@ def check_spurs(limit_dbc: float, band_hz: tuple[float, float] | None, evidence:
         least, most = map(level_db, bounds.visible_spur_range(reading, band_hz))
         return least, max(most, float(_hidden_dbc(reading, band_hz).max()))
 
+    flattened_dbc = evidence.before_smoothing_dbc_hz(0) + 10 * np.log10(trace.step_hz)
+    near = (trace.offset_hz > band_hz[0] / 1.05) & (trace.offset_hz < band_hz[1] * 1.05)
     least_db, most_db = spur_range(trace)
     visible_db = level_db(bounds.visible_spur_range(trace, band_hz)[1])
     steps: list[tuple[float, float, Advice]] = [
         (least_db, visible_db, f"The largest spur's level is in doubt: average longer, or {_resolve(trace)}."),
         (least_db, most_db, _finer_rbw(trace, band_hz, limit_dbc - evidence.spec.uncertainty_db)),
         *((*spur_range(each), UNSMOOTH) for each in evidence.unsmoothed),
+        (math.inf, float(flattened_dbc.max(where=near, initial=-math.inf)), MAYBE_SMOOTHED),
     ]
     spurs = [spur for spur in trace.all_spurs if band_hz[0] <= spur.offset_hz <= band_hz[1]]
     if largest := max(spurs, key=lambda spur: spur.level_dbc, default=None):

@@ -10,14 +10,15 @@ import numpy as np
 from oscfit.metrics.integrals import covered_hz
 from oscfit.qualification.bounds import Weight, measured_power
 from oscfit.qualification.spec import Spec
-from oscfit.qualification.unsmoothing import unsmoothed
+from oscfit.qualification.unsmoothing import Bump, flattened_bumps, unsmoothed
 from oscfit.qualification.verdicts import Advice, Doubt
-from oscfit.spectrum import Trace
+from oscfit.spectrum import FloatArray, Trace
 from oscfit.spectrum.line_shape import WIDEST_FILTER
 from oscfit.spectrum.roughness import smoothing_width
 from oscfit.units import format_band, format_si, to_db
 
 UNSMOOTH = "The trace was smoothed, which flattens spurs and peaks: save it without smoothing."
+MAYBE_SMOOTHED = "The trace may be smoothed, which flattens peaks: save it raw, and state its RBW with `rbw_percent`."
 _LOG_AVERAGING_LOSS_DB = 2.51
 _SAME_CARRIER = 1e-3
 _MOST_AVERAGING = 1000
@@ -31,6 +32,19 @@ class Evidence:
     @cached_property
     def unsmoothed(self) -> tuple[Trace, ...]:
         return unsmoothed(self.trace)
+
+    @cached_property
+    def _bumps(self) -> tuple[Bump, ...]:
+        return () if self.unsmoothed else tuple(flattened_bumps(self.trace))
+
+    def before_smoothing_dbc_hz(self, least_width: float) -> FloatArray:
+        """How high each bump may have been, if it was at least a point and this fraction of its offset wide."""
+        trace = self.trace
+        level_db = np.full_like(trace.level_dbc_hz, -np.inf)
+        for points, top, area_db in self._bumps:
+            width = max(least_width * trace.offset_hz[top] / trace.step_hz[top], 1)
+            level_db[top] = trace.separation.trend_db[top] + min(area_db / width, 300)
+        return level_db
 
     @cached_property
     def invalid(self) -> list[Doubt]:
@@ -56,8 +70,7 @@ class Evidence:
     @cached_property
     def about_unseen_spurs(self) -> list[Doubt]:
         """Why a spur of any size may have left no mark. A spur list stands in for what the analyzer took out."""
-        rbw_hz = self.trace.acquisition.rbw_at(self.trace.offset_hz)
-        if rbw_hz is not None and np.any(self.trace.step_hz > 2 * rbw_hz):
+        if self.trace.acquisition.may_miss_spurs:
             return [Doubt(0, math.inf, "A spur could lie between the points: measure with a point for each RBW.")]
         if self.trace.spurs:
             return []
@@ -88,6 +101,10 @@ class Evidence:
         peak = "A peak at the edge of the band or of the trace is in doubt: measure a wider span with a finer RBW."
         steps: list[tuple[tuple[float, float], Advice]] = [(shown.within_scatter, average_longer), (shown.range, peak)]
         steps += [(each, UNSMOOTH) for each in others]
+        offset_hz = self.trace.offset_hz
+        inside = weight(offset_hz) * (offset_hz > band_hz[0] / 1.05) * (offset_hz < band_hz[1] * 1.05)
+        flattened = (10 ** (self.before_smoothing_dbc_hz(0) / 10) * self.trace.step_hz) @ inside
+        steps.append(((shown.value, shown.range[1] + flattened), MAYBE_SMOOTHED))
         in_db = [(level_db(least), level_db(most), advice) for (least, most), advice in steps]
         return [*self.about_level, *self.about_unseen_spurs, *widening(to_db(shown.value), in_db)]
 
@@ -95,10 +112,13 @@ class Evidence:
     def _smoothed_in_an_unknown_way(self) -> bool:
         """Whether the file says so, or the scatter is shared by more points than any RBW explains."""
         trace = self.trace
-        if self.unsmoothed or trace.resolution.source == "stated":
-            return trace.acquisition.smoothed and not self.unsmoothed
-        points, step = smoothing_width(trace.level_dbc_hz)[0], float(np.median(trace.step_hz / trace.offset_hz))
-        return trace.acquisition.smoothed or (points > 2 and points * step > WIDEST_FILTER)
+        if self.unsmoothed or trace.acquisition.smoothed:
+            return not self.unsmoothed
+        widest_hz = WIDEST_FILTER * trace.offset_hz
+        if trace.resolution.source == "stated":
+            widest_hz = np.maximum(widest_hz, 2.5 * trace.resolution.widest_hz)
+        points = smoothing_width(trace.level_dbc_hz)[0]
+        return points > 2 and bool(np.median(points * trace.step_hz / widest_hz) > 1)
 
     def _wrong_carrier(self) -> str:
         if self.spec.carrier is None:

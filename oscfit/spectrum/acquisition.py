@@ -20,6 +20,7 @@ class Acquisition:
     may_read_low: bool = False  # by up to 2.5 dB, as after averaging in dB
     smoothed: bool = False
     spurs_removed: bool = False
+    may_miss_spurs: bool = False  # its points are samples, further apart than the RBW
     wrong_input_level: bool = False  # the analyzer reported an overload or an underload
     rbw_steps_hz: tuple[tuple[float, float], ...] = ()  # each RBW, after the offset from which it holds
     rbw_percent: float = 0.0  # of the offset, where no steps are stated

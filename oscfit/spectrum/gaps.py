@@ -28,10 +28,18 @@ def find_gaps(offset_hz: FloatArray, rbw_hz: FloatArray | None) -> NDArray[np.bo
         return np.zeros(len(steps), bool)
     gaps = steps > max(1.05 * _SPARSE_STEP, 4 * np.median(steps))
     # A grid may be even in log f or in f, and may change its spacing from segment to segment.
-    ratios = np.array([each / ndimage.median_filter(each, 7, mode="mirror") for each in (steps, steps_hz)])
+    ratios = np.array([each / _usual_step(each) for each in (steps, steps_hz)])
     if np.mean(np.abs(ratios - 1).min(axis=0) < 0.05) > 0.4:
-        gaps |= ratios.min(axis=0) > _MISSING_POINT
+        # Where two segments meet at one offset, each may stop a point short of it.
+        at_seam = ndimage.minimum_filter1d(ratios[1], 3) < 0.1
+        gaps |= ratios.min(axis=0) > _MISSING_POINT + 0.4 * at_seam
     return gaps if rbw_hz is None else gaps & (steps_hz > np.maximum(rbw_hz[1:], rbw_hz[:-1]))
+
+
+def _usual_step(steps: FloatArray) -> FloatArray:
+    """The median of the five steps before each step, or of the five after it, whichever is larger."""
+    medians = ndimage.median_filter(np.pad(steps, 5, "reflect"), 5)
+    return np.asarray(np.maximum(medians[2:-8], medians[8:-2]))
 
 
 def cell_widths_hz(offset_hz: FloatArray, gaps: NDArray[np.bool_]) -> FloatArray:

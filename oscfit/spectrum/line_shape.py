@@ -33,6 +33,7 @@ def fit_lines(offset_hz: FloatArray, power: FloatArray, noise: FloatArray, tops:
     """
     from scipy.optimize import leastsq  # slow to import, and many traces have no peak
 
+    is_smooth = scatter < _LEAST_SCATTER  # as a computed curve is. Then only the shape can tell.
     scatter, count = max(scatter, _LEAST_SCATTER), len(tops)
     excess, step_hz = np.maximum(power - noise, 0), np.gradient(offset_hz)
     heights = np.maximum(excess[tops], 0.01 * noise[tops])
@@ -51,21 +52,26 @@ def fit_lines(offset_hz: FloatArray, power: FloatArray, noise: FloatArray, tops:
     as_lines = np.append(np.hypot(scatter * np.sqrt(noise * (total + excess)) / total, shape), 0.05 + scatter / 5)
     as_noise = np.append(np.hypot(scatter, shape), as_lines[-1])
     start = np.zeros(2 + 2 * count)
+    for line, top in enumerate(tops):  # the centre of each line, from the points beside its top
+        beside = slice(max(top - 1, 0), top + 2)
+        centre_hz = np.average(offset_hz[beside], weights=power[beside] ** 2)
+        start[2 + line] = (centre_hz - offset_hz[top]) / start_width_hz
     if len(power) < len(start) + 1:
         return LineFit(start_width_hz, fits=False, log_odds=0.0)
 
     def weighted(values: FloatArray, *_: object) -> FloatArray:
-        return np.asarray(residuals(values) / as_lines)
+        return np.asarray(residuals(values - 1) / as_lines)  # MINPACK scales its steps by the values, so they start near 1
 
-    best = leastsq(weighted, start, maxfev=300, ftol=1e-4, full_output=True)[0]
+    best = leastsq(weighted, start + 1, maxfev=400, ftol=1e-4, factor=0.2, epsfcn=1e-8, full_output=True)[0] - 1
 
     found = residuals(best)
     jacobian = np.array([(residuals(best + step) - found) / 1e-5 for step in 1e-5 * np.eye(len(best))]).T
     freedom = len(found) - len(best)
+    log_odds = _log_evidence(found, jacobian, as_lines) - _log_evidence(found, jacobian, as_noise)
     return LineFit(
         width_hz=start_width_hz * math.exp(np.clip(best[0], -2, 2)),
         fits=bool(np.sum((found / as_lines) ** 2) < 1.2 * freedom + 3 * math.sqrt(2 * freedom)),
-        log_odds=_log_evidence(found, jacobian, as_lines) - _log_evidence(found, jacobian, as_noise),
+        log_odds=math.inf if is_smooth else log_odds,
     )
 
 

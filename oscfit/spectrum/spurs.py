@@ -122,7 +122,8 @@ class _Search:
     def run(self) -> tuple[_Noise, list[Peak]]:
         noise = self._noise_from_below()
         for _ in range(2):
-            cores = [core for part in self._parts(noise) if (core := self._narrow_core(part, noise.excess_db[part]))]
+            pieces = (piece for part in self._parts(noise) for piece in self._ripples(part, noise))
+            cores = [core for piece in pieces if (core := self._narrow_core(piece, noise.excess_db[piece]))]
             noise = self._noise_without(self._covered(cores), noise.excess_db > self._height_db(noise))
         parts = self._parts(noise)
         cores_of = [self._cores(part, noise) for part in parts]
@@ -160,7 +161,7 @@ class _Search:
 
     def _is_cut(self, points: slice) -> bool:
         level_db = self._level_db[points]
-        return bool(np.any(self._is_end[points] & (level_db > level_db.max() - 6)))
+        return bool(np.any(self._is_end[points] & (level_db > level_db.max() - _LEAST_HEIGHT_DB)))
 
     def _noise_from_below(self) -> _Noise:
         """A first guess from the lowest third of the levels, which is noise even in a forest of spurs."""
@@ -201,7 +202,7 @@ class _Search:
         ]
 
     def _cores(self, part: slice, noise: _Noise) -> list[slice]:
-        """The points of each spur in `part`. Peaks that overlap are spurs only if together they fit as lines."""
+        """The points of each spur in `part`. Peaks with only a shallow valley between them count if they fit as lines."""
         pieces = _split(part, noise.excess_db, _SHALLOW_DB)
         if 1 < len(pieces) <= _MOST_OVERLAPPING:
             tops = [piece.start - part.start + int(np.argmax(noise.excess_db[piece])) for piece in pieces]
@@ -209,13 +210,16 @@ class _Search:
             lines = fit_lines(self._offset_hz[part], power, beneath, tops, noise.scatter_db[part.start] / DB)
             if lines.fits and lines.log_odds > 0 and lines.width_hz < WIDEST_FILTER * self._offset_hz[part.stop - 1]:
                 return pieces
-        return [core] if (core := self._narrow_core(part, noise.excess_db[part])) else []
+        # Where the curve never comes back down, the noise between its peaks is out of sight.
+        pieces = [part] if self._is_end[part].any() else self._ripples(part, noise)
+        return [core for piece in pieces if (core := self._narrow_core(piece, noise.excess_db[piece]))]
+
+    def _ripples(self, part: slice, noise: _Noise) -> list[slice]:
+        return _split(part, noise.excess_db, max(_LEAST_HEIGHT_DB, 8 * noise.scatter_db[part.start]))
 
     def _may_be_lines(self, part: slice, noise: _Noise) -> bool:
         """Whether a hump that counts as noise is as narrow as a few lines together, or ripples as a comb does."""
-        depth_db = max(_LEAST_HEIGHT_DB, 8 * noise.scatter_db[part.start])
-        is_narrow = self._width(part, noise.excess_db[part]) <= _WIDEST_TALL
-        return is_narrow or len(_split(part, noise.excess_db, depth_db)) > 1
+        return self._width(part, noise.excess_db[part]) <= _WIDEST_TALL or len(self._ripples(part, noise)) > 1
 
     def _width(self, part: slice, excess_db: FloatArray) -> float:
         """(∫e)²/∫e² of the excess e, as a fraction of the offset."""

@@ -238,7 +238,8 @@ class Sweep:
         acquisition = Acquisition(
             is_upper_bound=any(reads_high.values()),
             may_read_low=self.detection is None or unknown_averaging,
-            rbw_steps_hz=((0.0, max(self.rbw_hz, self.step_hz) if holds_lines else self.rbw_hz),),
+            may_miss_spurs=sparse and not holds_lines,
+            rbw_steps_hz=((0.0, self.rbw_hz),),
         )
         applies = {"direct-spectrum": True, "unknown-averaging": unknown_averaging, **reads_high}
         return acquisition, tuple(Caveat(code, message) for code, message in _MESSAGES.items() if applies[code])

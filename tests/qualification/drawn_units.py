@@ -38,6 +38,7 @@ class DrawnUnit:
     offset_hz: np.ndarray
     level_dbc_hz: np.ndarray
     listed_spurs: list[tuple[float, float]]  # Hz, dBc
+    rbw_hz: np.ndarray  # at each point
     true_offset_hz: np.ndarray
     true_noise_dbc_hz: np.ndarray
     true_spurs: list[tuple[float, float]]
@@ -360,6 +361,7 @@ def draw(seed):
         offset_hz=f[keep],
         level_dbc_hz=level[keep].round(2),
         listed_spurs=listed,
+        rbw_hz=analyzer.rbw[keep],
         true_offset_hz=scene.f,
         true_noise_dbc_hz=db(scene.noise),
         true_spurs=list(zip(scene.at.tolist(), db(scene.power).tolist(), strict=True)),

@@ -65,6 +65,7 @@ def read(document: Document) -> Trace:
         trace = from_sweep(document, *points, HeaderSettings(settings + header))
     else:
         _warn_of_am_and_offset(document, export)
+        document.facts.append(Acquisition(rbw_steps_hz=_rbw_steps_hz(header)))
         kept = header.picked("xcorr factor", "sweep count", "rf att")
         kept |= settings.picked("trace mode", "smoothing", _SPUR_REMOVAL)
         trace = Trace(*points, carrier_hz=carrier_hz or None, carrier_dbm=header.number("signal level"), settings=kept)
@@ -140,6 +141,13 @@ def _candidate(export: _Export) -> Candidate[_Export]:
     assert export.unit is not None
     rank = levels.UNITS.index(export.unit) + (len(levels.UNITS) if "AM" in export.result else 0)
     return Candidate(export.number, export, processing, export.result if "AM" in export.result else "", rank)
+
+
+def _rbw_steps_hz(header: HeaderSettings) -> tuple[tuple[float, float], ...]:
+    """Each half decade is a SubSweep, with lines for its Start, Stop and RBW."""
+    lines = (HeaderSettings(header[at + 1 : at + 4]) for at, setting in enumerate(header) if setting.key == "subsweep")
+    steps = [(each.number("start") or 0, each.number("rbw") or 0) for each in lines]
+    return tuple(steps) if all(1e-6 < rbw_hz < start_hz < 1e10 for start_hz, rbw_hz in steps) else ()
 
 
 def _warn_of_am_and_offset(document: Document, export: _Export) -> None:
