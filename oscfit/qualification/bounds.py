@@ -13,6 +13,7 @@ from scipy import ndimage
 from oscfit.metrics.integrals import is_measured, offset_grid, segment_integrals, spur_arrays
 from oscfit.metrics.scatter import IntegralError
 from oscfit.spectrum import FloatArray, Trace
+from oscfit.spectrum.resolution import correlated_points
 from oscfit.spectrum.smoothing import WINDOW_DECADES
 from oscfit.spectrum.spurs import Peak
 from oscfit.units import DB, from_db, to_db
@@ -73,15 +74,16 @@ def _may_be_comb(trace: Trace) -> np.ndarray:
 
 def _narrow_humps_db(trace: Trace) -> FloatArray:
     """The level of what stands clearly out of the scatter, but is too narrow to survive the averaging."""
-    smoothed, scatter = trace.smoothed, trace.separation.scatter_db / DB
-    relative = 10 ** ((trace.noise_dbc_hz - smoothed.level_dbc_hz) / 10)
-    correlated, most = trace.resolution.finest_hz / trace.step_hz, np.ones_like(relative)
-    for points in (3**power for power in range(math.ceil(math.log(smoothed.points.max(), 3)))):
+    found, window = trace.separation, trace.smoothed.points
+    scatter, correlated = found.scatter_db / DB, correlated_points(trace)
+    trend_db = found.trend_db + DB * np.minimum(scatter, 1) ** 2 / 3  # from the median of the power to its mean
+    relative, most = 10 ** ((trace.noise_dbc_hz - trend_db) / 10), np.zeros_like(trend_db)
+    for points in (2**power - 1 for power in range(1, math.ceil(math.log2(window.max() + 1)))):
         mean, error = ndimage.uniform_filter1d(relative, points), scatter * np.sqrt(np.minimum(correlated / points, 1))
         # The cube root of a mean power is nearly normal (Wilson and Hilferty, 1931).
-        stands_out = (np.cbrt(mean) > 1 + _ERRORS_OF_A_PEAK * error / 3) & (points < smoothed.points)
+        stands_out = (np.cbrt(mean) > 1 + _ERRORS_OF_A_PEAK * error / 3) & (points < window)
         most = np.maximum(most, stands_out * mean * (1 + error))
-    return np.asarray(smoothed.level_dbc_hz + 10 * np.log10(most))
+    return np.asarray(trend_db + 10 * np.log10(most + 1e-30))
 
 
 def hidden_spur_dbc(trace: Trace) -> FloatArray:

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
 
 from oscfit.errors import Caveat
 from oscfit.metrics.integrals import is_measured
@@ -53,11 +54,13 @@ def _check_noise(limit: Limit, mask: Mask, evidence: Evidence) -> Check:
         (bounds.noise_within_scatter(trace), average_longer),
         (with_peaks, peak),
     ]
-    ranges += [(bounds.noise_range(each), UNSMOOTH) for each in evidence.unsmoothed]
+    ranges += [(bounds.noise_range(each), UNSMOOTH) for each in evidence.unsmoothing.traces]
     steps = [(float(excess_db(low).max()), float(excess_db(high).max()), advice) for (low, high), advice in ranges]
     flattened_db = evidence.before_smoothing_dbc_hz(_NARROWEST_HUMP) - mask.level_at(trace.offset_hz)
     near = (trace.offset_hz > band_hz[0] / 1.05) & (trace.offset_hz < band_hz[1] * 1.05)
-    steps.append((math.inf, float(flattened_db.max(where=near, initial=-math.inf)), MAYBE_SMOOTHED))
+    # Smoothing also spreads a spur over its whole width, which then looks like noise.
+    spread_db = ndimage.grey_opening(with_peaks.low, 2 * evidence.unsmoothing.points - 1, mode="constant", cval=-1000)
+    steps.append((float(excess_db(spread_db).max()), float(flattened_db.max(where=near, initial=-math.inf)), MAYBE_SMOOTHED))
     at_limit = float(mask.level_at(worst_hz))
     return replace(limit, limit=at_limit).judge(
         at_limit + float(shown_db.max()),
@@ -106,7 +109,7 @@ def check_spurs(limit_dbc: float, band_hz: tuple[float, float] | None, evidence:
     steps: list[tuple[float, float, Advice]] = [
         (least_db, visible_db, f"The largest spur's level is in doubt: average longer, or {_resolve(trace)}."),
         (least_db, most_db, _finer_rbw(trace, band_hz, limit_dbc - evidence.spec.uncertainty_db)),
-        *((*spur_range(each), UNSMOOTH) for each in evidence.unsmoothed),
+        *((*spur_range(each), UNSMOOTH) for each in evidence.unsmoothing.traces),
         (math.inf, float(flattened_dbc.max(where=near, initial=-math.inf)), MAYBE_SMOOTHED),
     ]
     spurs = [spur for spur in trace.all_spurs if band_hz[0] <= spur.offset_hz <= band_hz[1]]

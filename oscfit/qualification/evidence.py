@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from oscfit.metrics.integrals import covered_hz
-from oscfit.qualification.bounds import Weight, measured_power
+from oscfit.qualification.bounds import ERRORS_TO_FAIL, Weight, measured_power
 from oscfit.qualification.spec import Spec
-from oscfit.qualification.unsmoothing import Bump, flattened_bumps, unsmoothed
+from oscfit.qualification.unsmoothing import Unsmoothing
 from oscfit.qualification.verdicts import Advice, Doubt
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.spectrum.line_shape import WIDEST_FILTER
@@ -30,21 +30,19 @@ class Evidence:
     spec: Spec
 
     @cached_property
-    def unsmoothed(self) -> tuple[Trace, ...]:
-        return unsmoothed(self.trace)
-
-    @cached_property
-    def _bumps(self) -> tuple[Bump, ...]:
-        return () if self.unsmoothed else tuple(flattened_bumps(self.trace))
+    def unsmoothing(self) -> Unsmoothing:
+        return Unsmoothing.of(self.trace)
 
     def before_smoothing_dbc_hz(self, least_width: float) -> FloatArray:
-        """How high each bump may have been, if it was at least a point and this fraction of its offset wide."""
-        trace = self.trace
-        level_db = np.full_like(trace.level_dbc_hz, -np.inf)
-        for points, top, area_db in self._bumps:
-            width = max(least_width * trace.offset_hz[top] / trace.step_hz[top], 1)
-            level_db[top] = trace.separation.trend_db[top] + min(area_db / width, 300)
-        return level_db
+        """How high a peak at each point may have been, if it was at least a point and this fraction of its offset wide."""
+        trace, smoothing = self.trace, self.unsmoothing
+        area_db = np.full_like(trace.level_dbc_hz, -np.inf)
+        if smoothing.is_certain:
+            area_db = ERRORS_TO_FAIL * trace.separation.scatter_db * smoothing.points
+        for bump in smoothing.bumps:
+            area_db[bump.top] = max(area_db[bump.top], bump.area_db)
+        width = np.maximum(least_width * trace.offset_hz / trace.step_hz, 1)
+        return np.asarray(trace.separation.trend_db + np.minimum(area_db / width, 300))
 
     @cached_property
     def invalid(self) -> list[Doubt]:
@@ -62,7 +60,7 @@ class Evidence:
         doubts = [*self.invalid, Doubt(stated_db, stated_db, calibration)]
         if facts.is_upper_bound:
             doubts.append(Doubt(math.inf, 0, "The trace is only an upper bound: use the RMS detector, without AM."))
-        if facts.may_read_low or self._smoothed_in_an_unknown_way:
+        if facts.may_read_low or self.unsmoothing.is_certain or self._smoothed_beyond_repair:
             reads_low = "Averaging or smoothing in dB may make the trace read 2.5 dB low: average in power, unsmoothed."
             doubts.append(Doubt(0, _LOG_AVERAGING_LOSS_DB, reads_low))
         return doubts
@@ -76,7 +74,7 @@ class Evidence:
             return []
         if self.trace.acquisition.spurs_removed:
             return [Doubt(0, math.inf, "The analyzer may have removed spurs: save the raw trace, or its spur list.")]
-        return [Doubt(0, math.inf, UNSMOOTH)] if self._smoothed_in_an_unknown_way else []
+        return [Doubt(0, math.inf, UNSMOOTH)] if self._smoothed_beyond_repair else []
 
     def about_coverage(self, band_hz: tuple[float, float]) -> Iterator[Doubt]:
         """Anything may lie where nothing was measured."""
@@ -97,28 +95,21 @@ class Evidence:
         shown = measured_power(self.trace, weight, band_hz)
         if not shown.value:
             return self.about_level
-        others = [measured_power(each, weight, band_hz).range for each in self.unsmoothed]
+        others = [measured_power(each, weight, band_hz).range for each in self.unsmoothing.traces]
         peak = "A peak at the edge of the band or of the trace is in doubt: measure a wider span with a finer RBW."
         steps: list[tuple[tuple[float, float], Advice]] = [(shown.within_scatter, average_longer), (shown.range, peak)]
         steps += [(each, UNSMOOTH) for each in others]
         offset_hz = self.trace.offset_hz
         inside = weight(offset_hz) * (offset_hz > band_hz[0] / 1.05) * (offset_hz < band_hz[1] * 1.05)
-        flattened = (10 ** (self.before_smoothing_dbc_hz(0) / 10) * self.trace.step_hz) @ inside
+        flattened = np.max(10 ** (self.before_smoothing_dbc_hz(0) / 10) * self.trace.step_hz * inside)
         steps.append(((shown.value, shown.range[1] + flattened), MAYBE_SMOOTHED))
         in_db = [(level_db(least), level_db(most), advice) for (least, most), advice in steps]
         return [*self.about_level, *self.about_unseen_spurs, *widening(to_db(shown.value), in_db)]
 
-    @cached_property
-    def _smoothed_in_an_unknown_way(self) -> bool:
-        """Whether the file says so, or the scatter is shared by more points than any RBW explains."""
-        trace = self.trace
-        if self.unsmoothed or trace.acquisition.smoothed:
-            return not self.unsmoothed
-        widest_hz = WIDEST_FILTER * trace.offset_hz
-        if trace.resolution.source == "stated":
-            widest_hz = np.maximum(widest_hz, 2.5 * trace.resolution.widest_hz)
-        points = smoothing_width(trace.level_dbc_hz)[0]
-        return points > 2 and bool(np.median(points * trace.step_hz / widest_hz) > 1)
+    @property
+    def _smoothed_beyond_repair(self) -> bool:
+        """The file says that it is smoothed, and not by a moving average. A median filter removes spurs entirely."""
+        return self.trace.acquisition.smoothed and not self.unsmoothing.traces
 
     def _wrong_carrier(self) -> str:
         if self.spec.carrier is None:

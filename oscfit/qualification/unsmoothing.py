@@ -1,84 +1,82 @@
-"""What a smoothed trace may have looked like before the analyzer's moving average flattened its spurs and peaks."""
+"""What a smoothed trace may have looked like before the analyzer flattened its spurs and peaks.
 
+Smoothing in power spreads a spur out and keeps its power. Smoothing in dB can take nearly all of it away.
+"""
+
+import math
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from oscfit.fitting.scatter import find_smoothing
 from oscfit.spectrum import FloatArray, Trace
-from oscfit.spectrum.roughness import smoothing_width
+from oscfit.spectrum.line_shape import WIDEST_FILTER
+from oscfit.spectrum.resolution import correlated_points
+from oscfit.spectrum.roughness import FEWEST_POINTS, runs_of, smoothing_width, standard_steps
 
 _RULED_OUT = 0.002  # the chance under which one kind of average, in dB or in power, is dropped
 _NARROWEST_SMOOTHING = 0.03  # of the offset
-_FEWEST_SHARED = 1.5  # points
+_ROUNDING_DB = 0.006  # of a step between levels that are written with two decimals
 _TALL_DB, _LEAST_BUMP_DB = 12.0, 0.5
 
 
 class Bump(NamedTuple):
-    """Smoothing in dB keeps `area_db`, the sum of the excess over all points."""
+    """Smoothing in dB keeps `area_db`, the sum of a peak's excess over all of its points."""
 
-    points: slice
     top: int
     area_db: float
 
 
-def unsmoothed(trace: Trace) -> tuple[Trace, ...]:
-    """A trace for each kind of moving average that the scatter allows. None if it shows no moving average."""
+@dataclass(frozen=True)
+class Unsmoothing:
+    """A moving average can be undone, which gives `traces`: one for each kind of average that the scatter allows.
+
+    Any other smoothing cannot, nor can it be told from a wide RBW. If it may be there, it spans `points`, and `bumps`
+    may have been much taller. It `is_certain` if no RBW could be that wide. Even a bump too low to see may then have
+    been tall.
+    """
+
+    traces: tuple[Trace, ...] = ()
+    points: int = 1
+    bumps: tuple[Bump, ...] = ()
+    is_certain: bool = False
+
+    @classmethod
+    def of(cls, trace: Trace) -> "Unsmoothing":
+        if len(trace.offset_hz) < 2 * FEWEST_POINTS:
+            return cls()
+        in_power = _has_steady_tops(trace)
+        if traces := _before_moving_average(trace, in_power=in_power):
+            return cls(traces)
+        points, resolution = _shared_points(trace), trace.resolution
+        is_stated = resolution.source == "stated"
+        explained_hz = 2 * resolution.finest_hz if is_stated else _NARROWEST_SMOOTHING * trace.offset_hz
+        unexplained = (points * trace.step_hz > explained_hz) & (points > 1)
+        too_wide = unexplained & (points * trace.step_hz > WIDEST_FILTER * trace.offset_hz) & (points > 2)
+        return cls(
+            points=math.ceil(points) if unexplained.any() else 1,
+            bumps=() if in_power else tuple(bump for bump in _bumps(trace, points) if unexplained[bump.top]),
+            is_certain=bool(too_wide.mean() > 0.5) and not in_power,
+        )
+
+
+def _before_moving_average(trace: Trace, *, in_power: bool) -> tuple[Trace, ...]:
     level_db = trace.level_dbc_hz
     smoothing = find_smoothing(level_db, trace.noise_dbc_hz == level_db)
     if smoothing.points == 1:
         return ()
-    from_db, power = _before_average(level_db, smoothing.points), 10 ** (level_db / 10)
-    from_power = 10 * np.log10(np.maximum(_before_average(power, smoothing.points), power / 100))
-    # Undoing the wrong kind turns a small step into a spur stronger than the carrier.
-    may_be_db = not 0 < smoothing.chance_in_db < _RULED_OUT and np.all(from_db + 10 * np.log10(trace.step_hz) < 0)
-    may_be_db = may_be_db and not _is_steady_on_peaks(trace)
-    may_be_power = smoothing.chance_in_db < 1 - _RULED_OUT or not may_be_db
-    kinds = [from_db] * bool(may_be_db) + [from_power] * may_be_power
+    from_db, power = _undone(level_db, smoothing.points), 10 ** (level_db / 10)
+    from_power = 10 * np.log10(np.maximum(_undone(power, smoothing.points), power / 100))
+    # Undoing the wrong kind can turn a small step into a spur stronger than the carrier.
+    in_power = in_power or 0 < smoothing.chance_in_db < _RULED_OUT or np.max(from_db + 10 * np.log10(trace.step_hz)) > 0
+    in_db = smoothing.chance_in_db > 1 - _RULED_OUT
+    kinds = [from_db, from_power] if in_db == in_power else [from_db] if in_db else [from_power]
     return tuple(replace(trace, level_dbc_hz=each_db.clip(-400, 300)) for each_db in kinds)
 
 
-def _is_steady_on_peaks(trace: Trace) -> bool:
-    """In an average of power a tall line drowns the scatter. In an average of dB it does not."""
-    bends_db = np.abs(np.diff(trace.level_dbc_hz, 2))
-    on_peak = ndimage.minimum_filter1d(trace.level_dbc_hz - trace.separation.trend_db, 3)[1:-1] > 8
-    count = int(on_peak.sum())
-    return count >= 5 and bool(np.median(bends_db[on_peak]) < min(0.04 * count, 0.35) * np.median(bends_db))
-
-
-def flattened_bumps(trace: Trace) -> Iterator[Bump]:
-    """The bumps that an unknown smoothing in dB may have made from much taller peaks.
-
-    Where points share their scatter and no stated RBW explains it, the cause may be the RBW or smoothing.
-    """
-    found, resolution, step_hz = trace.separation, trace.resolution, trace.step_hz
-    # Smoothing spans the same number of points all along the trace.
-    shared = float(np.quantile(resolution.correlated_hz / step_hz, 0.25))
-    if shared < _FEWEST_SHARED:
-        return
-    shared = max(shared, smoothing_width(trace.level_dbc_hz)[0])
-    is_stated = resolution.source == "stated"
-    unexplained = shared * step_hz > (2 * resolution.finest_hz if is_stated else _NARROWEST_SMOOTHING * trace.offset_hz)
-    excess_db = trace.level_dbc_hz - found.trend_db
-    for line in resolution.lines:
-        # Smoothing in dB leaves a tall peak narrower than the smoothing itself. An RBW does not.
-        at = line.peak.points
-        if line.certain and excess_db[at].max() > _TALL_DB and line.width_hz > 0.7 * shared * step_hz[at.start]:
-            excess_db[at] = 0
-    scatter_db = np.minimum(found.scatter_db, 3 * np.median(np.abs(excess_db)))  # bumps inflate the local scatter
-    raised = excess_db > scatter_db
-    for start, stop in np.flatnonzero(np.diff(raised, prepend=False, append=False)).reshape(-1, 2).tolist():
-        top = start + int(np.argmax(excess_db[start:stop]))
-        area_db = float(excess_db[start:stop].sum())
-        stands_out = excess_db[top] > max(4 * scatter_db[top], _LEAST_BUMP_DB)
-        if unexplained[top] and stands_out and area_db < 4 * shared * excess_db[top]:
-            yield Bump(slice(start, stop), top, area_db)
-
-
-def _before_average(mean: FloatArray, points: int) -> FloatArray:
+def _undone(mean: FloatArray, points: int) -> FloatArray:
     """The values x whose moving average over `points` is `mean`.
 
     One step of the average is (x[i + w] − x[i])/w. That gives each value as its distance from those one and two
@@ -99,3 +97,41 @@ def _before_average(mean: FloatArray, points: int) -> FloatArray:
         at(level, 2) - at(rise, 1) - at(rise, 2),
     ]
     return np.asarray(np.nanmedian(estimates, axis=0))
+
+
+def _has_steady_tops(trace: Trace) -> bool:
+    """Whether some peak proves an average of power, where a line drowns the slope and the scatter of the noise."""
+    excess_db, steps_db = trace.level_dbc_hz - trace.separation.trend_db, np.diff(trace.level_dbc_hz)
+    slope_db, spread_db = np.diff(trace.separation.trend_db), float(np.median(standard_steps(trace.level_dbc_hz)[1]))
+    noise_share = 10 ** (-np.clip(np.minimum(excess_db[1:], excess_db[:-1]), 0, 100) / 10)
+
+    def likelihood(share: FloatArray | float) -> FloatArray:
+        """The constant stands for the flanks of a peak, where steps are large with either kind."""
+        error_db = np.hypot(share * spread_db, _ROUNDING_DB)
+        return np.asarray(np.exp(-(((steps_db - share * slope_db) / error_db) ** 2) / 2) / error_db + 0.05 / spread_db)
+
+    log_odds = np.minimum(np.log(likelihood(noise_share) / likelihood(1)), 2.5)
+    return any(log_odds[run].sum() > -math.log(_RULED_OUT) for run in runs_of(noise_share < 0.6))
+
+
+def _shared_points(trace: Trace) -> float:
+    """How many points share their scatter all along the trace, as they do after smoothing."""
+    # Between close neighbours, the rounding of the levels can hide a small scatter.
+    stride = 3 if np.median(standard_steps(trace.level_dbc_hz)[1]) < 2.5 * _ROUNDING_DB else 1
+    shared = float(np.quantile(correlated_points(trace, stride), 0.25))
+    return stride * max(shared, smoothing_width(trace.level_dbc_hz[::stride])[0]) if shared > 1.5 else 1
+
+
+def _bumps(trace: Trace, points: float) -> Iterator[Bump]:
+    """What stands out of the scatter, and is not much wider than the smoothing."""
+    excess_db = trace.level_dbc_hz - trace.separation.trend_db
+    scatter_db = np.minimum(trace.separation.scatter_db, 3 * np.median(np.abs(excess_db)))  # bumps inflate the first
+    for line in trace.resolution.lines:
+        # Smoothing in dB leaves a tall peak narrower than the smoothing itself. An RBW does not.
+        at = line.peak.points
+        if line.certain and excess_db[at].max() > _TALL_DB and line.width_hz > 0.7 * points * trace.step_hz[at.start]:
+            excess_db[at] = 0
+    for run in runs_of(excess_db > scatter_db):
+        top, area_db = run.start + int(np.argmax(excess_db[run])), float(excess_db[run].sum())
+        if excess_db[top] > max(4 * scatter_db[top], _LEAST_BUMP_DB) and area_db < 4 * points * excess_db[top]:
+            yield Bump(top, area_db)

@@ -26,7 +26,7 @@ ASSUMED_RBW = 0.10  # of the offset: the widest that phase-noise analyzers use b
 BANDWIDTH_PER_RBW = 1.2  # a filter's noise bandwidth is up to this much wider than its stated RBW
 _SEGMENT_RATIO = 3.3  # an analyzer keeps one RBW over half a decade, so its ratio to the offset varies this much
 _CONVINCING_LOG_ODDS = 2.5
-_UNRESOLVED_STEPS = 2.5  # a peak no wider than this many points has no shape to tell a line from a hump by
+_UNRESOLVED_STEPS = 1.7  # a peak no wider than this many points has no shape to tell a line from a hump by
 _CORRELATED = 1.7  # points that share their scatter. Independent points hardly ever seem to.
 
 
@@ -45,20 +45,18 @@ class Resolution:
 
     finest_hz: FloatArray
     widest_hz: FloatArray
-    correlated_hz: FloatArray  # the width over which points share their scatter
     source: Literal["stated", "inferred", "assumed"]
     lines: tuple[Line, ...]
 
     @classmethod
     def of(cls, trace: "Trace") -> "Resolution":
         offset_hz, step_hz = trace.offset_hz, trace.step_hz
-        correlated_hz = step_hz * _correlated_points(trace.level_dbc_hz, trace.level_dbc_hz == trace.noise_dbc_hz)
         if (rbw_hz := trace.acquisition.rbw_at(offset_hz)) is not None:
             stated_hz = np.maximum(BANDWIDTH_PER_RBW * rbw_hz, step_hz)
             lines = list(_lines(trace, stated_hz, np.maximum(1.1 * stated_hz, _UNRESOLVED_STEPS * step_hz), is_stated=True))
-            return cls(stated_hz, stated_hz, correlated_hz, "stated", tuple(lines))
+            return cls(stated_hz, stated_hz, "stated", tuple(lines))
         assumed_hz = np.maximum(BANDWIDTH_PER_RBW * ASSUMED_RBW * offset_hz, 2 * step_hz)
-        finest_hz = np.minimum(correlated_hz, assumed_hz)
+        finest_hz = np.minimum(step_hz * correlated_points(trace), assumed_hz)
         # Points that share their scatter show the filter's width themselves.
         shows_filter = finest_hz > _CORRELATED * step_hz
         widest_line_hz = np.minimum(np.where(shows_filter, 1.7 * finest_hz, np.inf), WIDEST_FILTER * offset_hz)
@@ -72,14 +70,15 @@ class Resolution:
             widest_hz = np.minimum(widest_hz, np.maximum(line.width_hz * growth, finest_hz))
         kept = [line for line in lines if line.width_hz <= 2.2 * widest_hz[line.peak.points].max()]
         source: Literal["inferred", "assumed"] = "inferred" if np.mean(widest_hz < assumed_hz) > 0.5 else "assumed"
-        return cls(finest_hz, widest_hz, correlated_hz, source, _confirmed(kept))
+        return cls(finest_hz, widest_hz, source, _confirmed(kept))
 
 
-def _correlated_points(level_db: FloatArray, is_noise: np.ndarray) -> FloatArray:
+def correlated_points(trace: "Trace", stride: int = 1) -> FloatArray:
     """How many points share their scatter, from the correlation of neighbouring steps.
 
     Behind a Gaussian filter w points wide, levels k points apart have the correlation exp(−π·k²/2w²).
     """
+    level_db, is_noise = trace.level_dbc_hz[::stride], (trace.level_dbc_hz == trace.noise_dbc_hz)[::stride]
     if len(level_db) < 2 * FEWEST_POINTS:
         return np.ones_like(level_db)
     steps, spread_db = standard_steps(level_db)
@@ -100,11 +99,7 @@ def _lines(trace: "Trace", finest_hz: FloatArray, widest_hz: FloatArray, *, is_s
     tops = [peak.points.start + int(np.argmax(level_db[peak.points])) for peak in peaks]
     for index, (peak, top) in enumerate(zip(peaks, tops, strict=True)):
         width_hz = max(peak.power / 10 ** (level_db[top] / 10), step_hz[top])
-        is_narrow = width_hz <= max(tolerance * finest_hz[top], _UNRESOLVED_STEPS * step_hz[top])
         if peak.is_cut:
-            continue
-        if peak.listed_power > peak.power / 2 or (is_stated and 1.5 * step_hz[top] < width_hz <= finest_hz[top]):
-            yield Line(peak, width_hz, certain=True)
             continue
         # Fit the peak with its flanks, and with the neighbours that stand there up to their tops.
         reach = max(5, round(2.5 * width_hz / step_hz[top]))
@@ -114,9 +109,20 @@ def _lines(trace: "Trace", finest_hz: FloatArray, widest_hz: FloatArray, *, is_s
         power, noise = (10 ** (each_db[points] / 10) for each_db in (level_db, found.trend_db))
         scatter = found.scatter_db[top] / DB
         shape = fit_lines(trace.offset_hz[points], power, noise, [each - start for each in near], scatter)
-        if shape.fits and shape.width_hz <= widest_hz[top] and (is_narrow or shape.log_odds > 0):
-            is_certain = is_narrow or shape.log_odds > _CONVINCING_LOG_ODDS
-            yield Line(peak, max(shape.width_hz, step_hz[top]), is_certain)
+        is_narrow = shape.width_hz <= max(tolerance * finest_hz[top], _UNRESOLVED_STEPS * step_hz[top])
+        # A real line may drift or have skirts. As narrow as the stated RBW, it need only be steadier than noise.
+        as_stated = is_stated and 1.5 * step_hz[top] < width_hz <= finest_hz[top] and not _scatters(power, noise, scatter)
+        if as_stated or (shape.fits and peak.listed_power > peak.power / 2):
+            yield Line(peak, width_hz, certain=True)
+        elif shape.fits and shape.width_hz <= widest_hz[top] and (is_narrow or shape.log_odds > 0):
+            yield Line(peak, max(shape.width_hz, step_hz[top]), is_narrow or shape.log_odds > _CONVINCING_LOG_ODDS)
+
+
+def _scatters(power: FloatArray, noise: FloatArray, scatter: float) -> bool:
+    """Whether the top of a peak is as rough from point to point as noise is."""
+    on_top = power > max(power.max() / 10, 5 * noise.max())
+    jerks = np.diff(np.log(power), 3)[ndimage.minimum_filter1d(on_top, 4)[2:-1]]
+    return len(jerks) >= 4 and bool(np.sqrt(np.mean(jerks**2) / 20) > 0.6 * scatter)
 
 
 def _confirmed(lines: list[Line]) -> tuple[Line, ...]:

@@ -17,6 +17,11 @@ _LEAST_VARIANCE = 1e-12
 _LEAST_DIP = 0.12  # a wide average in power, on a slope, weighs its two ends so unevenly that little of the −½ is left
 
 
+def runs_of(flags: np.ndarray) -> list[slice]:
+    """Each stretch over which `flags` are true."""
+    return [slice(*ends) for ends in np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()]
+
+
 def knots_along(decades: FloatArray) -> FloatArray:
     """Points of the curve, close enough to follow its trend."""
     wanted = np.append(np.arange(decades[0], decades[-1], _KNOT_DECADES)[:-1], decades[-1])

@@ -14,6 +14,7 @@ from oscfit.spectrum.acquisition import Acquisition
 from oscfit.spectrum.base import FloatArray, Spectrum, SpectrumSum, Spur, require_carrier, scaling_db
 from oscfit.spectrum.gaps import find_gaps, is_sparse
 from oscfit.spectrum.resolution import Resolution
+from oscfit.spectrum.roughness import runs_of
 from oscfit.spectrum.smoothing import SmoothedNoise
 from oscfit.spectrum.spurs import Separation, separate_spurs
 from oscfit.units import format_band, format_si, require_within
@@ -115,10 +116,9 @@ class Trace(Spectrum, Displayable):
     @cached_property
     def gaps_hz(self) -> tuple[tuple[float, float], ...]:
         """The stretches between points that were not measured. Gaps that touch count as one."""
-        ends = np.flatnonzero(np.diff(self._gaps, prepend=False, append=False)).reshape(-1, 2)
-        return tuple((low_hz, high_hz) for low_hz, high_hz in self.offset_hz[ends].tolist())
+        return tuple((float(self.offset_hz[run.start]), float(self.offset_hz[run.stop])) for run in runs_of(self._gaps))
 
-    @property
+    @cached_property
     def step_hz(self) -> FloatArray:
         """The spacing of the points, without the gaps."""
         if self._gaps.all():
