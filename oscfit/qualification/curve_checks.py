@@ -60,7 +60,9 @@ def _check_noise(limit: Limit, mask: Mask, evidence: Evidence) -> Check:
     near = (trace.offset_hz > band_hz[0] / 1.05) & (trace.offset_hz < band_hz[1] * 1.05)
     # Smoothing also spreads a spur over its whole width, which then looks like noise.
     spread_db = ndimage.grey_opening(with_peaks.low, 2 * evidence.unsmoothing.points - 1, mode="constant", cval=-1000)
-    steps.append((float(excess_db(spread_db).max()), float(flattened_db.max(where=near, initial=-math.inf)), MAYBE_SMOOTHED))
+    steps.append(
+        (float(excess_db(spread_db).max()), float(flattened_db.max(where=near, initial=-math.inf)), MAYBE_SMOOTHED)
+    )
     at_limit = float(mask.level_at(worst_hz))
     return replace(limit, limit=at_limit).judge(
         at_limit + float(shown_db.max()),

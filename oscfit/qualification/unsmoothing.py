@@ -126,10 +126,11 @@ def _bumps(trace: Trace, points: float) -> Iterator[Bump]:
     """What stands out of the scatter, and is not much wider than the smoothing."""
     excess_db = trace.level_dbc_hz - trace.separation.trend_db
     scatter_db = np.minimum(trace.separation.scatter_db, 3 * np.median(np.abs(excess_db)))  # bumps inflate the first
-    for line in trace.resolution.lines:
-        # Smoothing in dB leaves a tall peak narrower than the smoothing itself. An RBW does not.
-        at = line.peak.points
-        if line.certain and excess_db[at].max() > _TALL_DB and line.width_hz > 0.7 * points * trace.step_hz[at.start]:
+    for peak in trace.separation.peaks:
+        # Smoothing in dB leaves a tall peak narrower than the smoothing itself. An RBW or smoothing in power does not.
+        at = peak.points
+        width_hz = peak.power / 10 ** (trace.level_dbc_hz[at].max() / 10) * (2 if peak.is_cut else 1)
+        if excess_db[at].max() > _TALL_DB and width_hz > 0.75 * points * trace.step_hz[at.start]:
             excess_db[at] = 0
     for run in runs_of(excess_db > scatter_db):
         top, area_db = run.start + int(np.argmax(excess_db[run])), float(excess_db[run].sum())

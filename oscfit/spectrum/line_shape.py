@@ -7,6 +7,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from oscfit.spectrum.base import FloatArray
 
@@ -60,7 +61,9 @@ def fit_lines(offset_hz: FloatArray, power: FloatArray, noise: FloatArray, tops:
         return LineFit(start_width_hz, fits=False, log_odds=0.0)
 
     def weighted(values: FloatArray, *_: object) -> FloatArray:
-        return np.asarray(residuals(values - 1) / as_lines)  # MINPACK scales its steps by the values, so they start near 1
+        return np.asarray(
+            residuals(values - 1) / as_lines
+        )  # MINPACK scales its steps by the values, so they start near 1
 
     best = leastsq(weighted, start + 1, maxfev=400, ftol=1e-4, factor=0.2, epsfcn=1e-8, full_output=True)[0] - 1
 
@@ -73,6 +76,14 @@ def fit_lines(offset_hz: FloatArray, power: FloatArray, noise: FloatArray, tops:
         fits=bool(np.sum((found / as_lines) ** 2) < 1.2 * freedom + 3 * math.sqrt(2 * freedom)),
         log_odds=math.inf if is_smooth else log_odds,
     )
+
+
+def scatters_like_noise(level_db: FloatArray, noise_db: FloatArray, scatter_db: float) -> bool:
+    """Whether the top of a peak is as rough from point to point as the noise is."""
+    on_top = level_db > np.maximum(level_db.max() - 12, noise_db + 8)
+    # Third differences leave nothing of a Gaussian, and 20 times the variance of independent points.
+    rough_db = np.diff(level_db, 3)[ndimage.minimum_filter1d(on_top, 4)[2:-1]] / math.sqrt(20)
+    return len(rough_db) >= 4 and bool(0.65 * scatter_db < np.sqrt(np.mean(rough_db**2)) < 1.8 * scatter_db)
 
 
 def _log_evidence(residuals: FloatArray, jacobian: FloatArray, errors: FloatArray) -> float:

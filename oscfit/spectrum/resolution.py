@@ -53,7 +53,9 @@ class Resolution:
         offset_hz, step_hz = trace.offset_hz, trace.step_hz
         if (rbw_hz := trace.acquisition.rbw_at(offset_hz)) is not None:
             stated_hz = np.maximum(BANDWIDTH_PER_RBW * rbw_hz, step_hz)
-            lines = list(_lines(trace, stated_hz, np.maximum(1.1 * stated_hz, _UNRESOLVED_STEPS * step_hz), is_stated=True))
+            lines = list(
+                _lines(trace, stated_hz, np.maximum(1.1 * stated_hz, _UNRESOLVED_STEPS * step_hz), is_stated=True)
+            )
             return cls(stated_hz, stated_hz, "stated", tuple(lines))
         assumed_hz = np.maximum(BANDWIDTH_PER_RBW * ASSUMED_RBW * offset_hz, 2 * step_hz)
         finest_hz = np.minimum(step_hz * correlated_points(trace), assumed_hz)
@@ -110,19 +112,12 @@ def _lines(trace: "Trace", finest_hz: FloatArray, widest_hz: FloatArray, *, is_s
         scatter = found.scatter_db[top] / DB
         shape = fit_lines(trace.offset_hz[points], power, noise, [each - start for each in near], scatter)
         is_narrow = shape.width_hz <= max(tolerance * finest_hz[top], _UNRESOLVED_STEPS * step_hz[top])
-        # A real line may drift or have skirts. As narrow as the stated RBW, it need only be steadier than noise.
-        as_stated = is_stated and 1.5 * step_hz[top] < width_hz <= finest_hz[top] and not _scatters(power, noise, scatter)
+        # A real line may drift or have skirts, so one as narrow as the stated RBW need not fit.
+        as_stated = is_stated and 1.5 * step_hz[top] < width_hz <= finest_hz[top]
         if as_stated or (shape.fits and peak.listed_power > peak.power / 2):
             yield Line(peak, width_hz, certain=True)
         elif shape.fits and shape.width_hz <= widest_hz[top] and (is_narrow or shape.log_odds > 0):
             yield Line(peak, max(shape.width_hz, step_hz[top]), is_narrow or shape.log_odds > _CONVINCING_LOG_ODDS)
-
-
-def _scatters(power: FloatArray, noise: FloatArray, scatter: float) -> bool:
-    """Whether the top of a peak is as rough from point to point as noise is."""
-    on_top = power > max(power.max() / 10, 5 * noise.max())
-    jerks = np.diff(np.log(power), 3)[ndimage.minimum_filter1d(on_top, 4)[2:-1]]
-    return len(jerks) >= 4 and bool(np.sqrt(np.mean(jerks**2) / 20) > 0.6 * scatter)
 
 
 def _confirmed(lines: list[Line]) -> tuple[Line, ...]:

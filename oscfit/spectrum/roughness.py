@@ -19,7 +19,9 @@ _LEAST_DIP = 0.12  # a wide average in power, on a slope, weighs its two ends so
 
 def runs_of(flags: np.ndarray) -> list[slice]:
     """Each stretch over which `flags` are true."""
-    return [slice(*ends) for ends in np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()]
+    return [
+        slice(*ends) for ends in np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
+    ]
 
 
 def knots_along(decades: FloatArray) -> FloatArray:

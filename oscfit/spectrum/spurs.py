@@ -15,7 +15,7 @@ from scipy import ndimage
 
 from oscfit.spectrum.base import FloatArray, Spur
 from oscfit.spectrum.gaps import cell_widths_hz
-from oscfit.spectrum.line_shape import WIDEST_FILTER, fit_lines
+from oscfit.spectrum.line_shape import WIDEST_FILTER, fit_lines, scatters_like_noise
 from oscfit.spectrum.roughness import (
     FEWEST_POINTS,
     LOCAL_POINTS,
@@ -125,7 +125,7 @@ class _Search:
             pieces = (piece for part in self._parts(noise) for piece in self._ripples(part, noise))
             cores = [core for piece in pieces if (core := self._narrow_core(piece, noise.excess_db[piece]))]
             noise = self._noise_without(self._covered(cores), noise.excess_db > self._height_db(noise))
-        parts = self._parts(noise)
+        parts = [part for part in self._parts(noise) if not self._is_noise(part, noise)]
         cores_of = [self._cores(part, noise) for part in parts]
         free = np.flatnonzero(~self._covered([core for cores in cores_of for core in cores]))
         height_db, peaks = self._height_db(noise), []
@@ -200,6 +200,10 @@ class _Search:
             for part in _split(slice(start, stop), noise.excess_db, max(_RESOLVED_DB, 8 * noise.scatter_db[start]))
             if tall[part].any()
         ]
+
+    def _is_noise(self, part: slice, noise: _Noise) -> bool:
+        scatters = scatters_like_noise(self._level_db[part], noise.median_db[part], noise.scatter_db[part.start])
+        return scatters and not self._is_as_listed(part, noise.excess_db[part])
 
     def _cores(self, part: slice, noise: _Noise) -> list[slice]:
         """The points of each spur in `part`. Peaks with only a shallow valley between them count if they fit as lines."""
