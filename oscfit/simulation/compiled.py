@@ -1,12 +1,30 @@
 """How the simulation's inner loops are compiled."""
 
 from collections.abc import Callable
-from functools import partial
-from typing import TypeVar, cast
+from contextlib import suppress
+from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import caching
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
+_Cache: Any = caching.FunctionCache  # it has no type hints
+
+
+class _OptionalCache(_Cache):  # type: ignore[misc]
+    """The cache only saves time, so one that is damaged or cannot be written stops nothing."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(OSError):
+                self.flush()  # an empty index, to which the new code can be added
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
 
 
 def kernel(function: _Function) -> _Function:
@@ -14,11 +32,9 @@ def kernel(function: _Function) -> _Function:
 
     Without `fastmath`, the order of sums does not depend on the processor.
     """
-    compile_lazily = partial(numba.njit, function, nogil=True, error_model="numpy")
-    try:
-        compiled = compile_lazily(cache=True)
-    except RuntimeError:  # neither the install folder nor the home folder can be written
-        compiled = compile_lazily()
+    compiled: Any = numba.njit(function, nogil=True, error_model="numpy")
+    with suppress(RuntimeError, OSError):  # neither the install folder nor the home folder can be written
+        compiled._cache = _OptionalCache(function)  # what `cache=True` does, with numba's own class
     return cast(_Function, compiled)
 
 
