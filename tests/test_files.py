@@ -1,9 +1,10 @@
+import os
 from pathlib import Path
 
 import pytest
 
 from oscfit import InputError
-from oscfit.files import require_writable, write_whole
+from oscfit.files import keeping, require_writable, write_whole
 
 
 def test_a_full_disk_leaves_the_earlier_file_and_nothing_else(tmp_path, monkeypatch):
@@ -27,3 +28,15 @@ def test_an_unwritable_place_is_named_in_advance(tmp_path, name, cause):
     with pytest.raises(InputError, match=cause):
         require_writable(tmp_path / name)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(os.name == "nt", reason="links and modes are those of POSIX")
+def test_a_link_and_a_mode_are_kept(tmp_path):
+    target, link, kept = tmp_path / "target.csv", tmp_path / "link.csv", []
+    target.write_bytes(b"earlier")
+    target.chmod(0o600)
+    link.symlink_to(target.name)
+    with keeping(link, kept.append):
+        write_whole(link, b"later")
+    assert (link.is_symlink(), target.read_bytes(), kept[0].kept_as.read_bytes()) == (True, b"later", b"earlier")
+    assert [path.stat().st_mode & 0o777 for path in (target, kept[0].kept_as)] == [0o600, 0o600]

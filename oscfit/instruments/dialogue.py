@@ -13,7 +13,7 @@ from typing import Any
 
 from oscfit import __version__
 from oscfit.errors import InputError, InstrumentError
-from oscfit.files import PathLike, write_whole
+from oscfit.files import PathLike, rescue, write_whole
 from oscfit.instruments.transport import Transport
 
 Event = dict[str, Any]
@@ -59,7 +59,11 @@ class Recorder:
         return now_s
 
     def save(self, path: PathLike) -> None:
-        write_whole(path, "".join(json.dumps(event) + "\n" for event in self._events).encode())
+        content = "".join(json.dumps(event) + "\n" for event in self._events).encode()
+        try:
+            write_whole(path, content)
+        except InputError as error:
+            raise InputError(f"{error} The recording is saved as {rescue(path, content)}") from error
 
     @contextmanager
     def _noting_loss(self) -> Iterator[None]:
