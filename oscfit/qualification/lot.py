@@ -2,7 +2,9 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -10,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 from oscfit.errors import Caveat, InputError, merged
 from oscfit.files import PathLike
-from oscfit.formats import expand_paths, read_trace
+from oscfit.formats import read_trace
+from oscfit.formats.paths import PassedOver, list_files
 from oscfit.link import Link
 from oscfit.progress import Progress, no_progress
 from oscfit.qualification.spec import Spec
@@ -28,11 +31,12 @@ _FEWEST_FOR_WORKERS = 24
 
 @dataclass(frozen=True, kw_only=True)
 class Lot:
-    """The units of a lot, in the order of their files."""
+    """The units of a lot, in the order of their files, and the files that were not taken as units."""
 
     units: tuple[Unit | UnreadUnit, ...]
     spec: Spec | None
     link: Link
+    passed_over: tuple[PassedOver, ...] = ()
 
     @property
     def measured(self) -> list[Unit]:
@@ -80,6 +84,7 @@ class Lot:
             "spec": self.spec and self.spec.model_dump(mode="json", exclude_none=True),
             "link": self.link.to_dict(),
             "units": [unit.to_dict() for unit in self.units],
+            "passed_over": [each._asdict() for each in self.passed_over],
         }
 
     def to_dataframe(self) -> "pd.DataFrame":
@@ -117,7 +122,7 @@ def qualify_lot(
     Returns
     -------
     Lot
-        With its `verdict`, `yield_percent`, `units` and `to_dataframe()`.
+        With its `verdict`, `yield_percent`, `units` and `to_dataframe()`. `to_dict()` also names the files passed over.
 
     Examples
     --------
@@ -129,7 +134,7 @@ def qualify_lot(
     given = [paths] if isinstance(paths, str) or not isinstance(paths, Iterable) else list(paths)
     if not given or not all(isinstance(path, str | os.PathLike) for path in given):
         raise InputError("qualify_lot takes the paths of one or more files or folders.")
-    files = expand_paths(given)
+    files, passed_over = list_files(given)
     if workers is not None:
         require_within("The number of workers", workers, 1, 1024)
     judge = partial(qualify, spec=spec, link=link, fit_band_hz=fit_band_hz, validate=validate, seed=seed)
@@ -139,22 +144,30 @@ def qualify_lot(
     else:
         results = _in_parallel(jobs, workers)
     units = []
-    for unit in results:
-        units.append(unit)
-        progress(len(units), len(files))
-    return Lot(units=_named_apart(units, files), spec=spec, link=chosen_link(spec, link)[0])
+    with closing(results):  # an interruption ends the workers at once
+        for unit in results:
+            units.append(unit)
+            progress(len(units), len(files))
+    return Lot(units=_named_apart(units, files), spec=spec, link=chosen_link(spec, link)[0], passed_over=passed_over)
 
 
 def lot_of(unit: Unit) -> Lot:
     return Lot(units=(unit,), spec=unit.spec, link=unit.link)
 
 
-def _in_parallel(jobs: Iterable[tuple[Any, ...]], workers: int | None) -> Generator[Unit | UnreadUnit, None, None]:
+def _in_parallel(jobs: Sequence[tuple[Any, ...]], workers: int | None) -> Generator[Unit | UnreadUnit, None, None]:
     from joblib import Parallel, delayed
     from joblib.externals.loky import get_reusable_executor
 
-    yield from Parallel(n_jobs=workers or -1, return_as="generator")(delayed(_qualify_file)(*job) for job in jobs)
-    get_reusable_executor(reuse=True).shutdown()  # idle workers would hold their memory while the report is set
+    done = 0
+    try:
+        for unit in Parallel(n_jobs=workers or -1, return_as="generator")(delayed(_qualify_file)(*job) for job in jobs):
+            done += 1
+            yield unit
+    except BrokenExecutor:  # a worker was killed, most likely for want of memory, so go on without any
+        yield from (_qualify_file(*job) for job in jobs[done:])
+    else:
+        get_reusable_executor(reuse=True).shutdown()  # idle workers would hold their memory while the report is set
 
 
 def _qualify_file(file: Path, read: Callable[[Path], Trace], judge: Callable[[Trace], Unit]) -> Unit | UnreadUnit:

@@ -1,5 +1,7 @@
 """A lot as a table with a row for each unit."""
 
+import io
+import math
 import re
 from collections.abc import Iterable
 from typing import Any
@@ -25,6 +27,27 @@ def summary_csv(frame: pd.DataFrame) -> bytes:
     """UTF-8 with the mark that Excel needs to see it as such."""
     inert = frame.map(lambda cell: _FORMULA_START.sub(r"\1'\2", printable(cell)) if isinstance(cell, str) else cell)
     return inert.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")
+
+
+def summary_xlsx(frame: pd.DataFrame) -> bytes:
+    """A workbook whose cells state their types, so that a name such as 007 or =1+1 stays text."""
+    from openpyxl import Workbook
+
+    book = Workbook()
+    sheet = book.worksheets[0]
+    sheet.title, sheet.freeze_panes = "Summary", "B2"
+    for row, values in enumerate([list(frame.columns), *map(list, frame.itertuples(index=False))], 1):
+        for column, value in enumerate(values, 1):
+            if pd.isna(value) or value == "":
+                continue
+            if isinstance(value, str) or math.isinf(value):  # a workbook has no infinite number
+                cell = sheet.cell(row, column, printable(str(value)))
+                cell.data_type, cell.number_format = "s", "@"
+            else:
+                sheet.cell(row, column, value)
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
 
 
 def _row(unit: Unit | UnreadUnit) -> dict[str, Any]:

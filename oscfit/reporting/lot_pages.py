@@ -35,15 +35,22 @@ def lot_pages(lot: Lot, details: common.Details) -> list[Part]:
             + (" The margin is the smallest among the checks that decide the verdict." if lot.spec else "")
         ),
         parts.table(Table("", header, rows), "LlLrrrrlrr" if lot.spec else "LRRRRRR", 7),
+        passed_over_table(lot),
         *_not_passed(lot),
         *_provenance(lot, details, remarks),
     ]
+
+
+def passed_over_table(lot: Lot) -> Part:
+    return parts.table(Table("Files passed over, and not judged", ("File", "Why"), lot.passed_over), "LL", 7)
 
 
 def _summary(lot: Lot, details: common.Details, warnings: list[str]) -> list[Part]:
     units = lot.measured
     carriers = dict.fromkeys(format_si(u.trace.carrier_hz, "Hz", 4) if u.trace.carrier_hz else "unknown" for u in units)
     known = [("Carrier", ", ".join(carriers) if len(carriers) <= 3 else "various"), ("Link", str(lot.link))]
+    if lot.passed_over:
+        known.append(("Files passed over", f"{len(lot.passed_over)}, named after the table of units"))
     name = details.device or f"Lot of {len(lot.units)} units"
     page = [
         parts.masthead("Phase-noise qualification report for a lot", name, [*known, *details.facts(lot.spec)]),

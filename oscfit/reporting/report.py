@@ -14,7 +14,7 @@ from oscfit.formats import trace_to_csv
 from oscfit.qualification.lot import Lot, lot_of
 from oscfit.qualification.unit import Unit
 from oscfit.reporting.common_pages import Details
-from oscfit.reporting.lot_pages import lot_pages
+from oscfit.reporting.lot_pages import lot_pages, passed_over_table
 from oscfit.reporting.typeset import Attachment, typeset
 from oscfit.reporting.unit_pages import unit_pages
 from oscfit.text import json_document
@@ -61,14 +61,41 @@ def write_report(
     """
     if not isinstance(result, Unit | Lot):
         raise InputError(f"write_report takes the result of qualify or qualify_lot, not a {type(result).__name__}.")
+    write_lot_report(
+        lot_of(result) if isinstance(result, Unit) else result,
+        path,
+        as_unit=isinstance(result, Unit),
+        device=device,
+        serial=serial,
+        operator=operator,
+        notes=notes,
+        logo=logo,
+        date=date,
+        command=command,
+    )
+
+
+def write_lot_report(
+    lot: Lot,
+    path: PathLike,
+    *,
+    as_unit: bool,
+    device: str,
+    serial: str,
+    operator: str,
+    notes: str,
+    logo: PathLike | None,
+    date: datetime.date | None,
+    command: str,
+) -> None:
+    """With `as_unit`, a lot of one gets a unit's pages, and still names the files that were passed over."""
     require_short_labels(device=device, serial=serial, operator=operator)
     details = Details(
         device=device, serial=serial, operator=operator, notes=notes, date=date or _today(), command=command
     )
-    lot = lot_of(result) if isinstance(result, Unit) else result
-    pages = unit_pages(result, details) if isinstance(result, Unit) else lot_pages(result, details)
+    pages = [*unit_pages(lot.measured[0], details), passed_over_table(lot)] if as_unit else lot_pages(lot, details)
 
-    name = device or (result.name if isinstance(result, Unit) else f"Lot of {len(lot.units)} units")
+    name = device or (lot.units[0].name if as_unit else f"Lot of {len(lot.units)} units")
     origins = sorted({f"{unit.trace.origin} data" for unit in lot.measured} - {"measured data"})
     footer = " · ".join(filter(None, [name[:60], serial[:30], *origins, f"{details.date}", f"oscfit {__version__}"]))
     title = f"Phase-noise qualification report: {name}"

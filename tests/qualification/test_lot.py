@@ -51,4 +51,6 @@ def test_summary_keeps_numbers_as_numbers_and_names_as_text(folder):
 def test_a_summary_in_the_lots_folder_is_no_unit(folder, tmp_path):
     lot = qualify_lot(folder, spec=SPEC)
     (tmp_path / "summary.csv").write_bytes(summary_csv(lot.to_dataframe()))
-    assert qualify_lot([folder, tmp_path / "summary.csv"], spec=SPEC).to_dict() == lot.to_dict()
+    again = qualify_lot([folder, tmp_path / "summary.csv"], spec=SPEC).to_dict()
+    assert again["units"] == lot.to_dict()["units"]
+    assert [each["file"] for each in again["passed_over"]] == [str(tmp_path / "summary.csv")]
