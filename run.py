@@ -5,6 +5,7 @@
 
 import hashlib
 import os
+import signal
 import subprocess
 import sys
 import venv
@@ -43,22 +44,29 @@ def install(extra: str) -> None:
 
 def main(arguments: list[str]) -> int:
     if sys.version_info < OLDEST_PYTHON:
-        sys.exit("oscfit needs Python 3.11 or newer.")
+        return refuse("oscfit needs Python 3.11 or newer.")
     task = arguments[0] if arguments and arguments[0] in TASKS else ""
     try:
         install(task)
     except (OSError, subprocess.CalledProcessError) as error:
-        sys.exit(f"Could not install oscfit into {ENVIRONMENT}: {error}")
+        return refuse(f"Could not install oscfit into {ENVIRONMENT}: {error}")
     if not task:
         return run(["-m", "oscfit", *arguments], Path.cwd())
     return max(run([*step, *arguments[1:]], ROOT) for step in TASKS[task])
 
 
+def refuse(message: str) -> int:
+    print(message, file=sys.stderr)
+    return 2  # status 1 would read as a failed limit
+
+
 def run(arguments: list[str], folder: Path) -> int:
     with subprocess.Popen([str(PYTHON), *arguments], cwd=folder) as child:
+        signal.signal(signal.SIGTERM, lambda *_: child.terminate())
         while True:
             try:
-                return abs(child.wait())
+                status = child.wait()
+                return status if status >= 0 else 128 - status  # killed by a signal, as a shell reports it
             except KeyboardInterrupt:
                 continue  # the child has had the Ctrl-C too, and needs time to end in order
 

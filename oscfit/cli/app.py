@@ -1,8 +1,7 @@
-"""The `oscfit` command: its subcommands, and how errors become exit statuses."""
+"""The `oscfit` command and its subcommands."""
 
 import atexit
 import gc
-import io
 import sys
 from collections.abc import Callable
 from typing import Annotated
@@ -13,6 +12,7 @@ from oscfit import __version__
 from oscfit.cli import output
 from oscfit.cli.demo import demo
 from oscfit.cli.emulate import emulate
+from oscfit.cli.endings import errors_as_statuses, stopping_as_on_ctrl_c
 from oscfit.cli.fit import fit
 from oscfit.cli.groups import expand_groups
 from oscfit.cli.instruments import instruments
@@ -23,8 +23,8 @@ from oscfit.cli.report import report
 from oscfit.cli.reproduce import reproduce
 from oscfit.cli.show import show
 from oscfit.cli.simulate import simulate
+from oscfit.cli.streams import surviving_closed_pipes
 from oscfit.cli.validate import validate
-from oscfit.errors import InstrumentError, OscfitError
 
 COMMANDS: tuple[Callable[..., None], ...] = (
     demo,
@@ -45,7 +45,8 @@ app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown"
 )
 for command in COMMANDS:
-    app.command()(expand_groups(command))
+    # Errors are caught inside typer, which would turn some of them into status 1.
+    app.command()(errors_as_statuses()(expand_groups(command)))
 
 
 def _print_version(wanted: bool) -> None:
@@ -69,15 +70,9 @@ def _oscfit(
 def main() -> None:
     atexit.register(gc.freeze)  # a last garbage collection over scipy and matplotlib would only delay the exit
     output.survive_narrow_encodings()
-    try:
+    with surviving_closed_pipes(), errors_as_statuses(), stopping_as_on_ctrl_c():
         try:
-            app(prog_name="oscfit")
+            # Left to fetch the arguments itself, typer on Windows expands wildcards, variables and ~ in all of them.
+            app(sys.argv[1:], prog_name="oscfit")
         finally:
             sys.stdout.flush()
-    except OSError as error:  # such as a full disk behind stdout. Status 1 would read as a failed limit.
-        sys.stdout = io.StringIO()  # or Python would try the flush again as it exits
-        output.print_error(f"{error.filename or 'Input or output failed'}: {error.strerror or error}.")
-        sys.exit(output.Status.BAD_INPUT)
-    except OscfitError as error:
-        output.print_error(str(error))
-        sys.exit(output.Status.INSTRUMENT_FAILED if isinstance(error, InstrumentError) else output.Status.BAD_INPUT)

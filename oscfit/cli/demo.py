@@ -23,6 +23,9 @@ def demo(
     from oscfit.demo import run_demo
     from oscfit.qualification.lot import lot_of
 
-    with output.progress_bar("Measuring the emulator, fitting and simulating") as progress:
-        unit, trace_path, report_path = run_demo(folder, progress)
-    conclude(lot_of(unit), {"trace": trace_path, "report": report_path}, json=json)
+    with (
+        output.naming_kept(json=json) as kept,
+        output.progress_bar("Measuring the emulator, fitting and simulating") as progress,
+    ):
+        unit, trace_path, report_path = run_demo(folder, progress, kept.append)
+    conclude(lot_of(unit), {"trace": trace_path, "report": report_path}, json=json, kept=kept)

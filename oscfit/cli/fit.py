@@ -30,13 +30,16 @@ def fit(
     """
     from oscfit import fitting
     from oscfit.fitting.tables import fit_table
-    from oscfit.formats import expand_paths
+    from oscfit.formats.outputs import require_safe_plot
+    from oscfit.formats.paths import list_files
     from oscfit.metrics.tables import spur_table
 
     within_hz = band_hz(band)
     reading.keywords()  # a bad option is one error, not one for each file
-    paths = expand_paths(files)
-    plot_paths = dict(zip(paths, _plot_paths(plot, paths), strict=True)) if plot else {}
+    listing = list_files(files)
+    plot_paths = dict(zip(listing.paths, _plot_paths(plot, listing.paths), strict=True)) if plot else {}
+    for plot_path in plot_paths.values():
+        require_safe_plot(plot_path)
 
     def examine(path: Path) -> Finding:
         trace = reading.read(path)
@@ -50,16 +53,14 @@ def fit(
         tables = fit_table(result)._replace(title=title), spur_table(result.spurs, _MOST_SPURS)
         return Finding(trace.name, result.to_dict(), tables, result.warnings)
 
-    print_each(paths, examine, "fit", json=json)
+    print_each(listing, examine, "fit", json=json)
 
 
 def _plot_paths(plot: Path, paths: Sequence[Path]) -> list[Path]:
     """Where each trace's plot goes. Traces of the same name are numbered, so that no plot replaces another."""
-    from oscfit.files import require_writable
     from oscfit.reporting.style import figure_kind
 
     figure_kind(plot)
-    require_writable(plot)
     if len(paths) == 1:
         return [plot]
     names = [path.stem for path in paths]

@@ -1,6 +1,7 @@
 """`oscfit instruments`, and the options of every command that opens an analyzer."""
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,6 +10,7 @@ import typer
 
 from oscfit.cli import output
 from oscfit.cli.options import JsonFlag, number, panel
+from oscfit.files import OnKept, keeping
 from oscfit.text import Table
 
 if TYPE_CHECKING:
@@ -28,10 +30,11 @@ class ConnectionOptions:
     io_timeout: Annotated[str, _option("S", "The longest wait for a reply, in s. A sweep may take longer.")] = "10"
     record: Annotated[Path | None, _option("FILE", "Save the dialogue, also when it fails.")] = None
 
-    def connect(self, resource: str) -> AbstractContextManager["Analyzer"]:
+    @contextmanager
+    def connect(self, resource: str, on_kept: OnKept) -> Iterator["Analyzer"]:
         from oscfit.instruments import connect
 
-        return connect(
+        connection = connect(
             resource,
             driver=self.driver,
             backend=self.backend,
@@ -39,6 +42,8 @@ class ConnectionOptions:
             io_timeout_s=number("--io-timeout", self.io_timeout, "s"),
             record=self.record,
         )
+        with keeping(self.record, on_kept) if self.record else nullcontext(), connection as analyzer:
+            yield analyzer
 
 
 def instruments(
@@ -53,10 +58,10 @@ def instruments(
     if resource is None:
         _list_drivers(as_json=json)
         return
-    with connection.connect(resource) as analyzer:
+    with output.naming_kept(json=json) as kept, connection.connect(resource, kept.append) as analyzer:
         found = {"resource": resource, "identity": analyzer.identity, "driver": analyzer.driver}
     if json:
-        output.print_json({"instrument": found}, ())
+        output.print_json({"instrument": found} | output.kept_json(kept), ())
     else:
         output.print_tables(Table("", (), [(key.capitalize(), value) for key, value in found.items()]))
 

@@ -25,13 +25,14 @@ def jitter(
 
     Example: `oscfit jitter clock.csv --band 12k:20M`
     """
+    from oscfit.formats.paths import one_path
     from oscfit.metrics import tables
     from oscfit.metrics.jitter import jitter as integrate
     from oscfit.metrics.measurement import Measurement
 
     bands_hz = [band_hz(text) for text in band or ()] or [None]
     high_pass_hz, low_pass_hz = number("--high-pass", high_pass, "Hz"), number("--low-pass", low_pass, "Hz")
-    trace = reading.read(file)
+    trace = reading.read(one_path(file))
     jitters = [integrate(trace, band_hz=b, high_pass_hz=high_pass_hz, low_pass_hz=low_pass_hz) for b in bands_hz]
     measurement = Measurement.of(trace, jitters)
     if json:

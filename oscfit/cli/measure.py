@@ -1,7 +1,8 @@
 """`oscfit measure`: from an analyzer to a trace file."""
 
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,8 +10,11 @@ from oscfit.cli import output
 from oscfit.cli.instruments import ConnectionOptions
 from oscfit.cli.options import JsonFlag, number
 from oscfit.errors import InputError
-from oscfit.files import require_writable
+from oscfit.files import OnKept, keeping, require_writable, rescue, write_whole
 from oscfit.text import Table
+
+if TYPE_CHECKING:
+    from oscfit.spectrum import Trace
 
 
 def measure(
@@ -38,7 +42,7 @@ def measure(
     Example: `oscfit measure TCPIP::192.0.2.7::INSTR -o dut.csv --start 100 --stop 10M`
     """
     from oscfit import instruments
-    from oscfit.formats import write_trace
+    from oscfit.formats.paths import one_path
     from oscfit.instruments.driver import Request
     from oscfit.spectrum.summary import trace_summary
 
@@ -52,30 +56,48 @@ def measure(
         raise InputError("--passive changes no setting, so it cannot go with --start, --stop or --averages.")
     if replay and (asked != Request() or passive or name or connection != ConnectionOptions()):
         raise InputError("--replay takes its options from the recording: give it only -o and --json.")
-    dialogue = Path(resource) if replay else connection.record
+    dialogue = one_path(Path(resource)) if replay else connection.record
     if dialogue is not None and dialogue.resolve() == path.resolve():
         raise InputError(f"{path} cannot hold both the dialogue and the trace: give each its own name.")
-    require_writable(path)
-    try:
-        if replay:
-            trace = instruments.replay(resource)
-        else:
-            with connection.connect(resource) as analyzer, output.progress_bar("Measuring") as progress:
-                trace = (
-                    analyzer.read_screen(carrier_hz=asked.carrier_hz, name=name)
-                    if passive
-                    else analyzer.measure(**vars(asked), name=name, progress=progress)
-                )
-    except KeyboardInterrupt:
-        output.print_error(
-            "Interrupted: any sweep was told to abort, the connection is closed, and no trace was saved."
-        )
-        raise typer.Exit(output.Status.INTERRUPTED) from None
-    write_trace(trace, path)
+    require_writable(path, may_be_open=True)
+    with output.naming_kept(json=json) as kept, ExitStack() as stack:
+        try:
+            if replay and dialogue:
+                trace = instruments.replay(dialogue)
+            else:
+                analyzer = stack.enter_context(connection.connect(resource, kept.append))
+                with output.progress_bar("Measuring") as progress:
+                    trace = (
+                        analyzer.read_screen(carrier_hz=asked.carrier_hz, name=name)
+                        if passive
+                        else analyzer.measure(**vars(asked), name=name, progress=progress)
+                    )
+        except KeyboardInterrupt:
+            output.print_error(
+                "Interrupted: any sweep was told to abort, the connection is closed, and no trace was saved."
+            )
+            raise typer.Exit(output.Status.INTERRUPTED) from None
+        saved = _save(trace, path, kept.append)  # before the connection closes, which can fail too
     if json:
-        output.print_json({"trace": trace.to_dict(), "file": str(path)}, trace.warnings)
+        output.print_json({"trace": trace.to_dict(), "file": str(saved)} | output.kept_json(kept), trace.warnings)
     else:
         driver = f"{trace.settings['driver']}, {trace.settings['mode']}"
-        rows = trace_summary(trace) | {"Driver": driver, "Spurs listed": str(len(trace.spurs)), "Saved to": str(path)}
+        rows = trace_summary(trace) | {"Driver": driver, "Spurs listed": str(len(trace.spurs)), "Saved to": str(saved)}
         output.print_tables(Table("", (), list(rows.items())))
         output.print_warnings(trace.warnings)
+    if saved != path:  # or a script would go on to judge the earlier unit's trace
+        raise typer.Exit(output.Status.BAD_INPUT)
+
+
+def _save(trace: "Trace", path: Path, on_kept: OnKept) -> Path:
+    """Where the trace is now: at `path`, or under another name if that failed."""
+    from oscfit.formats import trace_to_csv
+
+    content = trace_to_csv(trace)
+    try:
+        with keeping(path, on_kept):
+            write_whole(path, content)
+    except InputError as error:
+        path = rescue(path, content)
+        output.print_error(f"{error} The new trace is saved as {path}")
+    return path

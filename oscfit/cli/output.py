@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from enum import IntEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import rich.table
 from rich import box
@@ -15,8 +15,12 @@ from rich.text import Text
 
 from oscfit.cli.flags import warning_with_flags, with_flags
 from oscfit.errors import Caveat
+from oscfit.files import Kept
 from oscfit.progress import Progress, no_progress
 from oscfit.text import Table, json_document, printable
+
+if TYPE_CHECKING:
+    from oscfit.formats.paths import PassedOver
 
 _PLAIN_SPELLINGS = {
     "ℓ": "l", "∞": "inf", "σ": "sigma", "β": "beta", "τ": "tau", "φ": "phi", "ρ": "rho", "η": "eta", "µ": "u",
@@ -88,6 +92,28 @@ def print_warnings(warnings: Iterable[Caveat]) -> None:
 
 def print_error(message: str) -> None:
     print_line(f"Error: {with_flags(message)}", "red", stderr=True)
+
+
+def print_passed_over(files: Iterable["PassedOver"], *, json: bool) -> None:
+    for file, reason in files:
+        print_line(f"Passed over {file}: {reason}", stderr=json)
+
+
+@contextmanager
+def naming_kept(*, json: bool) -> Iterator[list[Kept]]:
+    """A list for the earlier files that a command keeps. They are named at the end, also after an error."""
+    kept: list[Kept] = []
+    stderr = True
+    try:
+        yield kept
+        stderr = json
+    finally:
+        for file, kept_as in kept:
+            print_line(f"The earlier {file} is kept as {kept_as}", stderr=stderr)
+
+
+def kept_json(kept: Iterable[Kept]) -> dict[str, Any]:
+    return {"kept": [{"file": str(file), "kept_as": str(kept_as)} for file, kept_as in kept]}
 
 
 @contextmanager

@@ -1,9 +1,10 @@
 """`oscfit report`."""
 
 import datetime
+import os
 import shlex
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,7 +16,7 @@ from oscfit.cli.options import FitBand, JsonFlag, LinkOptions, Seed, band_hz, pa
 from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.verdict import conclude
 from oscfit.errors import InputError
-from oscfit.files import require_writable, write_whole
+from oscfit.files import write_whole
 from oscfit.link import DEFAULT_LINK
 
 _LONGEST_COMMAND = 600
@@ -34,15 +35,17 @@ class DetailOptions:
     date: Annotated[str | None, _option("YYYY-MM-DD", "The report's date. Default: today.")] = None
 
     def checked(self) -> dict[str, Any]:
-        """The arguments of `write_report`, refused now rather than after a long lot."""
+        """The arguments of `write_lot_report`, refused now rather than after a long lot."""
+        from oscfit.formats.paths import one_path
         from oscfit.reporting.report import require_short_labels
         from oscfit.reporting.typeset import read_logo
 
         require_short_labels(device=self.device, serial=self.serial, operator=self.operator)
-        if self.logo:
-            read_logo(self.logo)
+        logo = self.logo and one_path(self.logo)
+        if logo:
+            read_logo(logo)
         try:
-            return vars(self) | {"date": self.date and datetime.date.fromisoformat(self.date)}
+            return vars(self) | {"logo": logo, "date": self.date and datetime.date.fromisoformat(self.date)}
         except ValueError:
             raise InputError(f"--date: {self.date!r} is not a date such as 2027-03-31.") from None
 
@@ -59,7 +62,7 @@ def report(
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="The PDF. Default: NAME.pdf or lot.pdf, here.")
     ] = None,
     summary: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Also write a row for each unit, as CSV.")
+        Path | None, typer.Option(metavar="FILE", help="Also write a row for each unit, as CSV or .xlsx.")
     ] = None,
     band: FitBand = None,
     validate: Annotated[bool, typer.Option("--validate", help="Also simulate the link: about 10 s a unit.")] = False,
@@ -75,49 +78,54 @@ def report(
 
     Example: `oscfit report lot/*.csv --spec lo.toml -o lot.pdf`
     """
-    from oscfit.formats import expand_paths
+    from oscfit.formats.paths import list_files, one_path
     from oscfit.qualification.lot import lot_of, qualify_lot
     from oscfit.qualification.spec_file import read_spec
     from oscfit.qualification.unit import qualify, spec_link
-    from oscfit.reporting.report import write_report
+    from oscfit.reporting.report import write_lot_report
 
+    spec = spec and one_path(spec)
     limits = read_spec(spec) if spec else None
     chosen_link = link.link(spec_link(limits) or DEFAULT_LINK) if link.given() else None
     how: dict[str, Any] = {"spec": limits, "link": chosen_link, "fit_band_hz": band_hz(band), "seed": seed}
-    paths, labels = expand_paths(files), details.checked()
+    (paths, passed_over), labels = list_files(files), details.checked()
     pdf = pdf or Path("lot.pdf" if len(paths) > 1 else f"{paths[0].stem}.pdf")
-    _require_safe_outputs(pdf, summary, [*paths, *filter(None, (spec, details.logo))])
+    inputs = [*paths, *filter(None, (spec, labels["logo"]))]
+    _require_safe_outputs(pdf, summary, inputs)
 
     with output.progress_bar("Qualifying") as progress:
         if len(paths) > 1:
             lot = qualify_lot(paths, **how, validate=validate, read=reading.read, workers=workers, progress=progress)
         else:
             lot = lot_of(qualify(reading.read(paths[0]), **how, validate=validate, progress=progress))
-    lot = lot_with_flags(lot)
+    lot = lot_with_flags(replace(lot, passed_over=passed_over))
     if not lot.measured:
         raise InputError(f"None of the {len(paths)} files can be used. {paths[0]}: {lot.units[0].warnings[0].message}")
+    _require_safe_outputs(pdf, summary, inputs)  # again, since someone may have opened one of them meanwhile
     with output.progress_bar("Writing the report"):
-        write_report(lot if len(paths) > 1 else lot.measured[0], pdf, **labels, command=_command(sys.argv[1:]))
+        write_lot_report(lot, pdf, as_unit=len(paths) == 1, **labels, command=_command(sys.argv[1:]))
     if summary:
-        from oscfit.qualification.summary import summary_csv
+        from oscfit.qualification.summary import summary_csv, summary_xlsx
 
-        write_whole(summary, summary_csv(lot.to_dataframe()))
+        write_whole(summary, (summary_xlsx if summary.suffix.lower() == ".xlsx" else summary_csv)(lot.to_dataframe()))
     conclude(lot, {"report": pdf, "summary": summary}, json=json)
 
 
 def _require_safe_outputs(pdf: Path, summary: Path | None, inputs: list[Path]) -> None:
+    from oscfit.formats.outputs import require_safe_output
+
     if pdf.suffix.lower() != ".pdf":
         raise InputError(f"The report {pdf} must be named .pdf.")
-    require_writable(pdf)
-    if summary:
-        require_writable(summary)
-    taken = {path.resolve() for path in inputs}
+    taken = {os.path.realpath(path) for path in inputs}
     for path in filter(None, (pdf, summary)):
-        if path.resolve() in taken:
+        if os.path.realpath(path) in taken:
             raise InputError(
                 f"Cannot write {path}: this command also reads or writes it. Choose another name or folder."
             )
-        taken.add(path.resolve())
+        taken.add(os.path.realpath(path))
+    require_safe_output(pdf, "PDF")
+    if summary:
+        require_safe_output(summary, "summary")
 
 
 def _command(arguments: list[str]) -> str:

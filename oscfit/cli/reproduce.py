@@ -27,10 +27,12 @@ def reproduce(
     """
     from oscfit import reproduction
 
-    with output.progress_bar("Reproducing") as progress:
-        result = reproduction.reproduce(folder, quick=quick, seed=seed, workers=workers, progress=progress)
+    with output.naming_kept(json=json) as kept, output.progress_bar("Reproducing") as progress:
+        result = reproduction.reproduce(
+            folder, quick=quick, seed=seed, workers=workers, progress=progress, on_kept=kept.append
+        )
     if json:
-        output.print_json({"reproduction": result.to_dict()}, result.warnings)
+        output.print_json({"reproduction": result.to_dict()} | output.kept_json(kept), result.warnings)
         return
     rows = [
         (name, claim.paper, claim.measured, "yes" if claim.holds else "NO")

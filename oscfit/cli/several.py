@@ -1,9 +1,9 @@
 """What `show` and `fit` do alike with one file or several."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import typer
 
@@ -11,6 +11,9 @@ from oscfit.cli import output
 from oscfit.cli.flags import warning_with_flags
 from oscfit.errors import Caveat, InputError
 from oscfit.text import Table
+
+if TYPE_CHECKING:
+    from oscfit.formats.paths import Listing
 
 
 class Finding(NamedTuple):
@@ -20,10 +23,13 @@ class Finding(NamedTuple):
     body: dict[str, Any] | None
     tables: Sequence[Table]
     warnings: Sequence[Caveat]
+    more: Mapping[str, Any] = {}  # further JSON keys, where there is one file
 
 
-def print_each(paths: Sequence[Path], examine: Callable[[Path], Finding], key: str, *, json: bool) -> None:
+def print_each(listing: "Listing", examine: Callable[[Path], Finding], key: str, *, json: bool) -> None:
     """One file's body stands under `key`, and several go into `units`. Among several, a bad one stops nothing."""
+    paths, passed_over = listing
+    output.print_passed_over(passed_over, json=json)
     units, named = [], []
     for path in paths:
         try:
@@ -41,8 +47,8 @@ def print_each(paths: Sequence[Path], examine: Callable[[Path], Finding], key: s
             output.print_tables(*finding.tables)
             output.print_warnings(finding.warnings)
     if json and len(paths) == 1:
-        output.print_json({key: finding.body}, finding.warnings)
+        output.print_json({key: finding.body, **finding.more}, finding.warnings)
     elif json:
-        output.print_json({"units": units}, named)
+        output.print_json({"units": units, "passed_over": [each._asdict() for each in passed_over]}, named)
     if any(unit[key] is None for unit in units):
         raise typer.Exit(output.Status.BAD_INPUT)

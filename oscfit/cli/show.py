@@ -10,7 +10,7 @@ from oscfit.cli.options import JsonFlag
 from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.several import Finding, print_each
 from oscfit.errors import InputError
-from oscfit.files import require_writable
+from oscfit.files import keeping, require_writable
 from oscfit.text import Table
 from oscfit.units import format_si
 
@@ -32,10 +32,12 @@ def show(
 
     Example: `oscfit show my-trace.csv --carrier 10GHz -o clean.csv`
     """
-    from oscfit.formats import expand_paths, write_trace
+    from oscfit.formats import write_trace
+    from oscfit.formats.paths import list_files
 
     reading.keywords()  # a bad option is one error, not one for each file
-    paths = expand_paths(files)
+    listing = list_files(files)
+    paths = listing.paths
     if destination is not None and len(paths) > 1:
         raise InputError(f"-o saves one trace, and {len(paths)} files were given.")
 
@@ -45,10 +47,13 @@ def show(
             require_writable(destination)
             if destination.exists() and destination.samefile(path):
                 raise InputError(f"-o would overwrite {path}, the file being read. Give another name.")
-            write_trace(trace, destination)
-        return Finding(trace.name, trace.to_dict() if json else {}, [_table(path, trace)], trace.warnings)
+            with keeping(destination, kept.append):
+                write_trace(trace, destination)
+        body = trace.to_dict() if json else {}
+        return Finding(trace.name, body, [_table(path, trace)], trace.warnings, output.kept_json(kept))
 
-    print_each(paths, examine, "trace", json=json)
+    with output.naming_kept(json=json) as kept:
+        print_each(listing, examine, "trace", json=json)
     if destination is not None and not json:
         output.print_line(f"Saved {destination}")
 

@@ -13,7 +13,6 @@ from oscfit.cli.options import JsonFlag, LinkOptions, Seed, link_option, panel
 from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.source import SourceOptions
 from oscfit.errors import Caveat, InputError, merged, naming
-from oscfit.files import require_writable
 from oscfit.text import Table
 from oscfit.units import parse_quantity
 
@@ -72,11 +71,12 @@ def simulate(
     chosen_link = replace(link, snr=str(snr_db[0]) if snr_db else None).link()
     spectrum = source.spectrum(reading)
     if plot is not None:
+        from oscfit.formats.outputs import require_safe_plot
         from oscfit.reporting.coded_figure import coded_figure
         from oscfit.reporting.style import figure_kind, save_figure
 
         figure_kind(plot)
-        require_writable(plot)
+        require_safe_plot(plot)
     status = output.Status.DONE
     try:
         with output.progress_bar("Simulating") as progress:

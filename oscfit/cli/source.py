@@ -28,12 +28,14 @@ class SourceOptions:
 
     def spectrum(self, reading: ReadingOptions) -> "Spectrum":
         """A `Trace` or an `Oscillator`, plus the other end's trace if there is one."""
+        from oscfit.formats.paths import one_path
+
         if self.file is not None and (self.l100, self.f3db, self.linf) != (None, None, None):
             raise InputError("Give either a FILE or --l100, --f3db and --linf, not both. --with adds a second trace.")
         if self.other_file is None:
-            return self._oscillator(reading) if self.file is None else reading.read(self.file)
-        first = self._oscillator(reading) if self.file is None else _read_one_end(self.file, reading)
-        return first + _read_one_end(self.other_file, reading)
+            return self._oscillator(reading) if self.file is None else reading.read(one_path(self.file))
+        first = self._oscillator(reading) if self.file is None else _read_one_end(one_path(self.file), reading)
+        return first + _read_one_end(one_path(self.other_file), reading)
 
     def _oscillator(self, reading: ReadingOptions) -> "Spectrum":
         from oscfit.spectrum import Oscillator

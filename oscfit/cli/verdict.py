@@ -1,21 +1,25 @@
 """How `report` and `demo` end: the results on the terminal, and the verdict as the exit status."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
 
 from oscfit.cli import output
+from oscfit.files import Kept
 from oscfit.text import Table
 
 if TYPE_CHECKING:
     from oscfit.qualification.lot import Lot
 
 
-def conclude(lot: "Lot", written: dict[str, Path | None], *, json: bool) -> None:
+def conclude(lot: "Lot", written: dict[str, Path | None], *, json: bool, kept: Iterable[Kept] = ()) -> None:
     """Print the results and the files written, and end with the verdict's exit status."""
+    output.print_passed_over(lot.passed_over, json=json)
     if json:
-        output.print_json(lot.to_dict() | {"files": {k: v and str(v) for k, v in written.items()}}, lot.warnings)
+        files = {name: path and str(path) for name, path in written.items()}
+        output.print_json(lot.to_dict() | {"files": files} | output.kept_json(kept), lot.warnings)
     else:
         _print(lot)
         output.print_warnings(lot.warnings)

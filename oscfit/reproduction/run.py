@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from oscfit.errors import Caveat, InputError
-from oscfit.files import PathLike, make_folder, require_writable, write_whole
+from oscfit.files import OnKept, PathLike, keeping, make_folder, require_writable, write_whole
+from oscfit.formats.outputs import require_safe_output
 from oscfit.progress import Progress, no_progress
 from oscfit.reporting.style import save_figure
 from oscfit.reproduction import auxiliary_error, kalman, phasor_floor, sir, symbol_rate, tracking_spectra
@@ -51,6 +52,7 @@ def reproduce(
     seed: int = 0,
     workers: int | None = None,
     progress: Progress = no_progress,
+    on_kept: OnKept = lambda kept: None,
 ) -> Reproduction:
     """Compute the paper's seven figures again, and test its claims against simulation.
 
@@ -69,6 +71,8 @@ def reproduce(
         Number of cores for the coded link. By default, all.
     progress : callable
         Called as `progress(done, total)` while the work goes on.
+    on_kept : callable
+        A CSV file of the same name but with other columns is kept. This is called with its old and its new path.
 
     Returns
     -------
@@ -80,7 +84,10 @@ def reproduce(
     readme = make_folder(folder) / "README.md"
     files = (readme, *(readme.with_name(f"{name}.{kind}") for name in _FIGURES for kind in ("png", "csv")))
     for path in files:
-        require_writable(path)
+        if path.suffix == ".png":
+            require_safe_output(path, "picture")
+        else:
+            require_writable(path)
     if readme.exists() and not readme.read_bytes().startswith(HEADING.encode()):
         raise InputError(f"{readme} is not a page of oscfit's and would be overwritten. Choose another folder.")
 
@@ -94,9 +101,15 @@ def reproduce(
             Setup(quick=quick, rng=rng, workers=workers, progress=part_of(progress, done, share, total))
         )
         save_figure(plates[name].figure, readme.with_name(f"{name}.png"))
-        write_whole(readme.with_name(f"{name}.csv"), plates[name].to_csv())
+        _write_numbers(readme.with_name(f"{name}.csv"), plates[name].to_csv(), on_kept)
         write_whole(readme, page(plates, quick=quick, seed=seed).encode("utf-8"))
         done += share
     progress(total, total)
     rough = Caveat("quick-run", "A quick run has short records and few frames, so scatter alone can fail a claim.")
     return Reproduction(files, {name: plate.claims for name, plate in plates.items()}, (rough,) * quick)
+
+
+def _write_numbers(path: Path, content: bytes, on_kept: OnKept) -> None:
+    """A file with the same headings is from an earlier run. Any other may be a measurement."""
+    with keeping(path, on_kept, unless=lambda earlier: earlier.splitlines()[0] == content.splitlines()[0]):
+        write_whole(path, content)
