@@ -14,6 +14,7 @@ import oscfit
 from oscfit.emulator import emulate
 
 DATA = Path(__file__).parents[2] / "data"
+SPEC = Path(__file__).with_name("loose.toml")
 OSCFIT = sys.executable, "-m", "oscfit"
 with_signals = pytest.mark.skipif(os.name == "nt", reason="Windows has no SIGTERM to catch")
 
@@ -28,7 +29,7 @@ def into_a_closed_pipe(*arguments):
 @pytest.mark.parametrize(("file", "status"), [("pll.csv", 0), ("missing.csv", 2)])
 def test_a_closed_pipe_keeps_the_status_and_the_files(tmp_path, file, status):
     pdf = tmp_path / "a.pdf"
-    assert into_a_closed_pipe("report", DATA / file, "--spec", DATA / "lo.toml", "-o", pdf) == status
+    assert into_a_closed_pipe("report", DATA / file, "--spec", SPEC, "-o", pdf) == status
     assert pdf.exists() == (status == 0)
 
 

@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -16,7 +17,7 @@ from oscfit.formats.outputs import require_safe_output
 from oscfit.reproduction.run import _write_numbers
 
 DATA = Path(__file__).parents[2] / "data"
-PLL, VCO, SPEC = DATA / "pll.csv", DATA / "vco.csv", DATA / "lo.toml"
+PLL, VCO, SPEC = DATA / "pll.csv", DATA / "vco.csv", Path(__file__).with_name("loose.toml")
 LINK = "--symbol-rate", "10M", "--snr", "10"
 on_windows = pytest.mark.skipif(os.name != "nt", reason="only Windows locks an open file")
 
@@ -162,7 +163,7 @@ def test_a_lot_names_its_own_outputs_and_does_not_judge_them(cli, lot, summary):
     shutil.copy(SPEC, lot)
     command = "report", lot, "--spec", SPEC, "-o", lot / "lot.pdf", "--summary", lot / summary
     (lot / "out.json").write_text(json.dumps(cli(*command, "--json").json, indent=1), encoding="utf-16")
-    names = ["b.csv.1.bak", "lo.toml", "lot.pdf", "out.json", summary]
+    names = ["b.csv.1.bak", "loose.toml", "lot.pdf", "out.json", summary]
     run = cli(*command)
     assert (run.status, "2 of 2 units pass" in run.stdout) == (0, True)
     assert all(f"Passed over {lot / name}: " in run.stdout and name in text(lot / "lot.pdf") for name in names)
@@ -187,7 +188,8 @@ def test_a_workbook_keeps_names_as_text_and_numbers_as_numbers(cli):
 
 
 def test_arguments_arrive_as_typed(cli):
-    shutil.copy(VCO, "unit[1].csv")
+    pll = oscfit.read_trace(PLL)
+    oscfit.write_trace(replace(pll, level_dbc_hz=pll.level_dbc_hz + 30), "unit[1].csv")
     shutil.copy(PLL, "unit1.csv")
     run = cli("report", "unit[1].csv", "--spec", SPEC, "--notes", "~ $$ %PATH% $PATH *.csv", "-o", "a.pdf")
     assert (run.status, "~ $$ %PATH% $PATH *.csv" in text("a.pdf")) == (1, True)
