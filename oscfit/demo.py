@@ -19,10 +19,12 @@ _NAME = "Emulated 10 GHz synthesizer"
 _SPURS = (Spur(500e3, -54), Spur(10e6, -62))
 _SPEC = {
     "name": "Example limits",
+    "carrier": "10 GHz",
     "uncertainty_db": 1.0,
     "link": {"symbol_rate": "10 MBd", "snr_db": 10},
     "mask": {"points": [["1 kHz", -72], ["30 kHz", -72], ["1 MHz", -105], ["10 MHz", -121]]},
-    "limits": {"l100_max_dbc_hz": -88, "spur_max_dbc": -50, "sir_min_db": 45, "residual_max_deg": 2.0},
+    "limits": {"l100_max_dbc_hz": -88, "sir_min_db": 45, "residual_max_deg": 2.0},
+    "spurs": {"band": ["300 kHz", "100 MHz"], "max_dbc": -50},
     "jitter": {"band": ["12 kHz", "20 MHz"], "max": "1 ps"},
 }
 

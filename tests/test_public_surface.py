@@ -107,6 +107,7 @@ def test_json_keys(cli, tmp_path, monkeypatch):
             *(("predict", pll, *link), ("validate", "--l100=-90", *link), ("simulate", pll, *link, "--frames=1")),
             *(("report", pll, "none.csv", "--spec", DATA / "lo.toml"), ("demo",), ("instruments",)),
             *(("instruments", emulator.resource), ("measure", emulator.resource, "-o", "a.csv")),
+            ("spec", pll),
         ]
         found = dict.fromkeys(each for run in runs for each in objects(cli(*run, "--json").json, f"oscfit {run[0]}"))
     assert [f"{name}: {' '.join(keys)}" for name, keys in found] == pinned("json")

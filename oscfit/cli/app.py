@@ -23,6 +23,7 @@ from oscfit.cli.report import report
 from oscfit.cli.reproduce import reproduce
 from oscfit.cli.show import show
 from oscfit.cli.simulate import simulate
+from oscfit.cli.spec import spec
 from oscfit.cli.streams import surviving_closed_pipes
 from oscfit.cli.validate import validate
 
@@ -37,6 +38,7 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     predict,
     validate,
     simulate,
+    spec,
     report,
     reproduce,
 )

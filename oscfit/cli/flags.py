@@ -40,6 +40,7 @@ def lot_with_flags(lot: "Lot") -> "Lot":
         if isinstance(unit, UnreadUnit):
             return replace(unit, error=with_flags(unit.error))
         checks = tuple(replace(check, reason=with_flags(check.reason)) for check in unit.checks)
-        return replace(unit, checks=checks, warnings=tuple(map(warning_with_flags, unit.warnings)))
+        warnings, minor = (tuple(map(warning_with_flags, each)) for each in (unit.warnings, unit.about_assumed_link))
+        return replace(unit, checks=checks, warnings=warnings, about_assumed_link=minor)
 
     return replace(lot, units=tuple(map(reworded, lot.units)))

@@ -4,7 +4,18 @@ import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass
-from typing import Any
+from typing import Annotated, Any
+
+import typer
+
+from oscfit.cli.output import shows_all_warnings
+
+_ALL_WARNINGS = inspect.Parameter(
+    "all_warnings",
+    inspect.Parameter.KEYWORD_ONLY,
+    default=False,
+    annotation=Annotated[bool, typer.Option("--all-warnings", help="Print every warning, not only the three gravest.")],
+)
 
 
 def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -16,9 +27,12 @@ def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
         for p in parameters
         for member in (inspect.signature(p.annotation).parameters.values() if p.name in groups else [p])
     ]
+    if any(p.name == "json" for p in parameters):  # a command with a result has warnings about it
+        expanded.append(_ALL_WARNINGS)
 
     @functools.wraps(command)
     def run(**values: Any) -> None:
+        shows_all_warnings.set(values.pop(_ALL_WARNINGS.name, False))
         filled = {name: group(**{f.name: values.pop(f.name) for f in fields(group)}) for name, group in groups.items()}
         command(**values, **filled)
 

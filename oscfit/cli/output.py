@@ -3,8 +3,9 @@
 import codecs
 import io
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +18,7 @@ from oscfit.cli.flags import warning_with_flags, with_flags
 from oscfit.errors import Caveat
 from oscfit.files import Kept
 from oscfit.progress import Progress, no_progress
+from oscfit.ranking import by_cause, gravest
 from oscfit.text import Table, json_document, printable
 
 if TYPE_CHECKING:
@@ -26,6 +28,7 @@ _PLAIN_SPELLINGS = {
     "ℓ": "l", "∞": "inf", "σ": "sigma", "β": "beta", "τ": "tau", "φ": "phi", "ρ": "rho", "η": "eta", "µ": "u",
     "−": "-", "–": "-", "≤": "<=", "≥": ">=", "→": "->", "°": " deg", "²": "^2", "±": "+/-", "·": "*",
 }  # fmt: skip
+shows_all_warnings = ContextVar("shows_all_warnings", default=False)
 
 
 class Status(IntEnum):
@@ -85,9 +88,16 @@ def print_json(body: Mapping[str, Any], warnings: Iterable[Caveat]) -> None:
     print(json_document(body, map(warning_with_flags, warnings)))
 
 
-def print_warnings(warnings: Iterable[Caveat]) -> None:
-    for warning in warnings:
+def print_warnings(warnings: Collection[Caveat], minor: Collection[Caveat] = ()) -> None:
+    """The few that matter most, which are never the `minor` ones, or with --all-warnings every one."""
+    every = [warning for cause in by_cause(warnings, minor) for warning in cause]
+    shown = every if shows_all_warnings.get() else gravest(warnings, minor)
+    for warning in shown:
         print_line(f"Warning ({warning.code}): {with_flags(warning.message)}", "yellow", stderr=True)
+    if rest := len(every) - len(shown):
+        print_line(
+            f"Add --all-warnings to see {rest} more {'warning' if rest == 1 else 'warnings'}.", "dim", stderr=True
+        )
 
 
 def print_error(message: str) -> None:

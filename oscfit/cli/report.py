@@ -57,7 +57,9 @@ def report(
     link: LinkOptions,
     details: DetailOptions,
     reading: ReadingOptions,
-    spec: Annotated[Path | None, typer.Option(metavar="FILE", help="The limits to judge by, in TOML.")] = None,
+    spec: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The limits: a spec in TOML, or a mask as a table.")
+    ] = None,
     pdf: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="The PDF. Default: NAME.pdf or lot.pdf, here.")
     ] = None,

@@ -22,7 +22,7 @@ def conclude(lot: "Lot", written: dict[str, Path | None], *, json: bool, kept: I
         output.print_json(lot.to_dict() | {"files": files} | output.kept_json(kept), lot.warnings)
     else:
         _print(lot)
-        output.print_warnings(lot.warnings)
+        output.print_warnings(lot.warnings, minor=lot.about_assumed_link)
         output.print_line("Wrote " + " and ".join(str(path) for path in written.values() if path))
     if lot.verdict == "fail" or any(unit.validation and unit.validation.agrees is False for unit in lot.measured):
         raise typer.Exit(output.Status.FAILED)

@@ -14,7 +14,7 @@ from oscfit.metrics.jitter import Jitter, jitter
 from oscfit.spectrum import Spectrum, Spur, Trace
 from oscfit.units import format_band
 
-_DATA_SHEET_BAND_HZ = (12e3, 20e6)
+DATA_SHEET_BAND_HZ = (12e3, 20e6)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,8 +63,8 @@ def _about_points(trace: Trace) -> Iterator[Caveat]:
 def usual_jitters(trace: Trace) -> list[Jitter]:
     """The jitter from 12 kHz to 20 MHz, as data sheets give it, if the trace covers that; and over the whole trace."""
     first_hz, last_hz = covered_hz(trace)
-    covers = first_hz <= _DATA_SHEET_BAND_HZ[0] and _DATA_SHEET_BAND_HZ[1] <= last_hz
-    return [jitter(trace, band_hz=band_hz) for band_hz in ([_DATA_SHEET_BAND_HZ, None] if covers else [None])]
+    covers = first_hz <= DATA_SHEET_BAND_HZ[0] and DATA_SHEET_BAND_HZ[1] <= last_hz
+    return [jitter(trace, band_hz=band_hz) for band_hz in ([DATA_SHEET_BAND_HZ, None] if covers else [None])]
 
 
 def spot_noise(trace: Spectrum) -> dict[float, float]:

@@ -49,7 +49,9 @@ def _check_noise(limit: Limit, mask: Mask, evidence: Evidence) -> Check:
     shown_db = excess_db(trace.smoothed.level_dbc_hz)
     worst_hz, with_peaks = offset_hz[np.argmax(shown_db)], bounds.noise_range(trace)
     peak_hz = offset_hz[np.argmax(excess_db(with_peaks.high))]
-    peak = f"The peak near {format_si(peak_hz, 'Hz', 2)} may be noise or a spur: {_resolve(trace)}."
+    is_at_end = not 1.2 * trace.span_hz[0] < peak_hz < trace.span_hz[1] / 1.2
+    cure = "measure a wider span" if is_at_end else _resolve(trace)
+    peak = f"The peak near {format_si(peak_hz, 'Hz', 2)} may be noise or a spur: {cure}."
     ranges: list[tuple[bounds.Range, Advice]] = [
         (bounds.noise_within_scatter(trace), average_longer),
         (with_peaks, peak),
@@ -59,7 +61,9 @@ def _check_noise(limit: Limit, mask: Mask, evidence: Evidence) -> Check:
     flattened_db = evidence.before_smoothing_dbc_hz(_NARROWEST_HUMP) - mask.level_at(trace.offset_hz)
     near = (trace.offset_hz > band_hz[0] / 1.05) & (trace.offset_hz < band_hz[1] * 1.05)
     # Smoothing also spreads a spur over its whole width, which then looks like noise.
-    spread_db = ndimage.grey_opening(with_peaks.low, 2 * evidence.unsmoothing.points - 1, mode="constant", cval=-1000)
+    spread_db = ndimage.grey_opening(
+        with_peaks.low, (2 * evidence.unsmoothing.points - 1,), mode="constant", cval=-1000
+    )
     steps.append(
         (float(excess_db(spread_db).max()), float(flattened_db.max(where=near, initial=-math.inf)), MAYBE_SMOOTHED)
     )
@@ -144,9 +148,8 @@ def _finer_rbw(trace: Trace, band_hz: tuple[float, float], limit_dbc: float) -> 
     ends = dict.fromkeys(format_si(each_hz, "Hz", 2) for each_hz in offset_hz[[0, -1]])
     where = ("between {} and {}" if len(ends) > 1 else "near {}").format(*ends)
     points = ", with a point for each RBW" if np.max(trace.step_hz[blind] / offset_hz) > ratio else ""
-    state = "" if trace.resolution.source == "stated" else " State it with `rbw_percent`."
     percent = math.floor(100 * ratio / digit) * digit
-    return f"The noise could hide a spur at the limit: use an RBW under {percent:g}% {where}{points}.{state}"
+    return f"The noise could hide a spur at the limit: use an RBW under {percent:g}% {where}{points}."
 
 
 def check_jitter(table: JitterTable, jitter: Jitter | None, evidence: Evidence) -> Check:

@@ -13,8 +13,6 @@ from oscfit.qualification.spec import Spec
 from oscfit.qualification.unsmoothing import Unsmoothing
 from oscfit.qualification.verdicts import Advice, Doubt
 from oscfit.spectrum import FloatArray, Trace
-from oscfit.spectrum.line_shape import WIDEST_FILTER
-from oscfit.spectrum.roughness import smoothing_width
 from oscfit.units import format_band, format_si, to_db
 
 UNSMOOTH = "The trace was smoothed, which flattens spurs and peaks: save it without smoothing."
@@ -34,7 +32,7 @@ class Evidence:
         return Unsmoothing.of(self.trace)
 
     def before_smoothing_dbc_hz(self, least_width: float) -> FloatArray:
-        """How high a peak at each point may have been, if it was at least a point and this fraction of its offset wide."""
+        """How high a peak at each point may have been, if it was at least this fraction of its offset wide."""
         trace, smoothing = self.trace, self.unsmoothing
         area_db = np.full_like(trace.level_dbc_hz, -np.inf)
         if smoothing.is_certain:

@@ -62,13 +62,19 @@ class Lot:
     @property
     def warnings(self) -> tuple[Caveat, ...]:
         """The warnings that all units share, and a count of the units that have each other kind."""
-        if len(self.units) == 1:
-            return self.units[0].warnings
-        each = [unit.warnings for unit in self.measured] or [()]
+        major = self._across(lambda unit: [each for each in unit.warnings if each not in unit.about_assumed_link])
+        return self.units[0].warnings if len(self.units) == 1 else merged(major, self.about_assumed_link)
+
+    @property
+    def about_assumed_link(self) -> tuple[Caveat, ...]:
+        return self._across(lambda unit: unit.about_assumed_link)
+
+    def _across(self, warnings_of: Callable[[Unit | UnreadUnit], Sequence[Caveat]]) -> tuple[Caveat, ...]:
+        each = [warnings_of(unit) for unit in self.measured] or [()]
         shared = [warning for warning in each[0] if all(warning in others for others in each)]
         affected: dict[str, dict[str, Caveat]] = {}
         for unit in self.units:
-            for warning in (warning for warning in unit.warnings if warning not in shared):
+            for warning in (warning for warning in warnings_of(unit) if warning not in shared):
                 affected.setdefault(warning.code, {}).setdefault(unit.name, warning)
         return merged(shared, (self._summed_up(by_name) for by_name in affected.values()))
 

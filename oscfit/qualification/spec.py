@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, model_validator
 
-from oscfit.errors import InputError
+from oscfit.errors import Caveat, InputError
 from oscfit.link import Link
 from oscfit.qualification.masks import BUILTIN_MASKS, Mask
 from oscfit.units import checked_band, parse_band, parse_quantity, require_within
@@ -182,6 +182,22 @@ class Spec(_Table):
     jitter: Annotated[tuple[JitterTable, ...], _REPEATED] = ()
     spurs: Annotated[tuple[SpursTable, ...], _REPEATED] = ()
     spot: Annotated[tuple[SpotTable, ...], _REPEATED] = ()
+    _warnings: tuple[Caveat, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[Caveat, ...]:
+        """What was in doubt when the spec's file was read."""
+        return self._warnings
+
+    @property
+    def concerns_link(self) -> bool:
+        costs = self.limits.sir_min_db, self.limits.residual_max_deg, self.limits.snr_loss_max_db
+        return any(each is not None for each in (self.link, *costs))
+
+    def with_warnings(self, warnings: Iterable[Caveat]) -> Self:
+        spec = self.model_copy()
+        spec._warnings = tuple(warnings)
+        return spec
 
     @model_validator(mode="after")
     def _checks_something(self) -> Self:

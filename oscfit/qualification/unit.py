@@ -38,6 +38,7 @@ class Unit:
     checks: tuple[Check, ...]
     validation: "Validation | None"
     warnings: tuple[Caveat, ...]
+    about_assumed_link: tuple[Caveat, ...] = ()  # those of the warnings that concern a link which nobody asked about
 
     @property
     def fit(self) -> Fit | None:
@@ -80,6 +81,7 @@ class UnreadUnit:
     error: str
     verdict: Verdict = "inconclusive"
     checks: tuple[Check, ...] = ()
+    about_assumed_link: tuple[Caveat, ...] = ()
 
     @property
     def warnings(self) -> tuple[Caveat, ...]:
@@ -133,6 +135,7 @@ def qualify(
     require_trace(trace, "qualify")
     limited = {table: _jitter_for(trace, table) for table in (spec.jitter if spec else ())}
     measurement = Measurement.of(trace, [*filter(None, limited.values()), *usual_jitters(trace)])
+    is_assumed = not (link or validate or (spec and spec.concerns_link))
     link, about_link = chosen_link(spec, link)
     assessment = assess(trace, link, fit_band_hz=fit_band_hz)
     fit = next(iter(assessment.fits), None)
@@ -143,6 +146,8 @@ def qualify(
         validation = validate_predictions(assessment.predictions, assessment.warnings, seed, progress)
     about_simulation = validation.warnings if validation else ()
     warnings = merged(assessment.warnings, about_link, measurement.warnings, _about_spec(trace, spec), about_simulation)
+    about_unit = {*measurement.warnings, *(fit.warnings if fit else ())}
+    about_prediction = [each for each in assessment.warnings if each not in about_unit and each.code != "not-fitted"]
     checks: list[Check] = []
     if spec:
         evidence = Evidence(trace, spec)
@@ -157,6 +162,7 @@ def qualify(
         checks=tuple(checks),
         validation=validation,
         warnings=warnings,
+        about_assumed_link=merged(about_prediction, about_link) if is_assumed else (),
     )
 
 
@@ -182,6 +188,7 @@ def _jitter_for(trace: Trace, table: JitterTable) -> Jitter | None:
 def _about_spec(trace: Trace, spec: Spec | None) -> Iterator[Caveat]:
     if spec is None:
         return
+    yield from spec.warnings
     limits_spurs = bool(spec.spurs) or spec.limits.spur_max_dbc is not None
     if spec.mask:
         mask = spec.mask.to_mask()

@@ -83,7 +83,9 @@ def scatters_like_noise(level_db: FloatArray, noise_db: FloatArray, scatter_db: 
     on_top = level_db > np.maximum(level_db.max() - 12, noise_db + 8)
     # Third differences leave nothing of a Gaussian, and 20 times the variance of independent points.
     rough_db = np.diff(level_db, 3)[ndimage.minimum_filter1d(on_top, 4)[2:-1]] / math.sqrt(20)
-    return len(rough_db) >= 4 and bool(0.65 * scatter_db < np.sqrt(np.mean(rough_db**2)) < 1.8 * scatter_db)
+    if len(rough_db) < 4 or np.median(np.abs(rough_db)) < 0.1 * scatter_db:  # a smoothed line is flat, with sharp edges
+        return False
+    return bool(0.65 * scatter_db < np.sqrt(np.mean(rough_db**2)) < 1.8 * scatter_db)
 
 
 def _log_evidence(residuals: FloatArray, jacobian: FloatArray, errors: FloatArray) -> float:

@@ -26,7 +26,7 @@ ASSUMED_RBW = 0.10  # of the offset: the widest that phase-noise analyzers use b
 BANDWIDTH_PER_RBW = 1.2  # a filter's noise bandwidth is up to this much wider than its stated RBW
 _SEGMENT_RATIO = 3.3  # an analyzer keeps one RBW over half a decade, so its ratio to the offset varies this much
 _CONVINCING_LOG_ODDS = 2.5
-_UNRESOLVED_STEPS = 1.7  # a peak no wider than this many points has no shape to tell a line from a hump by
+_UNRESOLVED_STEPS = 2  # a peak no wider than this many points has no shape to tell a line from a hump by
 _CORRELATED = 1.7  # points that share their scatter. Independent points hardly ever seem to.
 
 

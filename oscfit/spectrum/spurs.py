@@ -206,7 +206,7 @@ class _Search:
         return scatters and not self._is_as_listed(part, noise.excess_db[part])
 
     def _cores(self, part: slice, noise: _Noise) -> list[slice]:
-        """The points of each spur in `part`. Peaks with only a shallow valley between them count if they fit as lines."""
+        """The points of each spur in `part`. Peaks that overlap count if they fit as lines."""
         pieces = _split(part, noise.excess_db, _SHALLOW_DB)
         if 1 < len(pieces) <= _MOST_OVERLAPPING:
             tops = [piece.start - part.start + int(np.argmax(noise.excess_db[piece])) for piece in pieces]

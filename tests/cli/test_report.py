@@ -32,7 +32,7 @@ def test_where_and_how_results_go_leaves_the_bytes_alone(cli):
     first = cli("report", PLL, "--date", "2027-01-01", "-o", "a.pdf")
     second = cli("report", PLL, "--date", "2027-01-01", "--output=b.pdf", "--json")
     assert (first.status, second.json["verdict"]) == (0, None)
-    assert "No link was given" in first.stderr
+    assert "--all-warnings" in first.stderr
     assert Path("a.pdf").read_bytes() == Path("b.pdf").read_bytes()
 
 
@@ -54,7 +54,7 @@ def test_a_lot_from_a_wildcard_with_its_summary(cli):
         (["a.csv", "b.csv"], "None of the 2 files"),
         ([PLL, "--roll-off", "2"], "roll-off"),
         ([PLL, "--symbol-rate", "fast"], "--symbol-rate"),
-        ([PLL, "--spec", PLL], "not valid TOML"),
+        ([PLL, "--spec", DATA / "README.md"], "neither a spec"),
         ([PLL, "--date", "today"], "--date"),
         ([PLL, "--logo", "logo.png"], "logo"),
         ([PLL, "--logo", "missing.svg"], "logo"),

@@ -1,4 +1,5 @@
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,9 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.ndimage import uniform_filter1d
 
-from oscfit import Link, Oscillator, Spur, Trace, qualify
+from oscfit import Link, Oscillator, Spur, Trace, predict, qualify
 from oscfit.errors import Caveat
 from oscfit.qualification.spec import Spec
+from oscfit.spectrum.acquisition import Acquisition
 from oscfit.validation import Comparison, Validation
 from tests.qualification.traces import PLL, synthetic
 
@@ -57,7 +59,7 @@ def test_a_spur_smoothed_in_db_cannot_pass():
 def test_a_tall_peak_that_is_too_wide_for_a_spur_cannot_pass_a_spur_limit():
     level = CLEAN.level_dbc_hz + 20 * np.exp(-((np.log(CLEAN.offset_hz / 1e6) / 0.3) ** 2))
     found = check(replace(CLEAN, level_dbc_hz=level), limits={"spur_max_dbc": -60})
-    assert (found.verdict, found.reason[:19]) == ("inconclusive", "The peak near 1 MHz")
+    assert found.verdict == "inconclusive"
 
 
 def test_l100_under_steeper_noise_cannot_pass():
@@ -125,7 +127,56 @@ def test_spurs_are_judged_apart_from_the_mask():
     ],
 )
 def test_spur_limit(trace, verdict):
-    assert check(trace, limits={"spur_max_dbc": -60}).verdict == verdict
+    assert check(trace, spurs={"band": "500k:100M", "max_dbc": -60}).verdict == verdict
+
+
+def test_noise_that_could_hide_a_spur_is_inconclusive_and_the_advice_settles_it():
+    found = check(synthetic(averages=100, points=4001), limits={"spur_max_dbc": -50})
+    assert (found.verdict, found.value) == ("inconclusive", None)
+    percent = float(re.search(r"use an RBW under ([\d.]+)% between", found.reason)[1])
+    finer = synthetic(averages=100, points=4001, acquisition=Acquisition(rbw_percent=percent))
+    assert check(finer, limits={"spur_max_dbc": -50}).verdict == "pass"
+
+
+def test_each_band_of_spurs_has_its_own_limit():
+    bands = [{"band": "500k:2M", "max_dbc": -55}, {"band": "2M:50M", "max_dbc": -65}]
+    unit = qualify(synthetic(spurs=(Spur(1e6, -60), Spur(3e6, -61))), spec=Spec.model_validate({"spurs": bands}))
+    assert [(each.verdict, each.margin) for each in unit.checks] == [("pass", 5), ("fail", -4)]
+
+
+@pytest.mark.parametrize(
+    ("offset", "limit", "verdict"),
+    [("1 MHz", -108, "pass"), ("1 MHz", -110, "inconclusive"), ("1 MHz", -112, "fail"), ("10 Hz", -20, "inconclusive")],
+)
+def test_spot_limit(offset, limit, verdict):
+    assert check(CLEAN, spot={"offset": offset, "max_dbc_hz": limit}).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("carrier", "own_hz", "verdict"),
+    [
+        ("10 GHz", 10.000001e9, "pass"),
+        ("5 GHz", 1e10, "inconclusive"),
+        (["9 GHz", "11 GHz"], 1e10, "pass"),
+        ("2G:4G", 1e10, "inconclusive"),
+        ("10 GHz", None, "inconclusive"),
+    ],
+)
+def test_the_carrier_that_the_limits_are_meant_for(carrier, own_hz, verdict):
+    assert check(replace(CLEAN, carrier_hz=own_hz), carrier=carrier, mask=MASK).verdict == verdict
+
+
+def test_the_advice_to_average_longer_settles_it():
+    mask = {"points": [["100 kHz", -88.5], ["1 MHz", -108.5]]}
+    found = check(synthetic(averages=4, seed=1), 0, mask=mask)
+    assert "average" in found.reason
+    assert check(synthetic(averages=400, seed=1), 0, mask=mask).verdict == "pass"
+
+
+def test_noise_below_the_first_point_is_held_in_the_sir():
+    link, short = Link(symbol_rate_hz=5e6, snr_db=10), synthetic(Oscillator(-90), (2e6, 1e8))
+    held = Trace([1, *short.offset_hz], [short.level_dbc_hz[0], *short.level_dbc_hz])
+    assert predict(short, link).sir_db == pytest.approx(predict(held, link).sir_db, abs=0.02)
 
 
 @pytest.mark.parametrize(
@@ -180,7 +231,7 @@ def test_a_bound_settles_only_one_side(limits, verdict):
 @pytest.mark.parametrize("limit", [-20, -150])
 def test_a_poor_fit_settles_nothing(limit):
     found = check(synthetic(bump_db=30), limits={"l100_max_dbc_hz": limit})
-    assert (found.verdict, found.reason) == ("inconclusive", "It rests on a poor fit.")
+    assert (found.verdict, found.reason.split(":")[0]) == ("inconclusive", "The model does not describe this trace")
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from oscfit import Link, Oscillator, fit, predict, qualify, read_trace, write_trace
+from oscfit import Link, Oscillator, Trace, fit, predict, qualify, read_trace, write_trace
 from oscfit.errors import Caveat
 from oscfit.qualification.spec import Spec
 from oscfit.spectrum.acquisition import Acquisition
@@ -39,3 +40,13 @@ def test_scaling_and_storage_carry_each_fact(fact, tmp_path):
     facts = Acquisition(**{fact: True})
     write_trace(synthetic(acquisition=facts).scaled_to(1e9), tmp_path / "a.csv")
     assert read_trace(tmp_path / "a.csv").acquisition == facts
+
+
+def test_the_rbw_is_stored_with_the_trace(tmp_path):
+    for stated in (Acquisition(rbw_percent=3), Acquisition(rbw_steps_hz=((1e3, 30.0), (1e4, 300.0)))):
+        write_trace(Trace([1e3, 1e5], [-80, -120], acquisition=stated), tmp_path / "a.csv")
+        assert read_trace(tmp_path / "a.csv").acquisition.rbw_at(np.array([1e3, 1e4])).tolist() == [30, 300]
+
+
+def test_the_rbw_of_a_real_rohde_schwarz_file_is_read(corpus):
+    assert read_trace(corpus / "rs-fswp__10GHz-decimal-comma-jitter.csv").resolution.source == "stated"

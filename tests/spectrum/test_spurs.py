@@ -9,6 +9,7 @@ from scipy import ndimage
 
 from oscfit.formats import read_trace
 from oscfit.spectrum import Spur, Trace
+from oscfit.spectrum.acquisition import Acquisition
 from tests.fitting.synthetic import Analyzer, Truth
 
 TRUTH = Truth()
@@ -113,10 +114,14 @@ def test_corners_of_a_table_are_not_spurs(points):
 
 
 def test_listed_spur_counts_once_at_its_listed_level():
-    listed = Spur(47.1e3, -31.0), Spur(300e3, -90.0)
+    listed = Spur(47.1e3, SPURS[1][1] + 1), Spur(300e3, -90.0)
     trace = replace(measured(spurs=SPURS), spurs=listed)
-    assert_spurs(trace, [SPURS[0], (47.1e3, -31.0), (300e3, -90.0), SPURS[2]])
+    assert_spurs(trace, [SPURS[0], (47.1e3, SPURS[1][1] + 1), (300e3, -90.0), SPURS[2]])
     assert np.array_equal(trace.noise_dbc_hz, measured(spurs=SPURS).noise_dbc_hz)
+
+
+def test_a_listed_spur_cannot_erase_power_that_the_curve_holds():
+    assert_spurs(replace(measured(spurs=SPURS), spurs=(Spur(47.1e3, SPURS[1][1] - 6),)), SPURS)
 
 
 def line(offset_hz, at_hz, level_dbc, rbw_hz):
@@ -171,7 +176,7 @@ def test_any_curve_keeps_its_power(seed, points, roughness_db):
     rng = np.random.default_rng(seed)
     offset_hz = np.cumsum(10 ** rng.uniform(0, 2, points)) + 10 ** rng.uniform(0, 5)
     level = np.clip(-100 + rng.normal(0, 1, points) + roughness_db * rng.standard_cauchy(points) / 20, -300, 0)
-    trace = Trace(offset_hz, level)
+    trace = Trace(offset_hz, level, acquisition=Acquisition(rbw_steps_hz=((0, 101),)))  # so that no step is a gap
     noise = np.trapezoid(10 ** (trace.noise_dbc_hz / 10), offset_hz)
     spurs = sum(10 ** (spur.level_dbc / 10) for spur in trace.all_spurs)
     assert noise + spurs == pytest.approx(np.trapezoid(10 ** (level / 10), offset_hz), rel=1e-9)

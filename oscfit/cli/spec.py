@@ -1,0 +1,47 @@
+"""`oscfit spec`: limits from a good unit."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from oscfit.cli import output
+from oscfit.cli.flags import with_flags
+from oscfit.cli.options import JsonFlag, number
+from oscfit.cli.reading import ReadingOptions
+from oscfit.files import keeping, write_whole
+
+
+def spec(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The trace of a good unit.")],
+    reading: ReadingOptions,
+    margin: Annotated[str, typer.Option(metavar="DB", help="How much worse than this unit another may be.")] = "6",
+    destination: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="The spec to write. Default: print it.")
+    ] = None,
+    json: JsonFlag = False,
+) -> None:
+    """Write a spec from a good unit: a mask, spur limits and a jitter limit, each with a margin.
+
+    Example: `oscfit spec good-unit.csv --margin 6 -o golden.toml`
+    """
+    from oscfit.formats.outputs import require_safe_output
+    from oscfit.formats.paths import one_path
+    from oscfit.qualification.golden import golden_spec
+    from oscfit.qualification.spec_file import read_spec
+
+    margin_db, trace = number("--margin", margin, "dB"), reading.read(one_path(file))
+    if destination:
+        require_safe_output(destination, "spec")
+    text = with_flags(golden_spec(trace, margin_db))
+    with output.naming_kept(json=json) as kept:
+        if destination:
+            with keeping(destination, kept.append):  # an earlier spec may have been edited by hand
+                write_whole(destination, text.encode())
+    if json:
+        limits = read_spec(text.encode()).model_dump(mode="json", exclude_none=True)
+        body = {"spec": limits, "file": destination and str(destination)}
+        output.print_json(body | output.kept_json(kept), trace.warnings)
+        return
+    output.print_line(f"Wrote {destination}" if destination else text.rstrip())
+    output.print_warnings(trace.warnings)
