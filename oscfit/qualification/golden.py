@@ -40,7 +40,7 @@ def golden_spec(trace: Trace, margin_db: float) -> str:
         *_jitter(evidence, band_hz, margin_db),
     ]
     if all(table.startswith("#") for table in tables):
-        raise InputError("No spec can be made from this trace: its noise is too strong for any limit to mean much.")
+        raise InputError(f"No spec can be made from this trace. {tables[0].partition('. ')[2]}")
     return "\n\n".join([_heading(trace, band_hz, margin_db), *tables]) + "\n"
 
 
@@ -81,6 +81,8 @@ def _mask(evidence: Evidence, band_hz: Band, margin_db: float) -> Iterator[str]:
     points = [f"    [{_hz(hz)}, {db:g}],\n" for hz, db in zip(corners_hz[first:], levels_db[first:], strict=True)]
     if len(points) > 1:
         yield f"[mask]  # the noise without spurs, in dBc/Hz\npoints = [\n{''.join(points)}]"
+    else:
+        yield f"# There is no mask. {check.reason or 'The noise is over 0 dBc/Hz.'}"
 
 
 def _lines_above(offset_hz: FloatArray, least_db: FloatArray) -> tuple[list[float], FloatArray]:

@@ -26,7 +26,8 @@ ASSUMED_RBW = 0.10  # of the offset: the widest that phase-noise analyzers use b
 BANDWIDTH_PER_RBW = 1.2  # a filter's noise bandwidth is up to this much wider than its stated RBW
 _SEGMENT_RATIO = 3.3  # an analyzer keeps one RBW over half a decade, so its ratio to the offset varies this much
 _CONVINCING_LOG_ODDS = 2.5
-_UNRESOLVED_STEPS = 2  # a peak no wider than this many points has no shape to tell a line from a hump by
+# A peak no wider than this many points has no shape to tell a line from a hump by. Fewer, if lines are sharp.
+_UNRESOLVED_STEPS, _SHARP_STEPS = 2.0, 1.7
 _CORRELATED = 1.7  # points that share their scatter. Independent points hardly ever seem to.
 
 
@@ -53,16 +54,17 @@ class Resolution:
         offset_hz, step_hz = trace.offset_hz, trace.step_hz
         if (rbw_hz := trace.acquisition.rbw_at(offset_hz)) is not None:
             stated_hz = np.maximum(BANDWIDTH_PER_RBW * rbw_hz, step_hz)
-            lines = list(
-                _lines(trace, stated_hz, np.maximum(1.1 * stated_hz, _UNRESOLVED_STEPS * step_hz), is_stated=True)
-            )
+            lines = list(_lines(trace, stated_hz, 1.1 * stated_hz, _SHARP_STEPS, is_stated=True))
             return cls(stated_hz, stated_hz, "stated", tuple(lines))
         assumed_hz = np.maximum(BANDWIDTH_PER_RBW * ASSUMED_RBW * offset_hz, 2 * step_hz)
         finest_hz = np.minimum(step_hz * correlated_points(trace), assumed_hz)
         # Points that share their scatter show the filter's width themselves.
         shows_filter = finest_hz > _CORRELATED * step_hz
         widest_line_hz = np.minimum(np.where(shows_filter, 1.7 * finest_hz, np.inf), WIDEST_FILTER * offset_hz)
-        lines = list(_lines(trace, finest_hz, np.maximum(widest_line_hz, _UNRESOLVED_STEPS * step_hz)))
+        lines = list(_lines(trace, finest_hz, widest_line_hz, _UNRESOLVED_STEPS))
+        steps = [line.width_hz / step_hz[line.peak.points].mean() for line in lines]
+        if steps and min(steps) < 1.2 and max(steps) > _SHARP_STEPS:
+            lines = list(_lines(trace, finest_hz, widest_line_hz, _SHARP_STEPS))
         widest_hz = np.where(shows_filter, np.minimum(2 * finest_hz, assumed_hz), assumed_hz)
         for line in (line for line in lines if line.certain):
             # The RBW follows the offset or the point spacing, and it never grows towards the carrier.
@@ -94,10 +96,12 @@ def correlated_points(trace: "Trace", stride: int = 1) -> FloatArray:
     return np.pad(np.interp(correlation, expected, widths), 1, "edge")
 
 
-def _lines(trace: "Trace", finest_hz: FloatArray, widest_hz: FloatArray, *, is_stated: bool = False) -> Iterator[Line]:
+def _lines(
+    trace: "Trace", finest_hz: FloatArray, widest_hz: FloatArray, unresolved_steps: float, *, is_stated: bool = False
+) -> Iterator[Line]:
     found, level_db, step_hz = trace.separation, trace.level_dbc_hz, trace.step_hz
     peaks = [peak for peak in found.peaks if peak.lifted]
-    tolerance = 1.1 if is_stated else 1.7
+    tolerance, widest_hz = 1.1 if is_stated else 1.7, np.maximum(widest_hz, unresolved_steps * step_hz)
     tops = [peak.points.start + int(np.argmax(level_db[peak.points])) for peak in peaks]
     for index, (peak, top) in enumerate(zip(peaks, tops, strict=True)):
         width_hz = max(peak.power / 10 ** (level_db[top] / 10), step_hz[top])
@@ -111,7 +115,7 @@ def _lines(trace: "Trace", finest_hz: FloatArray, widest_hz: FloatArray, *, is_s
         power, noise = (10 ** (each_db[points] / 10) for each_db in (level_db, found.trend_db))
         scatter = found.scatter_db[top] / DB
         shape = fit_lines(trace.offset_hz[points], power, noise, [each - start for each in near], scatter)
-        is_narrow = shape.width_hz <= max(tolerance * finest_hz[top], _UNRESOLVED_STEPS * step_hz[top])
+        is_narrow = shape.width_hz <= max(tolerance * finest_hz[top], unresolved_steps * step_hz[top])
         # A real line may drift or have skirts, so one as narrow as the stated RBW need not fit.
         as_stated = is_stated and 1.5 * step_hz[top] < width_hz <= finest_hz[top]
         if as_stated or (shape.fits and peak.listed_power > peak.power / 2):
