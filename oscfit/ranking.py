@@ -12,6 +12,7 @@ _CAUSES = """
     simulation-disagrees
     interrupted cluster-lost
     input-level
+    calibration
     limit-mask
     unit-overridden unit-assumed
     carrier-differs offset-reaches-carrier carrier-overridden carrier-unconfirmed

@@ -104,6 +104,7 @@ def test_json_keys(cli, tmp_path, monkeypatch):
     with oscfit.emulate("fswp") as emulator:
         runs = [
             *(("show", pll), ("show", pll, vco), ("fit", pll), ("fit", pll, vco), ("jitter", pll)),
+            ("jitter", pll, vco),
             *(("predict", pll, *link), ("validate", "--l100=-90", *link), ("simulate", pll, *link, "--frames=1")),
             *(("report", pll, "none.csv", "--spec", DATA / "lo.toml"), ("demo",), ("instruments",)),
             *(("instruments", emulator.resource), ("measure", emulator.resource, "-o", "a.csv")),

@@ -9,7 +9,9 @@ from oscfit.errors import Caveat
 if TYPE_CHECKING:
     from oscfit.qualification.lot import Lot
 
-_SAME_NAME = "averages backend columns decimal driver encoding level_unit offset_unit record sheet trace"
+_SAME_NAME = """
+    averages backend columns date decimal driver encoding instrument level_unit measured offset_unit record sheet trace
+"""
 _FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_NAME.split()} | {
     "carrier_hz": "--carrier",
     "io_timeout_s": "--io-timeout",

@@ -11,7 +11,10 @@ from oscfit.link import MODULATIONS, Link
 from oscfit.units import parse_band, parse_quantity
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the tables.")]
-FitBand = Annotated[str | None, typer.Option(metavar="LO:HI", help="Fit only these offsets, in Hz, such as 1k:10M.")]
+FitBand = Annotated[
+    str | None,
+    typer.Option("--fit-band", "--band", metavar="LO:HI", help="Fit only these offsets, in Hz, such as 1k:10M."),
+]
 Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same numbers.")]
 
 
@@ -24,8 +27,8 @@ def number(flag: str, text: str | None, unit: str) -> float | None:
         return None if text is None else parse_quantity(text, unit)
 
 
-def band_hz(text: str | None) -> tuple[float, float] | None:
-    with naming("--band"):
+def band_hz(text: str | None, flag: str = "--band") -> tuple[float, float] | None:
+    with naming(flag):
         return None if text is None else parse_band(text)
 
 

@@ -65,17 +65,23 @@ def print_line(text: str = "", style: str = "", *, stderr: bool = False) -> None
     _console(stderr=stderr).print(Text(printable(text), style=style), soft_wrap=True)
 
 
-def print_tables(*tables: Table) -> None:
+def print_tables(*tables: Table, spaced: bool = True) -> None:
     for title, header, rows in (table for table in tables if table.rows):
         if title:
             print_line(title, "bold")
-        grid = rich.table.Table(show_header=bool(header), box=box.SIMPLE_HEAD if header else None, show_edge=False)
+        grid = rich.table.Table(
+            show_header=bool(header),
+            box=box.SIMPLE_HEAD if header else None,
+            show_edge=False,
+            padding=(0, 1 if spaced else 0, 0, 1),
+        )
         for heading in header or [""] * len(rows[0]):
             grid.add_column(_cell(heading), overflow="fold")
         for row in rows:
             grid.add_row(*(_cell(cell) for cell in row))
         _console().print(grid)
-        print_line()
+        if spaced:
+            print_line()
 
 
 def _cell(text: str) -> Text:

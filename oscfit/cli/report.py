@@ -1,12 +1,11 @@
 """`oscfit report`."""
 
-import datetime
 import os
 import shlex
 import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -19,35 +18,37 @@ from oscfit.errors import InputError
 from oscfit.files import write_whole
 from oscfit.link import DEFAULT_LINK
 
+if TYPE_CHECKING:
+    from oscfit.reporting.details import Details
+
 _LONGEST_COMMAND = 600
-
-
 _option = panel("On the report")
 
 
 @dataclass(frozen=True)
 class DetailOptions:
+    lab: Annotated[Path | None, _option("FILE", "The lab's name, address, approver and calibrations, in TOML.")] = None
+    number: Annotated[str, _option("TEXT", "The report's number.")] = ""
+    customer: Annotated[str, _option("TEXT", "Whom the report is for.")] = ""
     device: Annotated[str, _option("TEXT", "The device's name. Default: the trace's.")] = ""
     serial: Annotated[str, _option("TEXT", "The serial or lot number.")] = ""
+    conditions: Annotated[
+        list[str] | None, _option("NAME=VALUE", 'Such as "Temperature=25 °C". Repeat it for more.', "--condition")
+    ] = None
     operator: Annotated[str, _option("TEXT", "Who measured.")] = ""
+    instrument: Annotated[str, _option("TEXT", "The analyzer, where the file does not name it.")] = ""
+    measured: Annotated[str | None, _option("YYYY-MM-DD", "The date of measurement, where the file has none.")] = None
     notes: Annotated[str, _option("TEXT", "Anything else that the reader should know.")] = ""
     logo: Annotated[Path | None, _option("FILE", "A PNG, JPEG or SVG picture for page one.")] = None
     date: Annotated[str | None, _option("YYYY-MM-DD", "The report's date. Default: today.")] = None
 
-    def checked(self) -> dict[str, Any]:
-        """The arguments of `write_lot_report`, refused now rather than after a long lot."""
+    def checked(self) -> "Details":
         from oscfit.formats.paths import one_path
-        from oscfit.reporting.report import require_short_labels
-        from oscfit.reporting.typeset import read_logo
+        from oscfit.reporting.details import Details
 
-        require_short_labels(device=self.device, serial=self.serial, operator=self.operator)
-        logo = self.logo and one_path(self.logo)
-        if logo:
-            read_logo(logo)
-        try:
-            return vars(self) | {"logo": logo, "date": self.date and datetime.date.fromisoformat(self.date)}
-        except ValueError:
-            raise InputError(f"--date: {self.date!r} is not a date such as 2027-03-31.") from None
+        files = {"lab": self.lab and one_path(self.lab), "logo": self.logo and one_path(self.logo)}
+        given: dict[str, Any] = vars(self) | files | {"conditions": self.conditions or ()}
+        return Details.checked(**given, command=_command(sys.argv[1:]))
 
 
 def report(
@@ -66,6 +67,10 @@ def report(
     summary: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write a row for each unit, as CSV or .xlsx.")
     ] = None,
+    jitter_band: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LO:HI", help="Also give the jitter in this band, such as 1k:1M. Repeat it for more."),
+    ] = None,
     band: FitBand = None,
     validate: Annotated[bool, typer.Option("--validate", help="Also simulate the link: about 10 s a unit.")] = False,
     seed: Seed = 0,
@@ -76,7 +81,7 @@ def report(
 ) -> None:
     """Write the PDF report of one oscillator or a lot, with a verdict if there is a spec.
 
-    Without link options or a spec's link, it assumes 10 MBd, an Es/N0 of 10 dB and a roll-off of 0.2.
+    If neither the options nor the spec name a link, page 3 shows an assumed one as an illustration.
 
     Example: `oscfit report lot/*.csv --spec lo.toml -o lot.pdf`
     """
@@ -89,10 +94,16 @@ def report(
     spec = spec and one_path(spec)
     limits = read_spec(spec) if spec else None
     chosen_link = link.link(spec_link(limits) or DEFAULT_LINK) if link.given() else None
-    how: dict[str, Any] = {"spec": limits, "link": chosen_link, "fit_band_hz": band_hz(band), "seed": seed}
+    how: dict[str, Any] = {
+        "spec": limits,
+        "link": chosen_link,
+        "fit_band_hz": band_hz(band, "--fit-band"),
+        "seed": seed,
+    }
+    how["jitter_bands_hz"] = [band_hz(text, "--jitter-band") for text in jitter_band or ()]
     (paths, passed_over), labels = list_files(files), details.checked()
     pdf = pdf or Path("lot.pdf" if len(paths) > 1 else f"{paths[0].stem}.pdf")
-    inputs = [*paths, *filter(None, (spec, labels["logo"]))]
+    inputs = [*paths, *filter(None, (spec, details.lab, labels.logo))]
     _require_safe_outputs(pdf, summary, inputs)
 
     with output.progress_bar("Qualifying") as progress:
@@ -100,12 +111,12 @@ def report(
             lot = qualify_lot(paths, **how, validate=validate, read=reading.read, workers=workers, progress=progress)
         else:
             lot = lot_of(qualify(reading.read(paths[0]), **how, validate=validate, progress=progress))
-    lot = lot_with_flags(replace(lot, passed_over=passed_over))
+    lot = lot_with_flags(labels.with_calibration(replace(lot, passed_over=passed_over)))
     if not lot.measured:
         raise InputError(f"None of the {len(paths)} files can be used. {paths[0]}: {lot.units[0].warnings[0].message}")
     _require_safe_outputs(pdf, summary, inputs)  # again, since someone may have opened one of them meanwhile
     with output.progress_bar("Writing the report"):
-        write_lot_report(lot, pdf, as_unit=len(paths) == 1, **labels, command=_command(sys.argv[1:]))
+        write_lot_report(lot, pdf, labels, as_unit=len(paths) == 1)
     if summary:
         from oscfit.qualification.summary import summary_csv, summary_xlsx
 
@@ -136,7 +147,9 @@ def _command(arguments: list[str]) -> str:
     for word in words:
         if word in with_value:
             next(words, None)
-        elif word != "--json" and not word.startswith(("-o", *(f"{flag}=" for flag in with_value))):
+        elif word not in ("--json", "--all-warnings") and not word.startswith(
+            ("-o", *(f"{flag}=" for flag in with_value))
+        ):
             kept.append(word)
     command = shlex.join(kept)
     half = _LONGEST_COMMAND // 2

@@ -1,4 +1,4 @@
-"""What `show` and `fit` do alike with one file or several."""
+"""What `show`, `fit` and `jitter` do alike with one file or several."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -20,17 +20,22 @@ class Finding(NamedTuple):
     """What one file gave, for the JSON and for the terminal."""
 
     name: str
-    body: dict[str, Any] | None
+    body: Any
     tables: Sequence[Table]
     warnings: Sequence[Caveat]
-    more: Mapping[str, Any] = {}  # further JSON keys, where there is one file
+    more: Mapping[str, Any] = {}  # further JSON keys
 
 
-def print_each(listing: "Listing", examine: Callable[[Path], Finding], key: str, *, json: bool) -> None:
-    """One file's body stands under `key`, and several go into `units`. Among several, a bad one stops nothing."""
+def print_each(
+    listing: "Listing", examine: Callable[[Path], Finding], key: str, *, json: bool, as_rows: bool = False
+) -> None:
+    """One file's body stands under `key`, and several go into `units`. Among several, a bad one stops nothing.
+
+    With `as_rows`, the first table of each of several files gives rows of one table.
+    """
     paths, passed_over = listing
     output.print_passed_over(passed_over, json=json)
-    units, named = [], []
+    units, named, rows, header = [], [], list[tuple[str, ...]](), tuple[str, ...]()
     for path in paths:
         try:
             finding = examine(path)
@@ -42,13 +47,21 @@ def print_each(listing: "Listing", examine: Callable[[Path], Finding], key: str,
             finding = Finding(path.stem, None, (), [Caveat("unreadable", str(error))])
             named += finding.warnings
         warnings = [warning_with_flags(warning).to_dict() for warning in finding.warnings]
-        units.append({"name": finding.name, key: finding.body, "warnings": warnings})
-        if finding.tables and not json:
+        units.append(
+            {"name": finding.name, key: finding.body, **(finding.more if as_rows else {}), "warnings": warnings}
+        )
+        if finding.tables and as_rows and len(paths) > 1:
+            header = ("File", *finding.tables[0].header)
+            rows += [(path.name, *row) for row in finding.tables[0].rows]
+        elif finding.tables and not json:
             output.print_tables(*finding.tables)
             output.print_warnings(finding.warnings)
     if json and len(paths) == 1:
         output.print_json({key: finding.body, **finding.more}, finding.warnings)
     elif json:
         output.print_json({"units": units, "passed_over": [each._asdict() for each in passed_over]}, named)
+    elif rows:
+        output.print_tables(Table("", header, rows))
+        output.print_warnings([warning for warning in named if warning.code != "unreadable"])
     if any(unit[key] is None for unit in units):
         raise typer.Exit(output.Status.BAD_INPUT)

@@ -48,9 +48,11 @@ def choose(document: Document, candidates: Sequence[Candidate[Data]]) -> Candida
     if chosen is None:
         raise InputError(f"There is no phase-noise trace {wanted}: `trace` can be {_listed(candidates)}.")
     document.choices["trace"] = str(chosen)
-    if wanted is None and len(candidates) > 1:
+    others = _listed([candidate for candidate in candidates if candidate is not chosen])
+    if others:
+        document.choices["other traces"] = others.replace(" or ", ", ")
+    if wanted is None and others:
         why = "the least processed" if len({c.processing for c in candidates}) > 1 else "the first that fits best"
-        others = _listed([candidate for candidate in candidates if candidate is not chosen])
         document.warn(
             "several-traces",
             f"The file holds several traces. Trace {chosen} was taken as {why}; `trace` picks {others}.",

@@ -166,6 +166,7 @@ def _read_workbook(content: bytes, options: ReadOptions, wanted: str | None) -> 
     taken, *others = readings
     document = readings[taken][2]
     if others:
+        document.choices["other sheets"] = ", ".join(others)
         document.warn("several-traces", f"Sheet {taken!r} was taken; `sheet` picks {' or '.join(map(repr, others))}.")
     if largest in errors:
         document.warn("sheet-left-out", f"Sheet {taken!r} was taken, but not the larger {largest!r}. {errors[largest]}")

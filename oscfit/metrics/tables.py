@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from oscfit.estimate import format_value
 from oscfit.metrics.jitter import Jitter
-from oscfit.metrics.measurement import Measurement
-from oscfit.spectrum import Spur
+from oscfit.metrics.measurement import DATA_SHEET_BAND_HZ, Measurement
+from oscfit.spectrum import Spur, Trace
 from oscfit.text import Table
 from oscfit.units import format_band, format_si
 
@@ -15,6 +15,21 @@ def band_words(band_hz: tuple[float, float], high_pass_hz: float | None, low_pas
     corners = {"high-pass": high_pass_hz, "low-pass": low_pass_hz}
     weightings = [f"{kind} {format_si(corner_hz, 'Hz', 4)}" for kind, corner_hz in corners.items() if corner_hz]
     return ", ".join([format_band(band_hz), *weightings])
+
+
+def jitter_label(jitter: Jitter, trace: Trace) -> str:
+    """A name for the band that the units of a lot share, even if their traces end at different offsets."""
+    band = band_words(jitter.band_hz, jitter.high_pass_hz, jitter.low_pass_hz)
+    return "whole trace" if band == format_band(trace.span_hz) and jitter.band_hz != DATA_SHEET_BAND_HZ else band
+
+
+def jitter_words(jitter: Jitter, before_remark: str = ", ") -> str:
+    """The jitter in seconds where the carrier is known, and the phase."""
+    if jitter.extrapolated_share > 0.99:
+        return "not measured"
+    phase = format_value(jitter.rms_phase_deg, "°")
+    value = phase if jitter.jitter_s is None else f"{format_value(jitter.jitter_s, 's')} ({phase})"
+    return value + f"{before_remark}partly extrapolated" * bool(jitter.extrapolated_share)
 
 
 def jitter_table(jitters: Sequence[Jitter]) -> Table:
@@ -36,7 +51,7 @@ def jitter_table(jitters: Sequence[Jitter]) -> Table:
             format_value(j.residual_fm_hz, "Hz"),
         )
 
-    header = ("Band", "Integrated", "RMS phase", "Jitter", "Random", "Spurs", "Residual FM")
+    header = ("Band", "Integrated", "RMS phase", "RMS jitter", "From noise", "From spurs", "Residual FM")
     return Table("Jitter", header, [row(jitter) for jitter in jitters])
 
 

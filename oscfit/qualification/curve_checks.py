@@ -98,7 +98,8 @@ def check_spurs(limit_dbc: float, band_hz: tuple[float, float] | None, evidence:
     """The largest spur within `band_hz`, or else within the trace and its spur list."""
     trace, limit = evidence.trace, Limit(name="spur_max_dbc", title="Largest spur", limit=limit_dbc, unit="dBc")
     if band_hz:
-        limit = replace(limit, name=f"spurs {format_band(band_hz)}", title=f"Largest spur, {format_band(band_hz)}")
+        band = format_band(band_hz)
+        limit = replace(limit, name=f"spurs {band}", title=f"Largest spur, {band}", band_hz=band_hz)
     unseen = [*evidence.about_coverage(band_hz or trace.span_hz), *evidence.about_unseen_spurs]
     if trace.is_sparse and not trace.spurs:
         unseen.append(Doubt(0, math.inf, "The trace has too few points to show spurs: measure with more points."))
@@ -161,6 +162,7 @@ def check_jitter(table: JitterTable, jitter: Jitter | None, evidence: Evidence) 
         title=f"{'Jitter' if in_seconds else 'RMS phase'}, {band}",
         limit=table.max or table.max_deg or 0,
         unit="s" if in_seconds else "deg",
+        band_hz=table.band,
     )
     unmeasured = list(evidence.about_coverage(table.band))
     if jitter is None or (unmeasured and jitter.extrapolated_share > 1 - 1e-9):

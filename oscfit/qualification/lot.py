@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from oscfit.display import Displayable
 from oscfit.errors import Caveat, InputError, merged
 from oscfit.files import PathLike
 from oscfit.formats import read_trace
@@ -17,10 +18,12 @@ from oscfit.formats.paths import PassedOver, list_files
 from oscfit.link import Link
 from oscfit.progress import Progress, no_progress
 from oscfit.qualification.spec import Spec
+from oscfit.qualification.spec_file import as_spec
+from oscfit.qualification.statistics import LimitStatistics, limit_statistics
 from oscfit.qualification.unit import Unit, UnreadUnit, chosen_link, qualify
 from oscfit.qualification.verdicts import Verdict, combined
 from oscfit.spectrum import Trace
-from oscfit.units import require_within
+from oscfit.units import checked_band, require_within
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +33,7 @@ _FEWEST_FOR_WORKERS = 24
 
 
 @dataclass(frozen=True, kw_only=True)
-class Lot:
+class Lot(Displayable):
     """The units of a lot, in the order of their files, and the files that were not taken as units."""
 
     units: tuple[Unit | UnreadUnit, ...]
@@ -62,8 +65,19 @@ class Lot:
     @property
     def warnings(self) -> tuple[Caveat, ...]:
         """The warnings that all units share, and a count of the units that have each other kind."""
-        major = self._across(lambda unit: [each for each in unit.warnings if each not in unit.about_assumed_link])
-        return self.units[0].warnings if len(self.units) == 1 else merged(major, self.about_assumed_link)
+        if len(self.units) == 1:
+            return self.units[0].warnings
+        return merged(self.about_measurement, self.about_fit, self.about_assumed_link)
+
+    @property
+    def about_measurement(self) -> tuple[Caveat, ...]:
+        return self._across(
+            lambda u: [each for each in u.warnings if each not in (*u.about_assumed_link, *u.about_fit)]
+        )
+
+    @property
+    def about_fit(self) -> tuple[Caveat, ...]:
+        return self._across(lambda unit: unit.about_fit)
 
     @property
     def about_assumed_link(self) -> tuple[Caveat, ...]:
@@ -83,6 +97,14 @@ class Lot:
         who = f"{len(by_name)} of {len(self.units)} units, such as {name}" if len(by_name) > 1 else name
         return Caveat(first.code, f"{who}: {first.message}")
 
+    @property
+    def statistics(self) -> list[LimitStatistics]:
+        return limit_statistics(self.measured)
+
+    def __repr__(self) -> str:
+        counts = "".join(f", {count} {verdict}" for verdict, count in self.counts.items() if count)
+        return f"<Lot of {len(self.units)} units{counts}>"
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "verdict": self.verdict,
@@ -91,10 +113,11 @@ class Lot:
             "link": self.link.to_dict(),
             "units": [unit.to_dict() for unit in self.units],
             "passed_over": [each._asdict() for each in self.passed_over],
+            "statistics": [each.to_dict() for each in self.statistics],
         }
 
     def to_dataframe(self) -> "pd.DataFrame":
-        """A row for each unit: its verdict, parameters, predictions and the margin of each check."""
+        """A row for each unit: its verdict, each limit's value and margin, jitter, spot noise, fit and link."""
         from oscfit.qualification.summary import summary_frame
 
         return summary_frame(self.units)
@@ -103,7 +126,7 @@ class Lot:
 def qualify_lot(
     paths: PathLike | Iterable[PathLike],
     *,
-    spec: Spec | None = None,
+    spec: Spec | PathLike | None = None,
     link: Link | None = None,
     fit_band_hz: tuple[float, float] | None = None,
     validate: bool = False,
@@ -111,6 +134,7 @@ def qualify_lot(
     read: Callable[[Path], Trace] = read_trace,
     workers: int | None = None,
     progress: Progress = no_progress,
+    jitter_bands_hz: Sequence[tuple[float, float]] = (),
 ) -> Lot:
     """Run `qualify` on many files, on all cores. A file that cannot be read is inconclusive, and stops nothing.
 
@@ -118,7 +142,7 @@ def qualify_lot(
     ----------
     paths : path or list of paths
         Files, folders or wildcards.
-    spec, link, fit_band_hz, validate, seed, progress
+    spec, link, fit_band_hz, validate, seed, progress, jitter_bands_hz
         As for `qualify`.
     read : callable, optional
         Takes a path and gives its `Trace`. Use it to pass options to `read_trace`.
@@ -133,17 +157,25 @@ def qualify_lot(
     Examples
     --------
     >>> import oscfit
-    >>> lot = oscfit.qualify_lot("data/lot/SN000[67].csv", spec=oscfit.read_spec("data/lo.toml"))
+    >>> lot = oscfit.qualify_lot("data/lot/SN000[67].csv", spec="data/lo.toml")
     >>> [unit.verdict for unit in lot.units]
     ['pass', 'fail']
     """
     given = [paths] if isinstance(paths, str) or not isinstance(paths, Iterable) else list(paths)
     if not given or not all(isinstance(path, str | os.PathLike) for path in given):
         raise InputError("qualify_lot takes the paths of one or more files or folders.")
-    files, passed_over = list_files(given)
+    (files, passed_over), spec = list_files(given), as_spec(spec)
     if workers is not None:
         require_within("The number of workers", workers, 1, 1024)
-    judge = partial(qualify, spec=spec, link=link, fit_band_hz=fit_band_hz, validate=validate, seed=seed)
+    judge = partial(
+        qualify,
+        spec=spec,
+        link=link,
+        fit_band_hz=fit_band_hz,
+        validate=validate,
+        seed=seed,
+        jitter_bands_hz=[checked_band(band_hz) for band_hz in jitter_bands_hz],
+    )
     jobs = [(file, read, judge) for file in files]
     if workers == 1 or (workers is None and len(files) < _FEWEST_FOR_WORKERS and not validate):
         results = (_qualify_file(*job) for job in jobs)

@@ -22,8 +22,8 @@ from oscfit.units import format_si, from_db, to_db
 # Each key of [limits], with its title and unit.
 _PARAMETERS = {
     "l100_max_dbc_hz": ("ℓ100", "dBc/Hz"),
-    "f3db_min_hz": ("Corner f3dB", "Hz"),
-    "f3db_max_hz": ("Corner f3dB", "Hz"),
+    "f3db_min_hz": ("Corner f3dB, lower limit", "Hz"),
+    "f3db_max_hz": ("Corner f3dB, upper limit", "Hz"),
     "linf_max_dbc_hz": ("Floor ℓ∞", "dBc/Hz"),
 }
 _LINK = {

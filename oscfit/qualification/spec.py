@@ -1,16 +1,16 @@
 """The tables and keys of a spec, format 1."""
 
-import difflib
 import math
 from collections.abc import Iterable
 from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, model_validator
+from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from oscfit.errors import Caveat, InputError
 from oscfit.link import Link
 from oscfit.qualification.masks import BUILTIN_MASKS, Mask
+from oscfit.qualification.toml_tables import REPEATED, TomlTable, suggestion
 from oscfit.units import checked_band, parse_band, parse_quantity, require_within
 
 SPEC_FORMAT = 1
@@ -38,10 +38,6 @@ def _pair(given: object) -> object:
     return given
 
 
-def _suggestion(word: str, known: Iterable[str]) -> str:
-    return difflib.get_close_matches(word, list(known), n=1, cutoff=0)[0]
-
-
 _MINUS = "Is the minus sign missing?"
 _Hz = Annotated[float, _quantity("Hz", 1e-9, 1e15)]
 _Level = Annotated[float, _quantity("dBc/Hz", -400, 0, _MINUS)]
@@ -54,23 +50,10 @@ _Band = Annotated[
 ]
 
 
-class _Table(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-    @model_validator(mode="before")
+class _Table(TomlTable):
     @classmethod
-    def _known_keys_in_any_case(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            raise InputError(f"expected a table with keys such as {next(iter(cls.model_fields))}, not {given!r}.")
-        table = {}
-        for typed, value in given.items():
-            key = typed.strip().lower().replace("-", "_").replace(" ", "_")
-            if key not in cls.model_fields:
-                raise InputError(f"unknown key {typed!r}. {_nearest(key, cls)}")
-            if key in table:
-                raise InputError(f"the key {typed!r} is given twice.")
-            table[key] = value
-        return table
+    def places(cls) -> dict[str, type[TomlTable]]:
+        return _TABLES
 
 
 class LinkTable(_Table):
@@ -101,7 +84,7 @@ class MaskTable(_Table):
             raise InputError("give either points or builtin.")
         if self.builtin is not None and self.builtin not in BUILTIN_MASKS:
             raise InputError(
-                f"unknown builtin {self.builtin!r}. Did you mean {_suggestion(self.builtin, BUILTIN_MASKS)!r}?"
+                f"unknown builtin {self.builtin!r}. Did you mean {suggestion(self.builtin, BUILTIN_MASKS)!r}?"
             )
         if self.points is not None:
             steps_hz = [after - before for (before, _), (after, _) in pairwise(self.points)]
@@ -165,10 +148,6 @@ def _in_order(ends_hz: tuple[float, float]) -> tuple[float, float]:
     return ends_hz if ends_hz[0] == ends_hz[1] else checked_band(ends_hz)
 
 
-# A table that may be repeated, such as [[jitter]], may also be written once, as [jitter].
-_REPEATED = BeforeValidator(lambda given: [given] if isinstance(given, dict) else given)
-
-
 class Spec(_Table):
     """The limits that a unit must meet, as `read_spec` gives them. `uncertainty_db` is the analyzer's."""
 
@@ -179,9 +158,9 @@ class Spec(_Table):
     link: LinkTable | None = None
     mask: MaskTable | None = None
     limits: LimitsTable = LimitsTable.model_construct()
-    jitter: Annotated[tuple[JitterTable, ...], _REPEATED] = ()
-    spurs: Annotated[tuple[SpursTable, ...], _REPEATED] = ()
-    spot: Annotated[tuple[SpotTable, ...], _REPEATED] = ()
+    jitter: Annotated[tuple[JitterTable, ...], REPEATED] = ()
+    spurs: Annotated[tuple[SpursTable, ...], REPEATED] = ()
+    spot: Annotated[tuple[SpotTable, ...], REPEATED] = ()
     _warnings: tuple[Caveat, ...] = ()
 
     @property
@@ -194,6 +173,14 @@ class Spec(_Table):
         costs = self.limits.sir_min_db, self.limits.residual_max_deg, self.limits.snr_loss_max_db
         return any(each is not None for each in (self.link, *costs))
 
+    @property
+    def limit_count(self) -> int:
+        tables = [*filter(None, [self.mask]), *self.spot, *self.spurs, *self.jitter]
+        return len(tables) + len(self.limits.model_dump(exclude_none=True))
+
+    def __repr__(self) -> str:
+        return f"<Spec {self.name[:60]!r}: {self.limit_count} {'limit' if self.limit_count == 1 else 'limits'}>"
+
     def with_warnings(self, warnings: Iterable[Caveat]) -> Self:
         spec = self.model_copy()
         spec._warnings = tuple(warnings)
@@ -201,12 +188,12 @@ class Spec(_Table):
 
     @model_validator(mode="after")
     def _checks_something(self) -> Self:
-        if not (self.mask or self.spot or self.spurs or self.jitter or self.limits.model_dump(exclude_none=True)):
+        if not self.limit_count:
             raise InputError("there is nothing to check. Add a [mask], [[spot]], [[spurs]], [[jitter]] or [limits].")
         return self
 
 
-_TABLES: dict[str, type[_Table]] = {
+_TABLES: dict[str, type[TomlTable]] = {
     "at the top, before any table": Spec,
     "under [link]": LinkTable,
     "under [mask]": MaskTable,
@@ -215,10 +202,3 @@ _TABLES: dict[str, type[_Table]] = {
     "under [[spurs]]": SpursTable,
     "under [[spot]]": SpotTable,
 }
-
-
-def _nearest(key: str, table: type[_Table]) -> str:
-    for place, other in _TABLES.items():
-        if key in other.model_fields:
-            return f"It belongs {place}."
-    return f"Did you mean {_suggestion(key, table.model_fields)!r}?"

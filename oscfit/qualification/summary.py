@@ -10,8 +10,10 @@ import pandas as pd
 
 from oscfit.analysis.single_carrier.prediction import QUANTITIES
 from oscfit.estimate import UNKNOWN
+from oscfit.metrics.tables import jitter_label
 from oscfit.qualification.unit import Unit, UnreadUnit
 from oscfit.text import printable
+from oscfit.units import format_si
 
 # A spreadsheet runs a cell that starts with one of these, and in some languages splits a row at semicolons.
 _FORMULA_START = re.compile(r"(^|[;\n])(\s*[=+\-@])")
@@ -67,4 +69,7 @@ def _row(unit: Unit | UnreadUnit) -> dict[str, Any]:
     for check in unit.checks:
         row[f"{check.name}: value ({check.unit})"] = check.value
         row[f"{check.name}: margin ({check.margin_unit})"] = check.margin
-    return row
+    for jitter in unit.measurement.jitter:
+        band = jitter_label(jitter, unit.trace)
+        row |= {f"jitter, {band} (s)": jitter.jitter_s, f"RMS phase, {band} (deg)": jitter.rms_phase_deg}
+    return row | {f"noise at {format_si(hz, 'Hz')} (dBc/Hz)": db for hz, db in unit.measurement.spot_noise.items()}

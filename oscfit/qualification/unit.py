@@ -1,14 +1,17 @@
 """Everything that a report says of one unit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from oscfit.analysis.assessment import Assessment, assess
+from oscfit.display import Displayable
 from oscfit.errors import Caveat, merged
+from oscfit.files import PathLike
 from oscfit.fitting import Fit
+from oscfit.formats.given import as_trace
 from oscfit.link import DEFAULT_LINK, Link
 from oscfit.metrics.jitter import Jitter, jitter
 from oscfit.metrics.measurement import Measurement, usual_jitters
@@ -17,17 +20,18 @@ from oscfit.qualification.curve_checks import check_jitter, check_mask, check_sp
 from oscfit.qualification.evidence import Evidence
 from oscfit.qualification.model_checks import check_link, check_parameters
 from oscfit.qualification.spec import JitterTable, Spec
+from oscfit.qualification.spec_file import as_spec
 from oscfit.qualification.verdicts import Check, Verdict, combined
 from oscfit.spectrum import Trace
 from oscfit.spectrum.resolution import BANDWIDTH_PER_RBW
-from oscfit.spectrum.trace import require_trace
+from oscfit.units import checked_band, format_band
 
 if TYPE_CHECKING:
     from oscfit.validation import Validation
 
 
 @dataclass(frozen=True, kw_only=True)
-class Unit:
+class Unit(Displayable):
     """One oscillator: its measurement, its verdict if there is a `spec`, and its fit and link predictions."""
 
     name: str
@@ -53,6 +57,21 @@ class Unit:
     def verdict(self) -> Verdict | None:
         """None without a spec."""
         return combined(check.verdict for check in self.checks) if self.spec else None
+
+    @property
+    def has_named_link(self) -> bool:
+        """Whether the user or the spec asked about a link. Otherwise `link` is only an illustration."""
+        return not self.about_assumed_link
+
+    @property
+    def about_fit(self) -> tuple[Caveat, ...]:
+        """Those of the warnings that concern only the fit."""
+        codes = {each.code for each in self.fit.warnings} - {"smoothed-in-db"} if self.fit else {"not-fitted"}
+        codes = (codes | {"model-disagrees", "rests-on-bound"}) - {each.code for each in self.trace.warnings}
+        return tuple(each for each in self.warnings if each.code in codes and each not in self.about_assumed_link)
+
+    def __repr__(self) -> str:
+        return f"<Unit {self.name[:60]!r}: {self.verdict or 'no spec'}, {len(self.checks)} checks>"
 
     def to_dict(self) -> dict[str, Any]:
         source = self.trace.source
@@ -82,6 +101,7 @@ class UnreadUnit:
     verdict: Verdict = "inconclusive"
     checks: tuple[Check, ...] = ()
     about_assumed_link: tuple[Caveat, ...] = ()
+    about_fit: tuple[Caveat, ...] = ()
 
     @property
     def warnings(self) -> tuple[Caveat, ...]:
@@ -94,22 +114,23 @@ class UnreadUnit:
 
 
 def qualify(
-    trace: Trace,
+    trace: Trace | PathLike,
     *,
-    spec: Spec | None = None,
+    spec: Spec | PathLike | None = None,
     link: Link | None = None,
     fit_band_hz: tuple[float, float] | None = None,
     validate: bool = False,
     seed: int = 0,
     progress: Progress = no_progress,
+    jitter_bands_hz: Sequence[tuple[float, float]] = (),
 ) -> Unit:
     """Measure a trace, judge it against a spec, and add a fit and a link prediction where they are possible.
 
     Parameters
     ----------
-    trace : Trace
-    spec : optional
-        The limits, from `read_spec`. Without them there is no verdict.
+    trace : Trace or path
+    spec : path, optional
+        The limits: a spec's file, or what `read_spec` gave. Without them there is no verdict.
     link : Link, optional
         The default is the spec's link, or else 10 MBd at an Es/N0 of 10 dB.
     fit_band_hz : (float, float), optional
@@ -120,6 +141,8 @@ def qualify(
         The simulation's seed.
     progress : callable, optional
         Called with the work done and its total.
+    jitter_bands_hz : list of (float, float), optional
+        Also give the jitter in these bands of offsets, in Hz.
 
     Returns
     -------
@@ -129,12 +152,18 @@ def qualify(
     Examples
     --------
     >>> import oscfit
-    >>> oscfit.qualify(oscfit.read_trace("data/pll.csv"), spec=oscfit.read_spec("data/lo.toml")).verdict
+    >>> oscfit.qualify("data/pll.csv", spec="data/lo.toml").verdict
     'pass'
     """
-    require_trace(trace, "qualify")
-    limited = {table: _jitter_for(trace, table) for table in (spec.jitter if spec else ())}
-    measurement = Measurement.of(trace, [*filter(None, limited.values()), *usual_jitters(trace)])
+    trace, spec = as_trace(trace, "qualify"), as_spec(spec)
+    asked = {band_hz: _jitter_in(trace, band_hz) for band_hz in map(checked_band, jitter_bands_hz)}
+    limited = {table: _jitter_in(trace, table.band, table) for table in (spec.jitter if spec else ())}
+    measurement = Measurement.of(trace, filter(None, [*limited.values(), *asked.values(), *usual_jitters(trace)]))
+    outside = [
+        Caveat("setting-unused", f"There is no jitter for {format_band(band_hz)}: that band lies outside the trace.")
+        for band_hz, found in asked.items()
+        if found is None
+    ]
     is_assumed = not (link or validate or (spec and spec.concerns_link))
     link, about_link = chosen_link(spec, link)
     assessment = assess(trace, link, fit_band_hz=fit_band_hz)
@@ -145,7 +174,9 @@ def qualify(
 
         validation = validate_predictions(assessment.predictions, assessment.warnings, seed, progress)
     about_simulation = validation.warnings if validation else ()
-    warnings = merged(assessment.warnings, about_link, measurement.warnings, _about_spec(trace, spec), about_simulation)
+    warnings = merged(
+        assessment.warnings, about_link, measurement.warnings, _about_spec(trace, spec), outside, about_simulation
+    )
     about_unit = {*measurement.warnings, *(fit.warnings if fit else ())}
     about_prediction = [each for each in assessment.warnings if each not in about_unit and each.code != "not-fitted"]
     checks: list[Check] = []
@@ -179,10 +210,11 @@ def chosen_link(spec: Spec | None, link: Link | None) -> tuple[Link, list[Caveat
     return link or specified or DEFAULT_LINK, []
 
 
-def _jitter_for(trace: Trace, table: JitterTable) -> Jitter | None:
-    if table.band[1] <= trace.span_hz[0] or table.band[0] >= trace.span_hz[1]:
+def _jitter_in(trace: Trace, band_hz: tuple[float, float], weighting: JitterTable | None = None) -> Jitter | None:
+    if band_hz[1] <= trace.span_hz[0] or band_hz[0] >= trace.span_hz[1]:
         return None
-    return jitter(trace, band_hz=table.band, high_pass_hz=table.high_pass, low_pass_hz=table.low_pass)
+    high_pass_hz, low_pass_hz = (weighting.high_pass, weighting.low_pass) if weighting else (None, None)
+    return jitter(trace, band_hz=band_hz, high_pass_hz=high_pass_hz, low_pass_hz=low_pass_hz)
 
 
 def _about_spec(trace: Trace, spec: Spec | None) -> Iterator[Caveat]:

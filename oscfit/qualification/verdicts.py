@@ -19,6 +19,7 @@ class Check:
 
     The true value lies between `low` and `high`; an end that the trace leaves open is None. `offset_hz` is where the
     margin is worst. If the data give no value but only a bound, `bound` holds that, and the margin is the bound's.
+    `band_hz` is the band of a spur limit or a jitter limit.
     """
 
     name: str
@@ -35,9 +36,14 @@ class Check:
     reason: str = ""
     low: float | None = None
     high: float | None = None
+    band_hz: tuple[float, float] | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        return asdict(self) | {"band_hz": self.band_hz and list(self.band_hz)}
+
+    def __repr__(self) -> str:
+        margin = "" if self.margin is None else f", margin {self.margin:+.3g} {self.margin_unit}"
+        return f"<Check {self.name!r}: {self.verdict}{margin}>"
 
 
 @dataclass(frozen=True)
@@ -61,6 +67,7 @@ class Limit:
     limit: float
     unit: str
     is_minimum: bool = False
+    band_hz: tuple[float, float] | None = None
 
     def judge(
         self,

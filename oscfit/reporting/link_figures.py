@@ -29,10 +29,17 @@ _SIMULATED_MARKERS = {"model": "s", "trace": "o"}
 
 
 @style.styled()
-def rate_figure(predictions: Sequence[Prediction], validation: "Validation | None" = None) -> Figure:
-    """SIR and residual error against the symbol rate. The last prediction's link and optimum are marked."""
-    figure = style.new_figure(7.0, 2.8)
-    sir_axes, residual_axes = figure.subplots(1, 2)
+def rate_figure(
+    predictions: Sequence[Prediction], validation: "Validation | None" = None, given: Sequence[Axes] = ()
+) -> Figure:
+    """SIR and residual error against the symbol rate. The last prediction's link and optimum are marked.
+
+    If only one pair of axes is `given`, the residual error gets a scale on its right side.
+    """
+    shared = len(given) == 1
+    sir_axes, residual_axes = (
+        [given[0], given[0].twinx()] if shared else given or style.new_figure(7.0, 2.7).subplots(1, 2)
+    )
     relied_on = predictions[-1]
     marked_hz = {"This link": relied_on.link.symbol_rate_hz, "Best rate": relied_on.best_symbol_rate_hz}
     rates_hz = [rate_hz for rate_hz in marked_hz.values() if rate_hz]
@@ -40,9 +47,13 @@ def rate_figure(predictions: Sequence[Prediction], validation: "Validation | Non
 
     for prediction in predictions:
         rate_hz, sir, variance_rad2, shares = _curves(prediction, span_hz)
-        line = _LINES[prediction.basis] | {"label": BASIS_TITLES[prediction.basis]}
-        sir_axes.plot(rate_hz, 10 * np.log10(sir), **line)
-        residual_axes.plot(rate_hz, _degrees(variance_rad2), **line)
+        line: dict[str, Any] = _LINES[prediction.basis] | {"label": BASIS_TITLES[prediction.basis]}
+        left, right = line, line
+        if shared:
+            left = line | {"label": f"SIR, {line['label'].lower()}"}
+            right = line | {"label": f"Residual error, {line['label'].lower()}", "color": style.GREEN}
+        sir_axes.plot(rate_hz, 10 * np.log10(sir), **left)
+        residual_axes.plot(rate_hz, _degrees(variance_rad2), **right)
         for axes, share in zip((sir_axes, residual_axes), shares, strict=False):
             style.shade_where(axes, rate_hz, share > TOLERATED_SHARE, "Extrapolated")
     for axes in (sir_axes, residual_axes):
@@ -55,8 +66,9 @@ def rate_figure(predictions: Sequence[Prediction], validation: "Validation | Non
     sir_axes.set_ylabel("SIR, dB")
     residual_axes.set(ylabel="Residual error, degrees RMS", yscale="log")
     style.plain_log_ticks(residual_axes.yaxis)
+    residual_axes.grid(not shared)
     style.legend_above(sir_axes, residual_axes)
-    return figure
+    return style.figure_of(sir_axes)
 
 
 def _curves(
@@ -81,7 +93,7 @@ def _draw_simulated(sir_axes: Axes, residual_axes: Axes, validation: "Validation
         if comparison.points and comparison.quantity in ("sir_db", "residual_variance_rad2"):
             rate_hz, values = np.array(comparison.points).T
             axes, shown = (sir_axes, values) if comparison.quantity == "sir_db" else (residual_axes, _degrees(values))
-            marker, label = _SIMULATED_MARKERS[comparison.basis], f"Simulated, {comparison.basis}"
+            marker, label = _SIMULATED_MARKERS[comparison.basis], f"Simulated, {BASIS_TITLES[comparison.basis].lower()}"
             axes.plot(rate_hz, shown, marker, color=style.INK, fillstyle="none", mew=0.8, label=label, zorder=5)
 
 
@@ -92,7 +104,7 @@ def _degrees(variance_rad2: FloatArray) -> FloatArray:
 @style.styled()
 def tracking_figure(prediction: Prediction) -> Figure:
     """The phase noise in the link's band, and what an ideal smoother leaves of it."""
-    figure = style.new_figure(7.0, 2.5)
+    figure = style.new_figure(7.0, 2.3)
     axes = figure.subplots()
     receiver = Receiver.of(prediction.spectrum, prediction.link)
     offset_hz = BASEBAND_NU * prediction.link.symbol_rate_hz

@@ -8,10 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from oscfit.qualification.masks import Mask
+from oscfit.metrics.integrals import is_measured
+from oscfit.qualification.lot import Lot
 from oscfit.qualification.spec import LimitsTable
 from oscfit.qualification.unit import Unit
 from oscfit.reporting import style
+from oscfit.reporting.limit_marks import spur_marks
 from oscfit.reporting.spectrum_figures import finish_spectrum_axes
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.units import format_si
@@ -21,28 +23,33 @@ _LINES: dict[str | None, dict[str, Any]] = {
     None: {"color": style.BLUE, "linewidth": 0.5},
     "pass": {"color": "#A9C7DA", "linewidth": 0.5},
     "inconclusive": {"color": style.ORANGE, "linewidth": 0.6, "linestyle": ":"},
-    "fail": {"color": style.INK, "linewidth": 0.5},
+    "fail": {"color": style.INK, "linewidth": 0.6},
 }
 _PARAMETERS = {"l100_dbc_hz": "ℓ100, dBc/Hz", "f3db_hz": "f3dB, Hz", "linf_dbc_hz": "ℓ∞, dBc/Hz"}
 
 
 @style.styled()
-def overlay_figure(units: Sequence[Unit], mask: Mask | None, height_in: float) -> Figure:
-    """The noise of every unit as a mask judges it: without spurs and scatter."""
-    figure = style.new_figure(7.0, height_in)
-    axes = figure.subplots()
+def overlay_figure(lot: Lot, height_in: float = 4.0, axes: Axes | None = None) -> Figure:
+    """The noise of every unit as a mask judges it, without spurs and scatter, and the spurs of those that fail."""
+    axes, units = style.axes_or_new(axes, height_in), lot.measured
     for verdict, line in _LINES.items():
         if curves := [_outline(unit.trace) for unit in units if unit.verdict == verdict]:
             axes.plot(*np.hstack(curves), **line, label=f"{(verdict or 'units').capitalize()} ({len(curves)})")
+    failed = (
+        (unit, check) for unit in units for check in unit.checks if check.verdict == "fail" and check.unit == "dBc"
+    )
+    if marks := [mark[:2] for unit, check in failed for mark in spur_marks(unit.trace, check)]:
+        axes.plot(*zip(*marks, strict=True), "v", color=style.VERMILION, markersize=4, label="Spur over its limit")
     spans_hz = np.array([unit.trace.span_hz for unit in units])
-    finish_spectrum_axes(axes, (spans_hz.min(), spans_hz.max()), mask)
-    return figure
+    finish_spectrum_axes(axes, (spans_hz.min(), spans_hz.max()), lot.spec)
+    return style.figure_of(axes)
 
 
 def _outline(trace: Trace) -> FloatArray:
     """Offsets and levels, ending in a gap so that many traces make one line."""
     offset_hz = np.geomspace(*trace.span_hz, _POINTS_PER_TRACE)
-    return np.column_stack([[offset_hz, trace.smoothed.at(offset_hz)[0]], [np.nan, np.nan]])
+    level_db = np.where(is_measured(trace, offset_hz), trace.smoothed.at(offset_hz)[0], np.nan)
+    return np.column_stack([[offset_hz, level_db], [np.nan, np.nan]])
 
 
 @style.styled()

@@ -12,8 +12,14 @@ Part = dict[str, Any] | None
 Facts = Iterable[tuple[str, str]]
 
 
-def masthead(subject: str, name: str, known: Facts) -> Part:
-    return {"kind": "masthead", "subject": subject, "name": name, "facts": _stated(known)}
+def masthead(subject: str, name: str, pairs: Facts, lines: Facts, lab: str, address: str) -> Part:
+    """Two of the `pairs` share a row, and each of the `lines` has its own."""
+    known = {"facts": _stated(pairs), "lines": _stated(lines), "lab": lab, "address": address.replace("\n", ", ")}
+    return {"kind": "masthead", "subject": subject, "name": name, **known}
+
+
+def signatures(signers: Facts, scope: str) -> Part:
+    return {"kind": "signatures", "signers": list(signers), "scope": scope}
 
 
 def banner(word: str, words: str, tone: str = "neutral") -> Part:
@@ -35,7 +41,10 @@ def figure(drawn: Figure, caption: str, *, title: str = "", shows_caption: bool 
 
 
 def table(cells: Table, layout: str, size_pt: float = 8.2) -> Part:
-    """`layout` has a letter a column: l or r aligns it, and a capital lets it take the spare width."""
+    """`layout` has a letter a column: l or r aligns it, and a capital lets it share the spare width.
+
+    W is an L with a larger share.
+    """
     return {"kind": "table", **cells._asdict(), "layout": layout, "size_pt": size_pt} if cells.rows else None
 
 
@@ -61,9 +70,21 @@ def together(*parts: Part) -> Part:
     return {"kind": "together", "parts": present(parts)}
 
 
-def front(*parts: Part) -> Part:
-    """Page one, whose figures shrink until it fits."""
-    return {"kind": "front", "parts": present(parts)}
+def one_page(*parts: Part) -> Part:
+    """A page whose figures shrink until it fits."""
+    return {"kind": "one page", "parts": present(parts)}
+
+
+def height_in(part: Part) -> float:
+    """A rough estimate."""
+    if not part:
+        return 0.0
+    if part["kind"] == "columns":
+        return max(sum(map(height_in, column)) for column in part["columns"])
+    texts = [*part.get("items", ()), *filter(None, [part.get("words")])]
+    rows: float = len(part.get("rows", ())) + bool(part.get("header")) + len(part.get("lines", ()))
+    rows += len(part.get("facts", ())) / 2 + sum(0.3 + 0.7 * (1 + len(text) // 125) for text in texts)
+    return float(0.19 * rows + 0.3 * bool(part.get("title")) + {"masthead": 0.9, "banner": 0.3}.get(part["kind"], 0.08))
 
 
 def present(parts: Iterable[Part]) -> list[dict[str, Any]]:

@@ -2,24 +2,22 @@
 
 import datetime
 import io
-import os
 import re
 import zipfile
 from collections.abc import Iterator
 
-from oscfit import __version__
 from oscfit.errors import InputError
 from oscfit.files import PathLike, write_whole
 from oscfit.formats import trace_to_csv
 from oscfit.qualification.lot import Lot, lot_of
 from oscfit.qualification.unit import Unit
-from oscfit.reporting.common_pages import Details
-from oscfit.reporting.lot_pages import lot_pages, passed_over_table
+from oscfit.reporting.common_pages import TITLE
+from oscfit.reporting.details import Conditions, Details
+from oscfit.reporting.lot_pages import lot_pages
 from oscfit.reporting.typeset import Attachment, typeset
 from oscfit.reporting.unit_pages import unit_pages
 from oscfit.text import json_document
 
-_LONGEST_LABEL = 200
 MOST_ATTACHED_TRACES = 250  # more go into one archive, since Typst needs a third of a megabyte for each
 
 
@@ -34,6 +32,12 @@ def write_report(
     logo: PathLike | None = None,
     date: datetime.date | None = None,
     command: str = "",
+    lab: PathLike | None = None,
+    number: str = "",
+    customer: str = "",
+    conditions: Conditions = (),
+    instrument: str = "",
+    measured: datetime.date | None = None,
 ) -> None:
     """Write the PDF report of a unit or a lot, with its traces and its JSON attached.
 
@@ -51,70 +55,48 @@ def write_report(
         The date of issue. The default is `SOURCE_DATE_EPOCH`, or else today. The same inputs give the same bytes.
     command : str, optional
         The command that made the report, for its last page.
+    lab : path, optional
+        A lab file in TOML, with the lab's name, address, approver and logo, and its analyzers' calibrations.
+    number, customer : str, optional
+        The report's number, and whom it is for.
+    conditions : dict or list of str, optional
+        The conditions of the test, as {"Temperature": "-40 °C"} or ["Temperature=-40 °C"].
+    instrument : str, optional
+        The analyzer, where the trace does not name it or its serial number.
+    measured : datetime.date, optional
+        The date of the measurement, where the trace has none.
 
     Examples
     --------
     >>> import oscfit, tempfile
-    >>> unit = oscfit.qualify(oscfit.read_trace("data/pll.csv"))
+    >>> unit = oscfit.qualify("data/pll.csv")
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     oscfit.write_report(unit, f"{folder}/unit.pdf", serial="SN0042")
     """
     if not isinstance(result, Unit | Lot):
         raise InputError(f"write_report takes the result of qualify or qualify_lot, not a {type(result).__name__}.")
-    write_lot_report(
-        lot_of(result) if isinstance(result, Unit) else result,
-        path,
-        as_unit=isinstance(result, Unit),
-        device=device,
-        serial=serial,
-        operator=operator,
-        notes=notes,
-        logo=logo,
-        date=date,
-        command=command,
-    )
+    details = Details.checked(
+        device=device, serial=serial, operator=operator, notes=notes, logo=logo, date=date, command=command, lab=lab,
+        number=number, customer=customer, conditions=conditions, instrument=instrument, measured=measured,
+    )  # fmt: skip
+    lot = details.with_calibration(lot_of(result) if isinstance(result, Unit) else result)
+    write_lot_report(lot, path, details, as_unit=isinstance(result, Unit))
 
 
-def write_lot_report(
-    lot: Lot,
-    path: PathLike,
-    *,
-    as_unit: bool,
-    device: str,
-    serial: str,
-    operator: str,
-    notes: str,
-    logo: PathLike | None,
-    date: datetime.date | None,
-    command: str,
-) -> None:
+def write_lot_report(lot: Lot, path: PathLike, details: Details, *, as_unit: bool) -> None:
     """With `as_unit`, a lot of one gets a unit's pages, and still names the files that were passed over."""
-    require_short_labels(device=device, serial=serial, operator=operator)
-    details = Details(
-        device=device, serial=serial, operator=operator, notes=notes, date=date or _today(), command=command
-    )
-    pages = [*unit_pages(lot.measured[0], details), passed_over_table(lot)] if as_unit else lot_pages(lot, details)
-
-    name = device or (lot.units[0].name if as_unit else f"Lot of {len(lot.units)} units")
+    pages = unit_pages(lot, details) if as_unit else lot_pages(lot, details)
+    name = details.device or (lot.units[0].name if as_unit else f"Lot of {len(lot.units)} units")
     origins = sorted({f"{unit.trace.origin} data" for unit in lot.measured} - {"measured data"})
-    footer = " · ".join(filter(None, [name[:60], serial[:30], *origins, f"{details.date}", f"oscfit {__version__}"]))
-    title = f"Phase-noise qualification report: {name}"
-    pdf = typeset(pages, _attachments(lot), title=title, author=operator, footer=footer, logo=logo, date=details.date)
-    write_whole(path, pdf)
-
-
-def require_short_labels(**labels: str) -> None:
-    for name, label in labels.items():
-        if len(label) > _LONGEST_LABEL or "\n" in label:
-            raise InputError(
-                f"The {name} must be one line of at most {_LONGEST_LABEL} characters. Put more in the notes."
-            )
-
-
-def _today() -> datetime.date:
-    epoch = os.environ.get("SOURCE_DATE_EPOCH", "")
-    fixed = re.fullmatch(r"[0-9]{1,10}", epoch)
-    return datetime.datetime.fromtimestamp(int(epoch), datetime.UTC).date() if fixed else datetime.date.today()
+    number = details.number and f"Report {details.number}"
+    footer = " · ".join(filter(None, [number, name[:60], details.serial[:30], *origins, f"{details.date}"]))
+    title, author = f"{TITLE}: {name}", details.operator or details.lab.name
+    write_whole(
+        path,
+        typeset(
+            pages, _attachments(lot), title=title, author=author, footer=footer, logo=details.logo, date=details.date
+        ),
+    )
 
 
 def _attachments(lot: Lot) -> Iterator[Attachment]:

@@ -9,7 +9,6 @@
   pass: (rgb("#006B4E"), rgb("#E3F3EE")),
   fail: (rgb("#A83A00"), rgb("#FBE9DF")),
   inconclusive: (rgb("#7A5600"), rgb("#FDF3D8")),
-  doubt: (rgb("#7A5600"), rgb("#FDF3D8")),
   neutral: (accent, rgb("#EAF1F6")),
 )
 
@@ -30,7 +29,7 @@
 #show heading.where(level: 1): set text(size: 12.5pt)
 #show heading.where(level: 1): set block(above: 1.6em, below: 0.9em)
 #show heading.where(level: 2): set text(size: 9pt)
-#show heading.where(level: 2): set block(above: 1.7em, below: 0.7em)
+#show heading.where(level: 2): set block(above: 1.4em, below: 0.6em)
 
 // A long name without blanks may break anywhere rather than run off the page.
 #let wrapped(words) = if words.len() < 24 { words } else {
@@ -47,8 +46,8 @@
   for line in rest { linebreak() + text(size: 0.84em, fill: soft, line) }
 }
 
-#let facts(pairs, columns: (auto, 1fr)) = grid(
-  columns: columns, column-gutter: 1.2em, row-gutter: 0.75em,
+#let facts(pairs) = grid(
+  columns: (34mm, 1fr), column-gutter: 1.2em, row-gutter: 0.75em,
   ..pairs.map(((name, value)) => (text(fill: soft, wrapped(name)), wrapped(value))).flatten(),
 )
 
@@ -61,17 +60,47 @@
       [
         #text(size: 9pt, fill: accent, weight: "bold", part.subject)
         #v(-3pt)
-        #text(size: if part.name.len() > 45 { 12pt } else { 17pt }, weight: "bold", wrapped(part.name))
+        #text(size: if part.name.len() > 32 { 12pt } else { 17pt }, weight: "bold", wrapped(part.name))
       ],
-      if doc.logo != none { box(width: 45mm, height: 13mm, align(right, image(doc.logo, height: 13mm, fit: "contain"))) },
+      grid(
+        columns: 2, column-gutter: if doc.logo == none { 0em } else { 1em }, align: horizon,
+        if part.lab != "" or part.address != "" {
+          box(width: 58mm, align(right)[
+            #text(weight: "bold", wrapped(part.lab)) \
+            #text(size: 7.2pt, fill: soft, wrapped(part.address))
+          ])
+        },
+        if doc.logo != none {
+          let picture = image(doc.logo, height: 12mm)
+          context if measure(picture).width > 36mm { image(doc.logo, width: 36mm) } else { picture }
+        },
+      ),
     )
+    v(-2pt)
     line(length: 100%, stroke: 1pt + accent)
-    facts(part.facts, columns: (auto, 1fr, auto, 1fr))
+    let label(name) = text(fill: soft, name)
+    set text(size: 8.2pt)
+    grid(
+      columns: (auto, 1fr, auto, 1fr), column-gutter: 1.2em, row-gutter: 0.7em,
+      ..part.facts.map(((name, value)) => (label(name), wrapped(value))).flatten(),
+      ..if calc.odd(part.facts.len()) { ([], []) },
+      ..part.lines.map(((name, value)) => (label(name), grid.cell(colspan: 3, wrapped(value)))).flatten(),
+    )
+  } else if part.kind == "signatures" {
+    let field(name) = { v(9mm); line(length: 100%, stroke: 0.5pt + soft); v(-5pt); text(size: 7pt, fill: soft, name) }
+    block(breakable: false, above: 2em, {
+      grid(columns: (1fr, 1fr), column-gutter: 3em, ..part.signers.map(((role, name)) => [
+        #text(weight: "bold", fill: accent, role) #h(0.6em) #wrapped(name)
+        #grid(columns: (2fr, 1fr), column-gutter: 1em, field(if name == "" { "Name and signature" } else { "Signature" }), field("Date"))
+      ]))
+      v(2pt)
+      align(center, text(size: 7.6pt)[#text(fill: soft, part.scope) #h(1em) *End of report*])
+    })
   } else if part.kind == "banner" {
     let (strong, pale) = tones.at(part.tone)
-    block(width: 100%, fill: pale, stroke: (left: 3pt + strong), inset: (x: 9pt, y: 8pt), above: 1.3em, grid(
+    block(width: 100%, fill: pale, stroke: (left: 3pt + strong), inset: (x: 9pt, y: if part.tone == "neutral" { 5pt } else { 8pt }), above: 0.9em, grid(
       columns: (auto, 1fr), column-gutter: 1.5em, align: horizon,
-      text(size: if part.tone in ("neutral", "doubt") { 9pt } else { 15pt }, weight: "bold", fill: strong, part.word),
+      text(size: if part.tone == "neutral" { 9pt } else { 15pt }, weight: "bold", fill: strong, part.word),
       wrapped(part.words),
     ))
   } else if part.kind == "figure" {
@@ -79,7 +108,7 @@
       align(center, image(part.file, width: 100% * scale, alt: part.caption))
       if part.shows_caption { v(-4pt) + text(size: 7.2pt, fill: soft, part.caption) }
     })
-  } else if part.kind == "front" {
+  } else if part.kind == "one page" {
     // The figures shrink until all fits on the page.
     layout(room => {
       let at(scale) = block(width: room.width, part.parts.map(inner => render(inner, scale: scale)).join())
@@ -90,35 +119,29 @@
     set table.cell(breakable: false)
     let verdict-column = part.header.position(name => name == "Verdict")
     table(
-      columns: part.layout.clusters().map(letter => if letter in "LR" { 1fr } else { auto }),
+      columns: part.layout.clusters().map(letter => if letter == "W" { 1.3fr } else if letter in "LR" { 1fr } else { auto }),
       align: part.layout.clusters().map(letter => if letter in "rR" { right } else { left }),
-      stroke: (_, row) => (bottom: if row == 0 { 0.6pt + soft } else { 0.3pt + rule }),
-      inset: (x: 4.5pt, y: 3.6pt),
-      table.header(..part.header.map(name => text(weight: "bold", size: 0.92em, name))),
+      stroke: (_, row) => (bottom: if row == 0 and part.header.len() > 0 { 0.6pt + soft } else { 0.3pt + rule }),
+      inset: (x: 4.5pt, y: 3.2pt),
+      ..if part.header.len() > 0 { (table.header(..part.header.map(name => text(weight: "bold", size: 0.92em, name))),) },
       // Loops and bare strings: Typst remembers every call, which for a large lot would take a gigabyte.
       ..for row in part.rows {
-        // Text may run on into an empty last cell.
-        let runs-on = row.len() > 2 and row.last() == "" and part.layout.ends-with("lL") and verdict-column == none
         for (column, words) in row.enumerate() {
-          if runs-on and column >= row.len() - 2 {
-            if column == row.len() - 2 { (table.cell(colspan: 2, cell(words, false)),) }
-          } else if words.len() < 24 and "\n" not in words and column != verdict-column {
-            (words,)
-          } else {
-            (cell(words, column == verdict-column),)
-          }
+          let is-plain = words.len() < 24 and "\n" not in words and column != verdict-column
+          (if is-plain { words } else { cell(words, column == verdict-column) },)
         }
       },
     )
   } else if part.kind == "facts" {
+    set text(size: 7.8pt)
     facts(part.facts)
   } else if part.kind == "list" {
-    set text(size: 8.2pt)
-    list(tight: false, spacing: 0.85em, ..part.items.map(wrapped))
+    set text(size: 7.8pt)
+    list(tight: false, spacing: 0.75em, ..part.items.map(wrapped))
   } else if part.kind == "text" {
-    par(text(size: 7.6pt, fill: if part.quiet { soft } else { ink }, wrapped(part.words)))
+    par(text(size: if part.quiet { 7.2pt } else { 7.8pt }, fill: if part.quiet { soft } else { ink }, wrapped(part.words)))
   } else if part.kind == "columns" {
-    block(above: 1.7em, grid(
+    block(above: 1.4em, grid(
       columns: part.shares.map(share => share * 1fr), column-gutter: 2em,
       ..part.columns.map(column => column.map(render).join()),
     ))

@@ -1,4 +1,4 @@
-"""L(f) against offset: the trace with its fit, mask and spurs, and the fit's residuals."""
+"""L(f) against offset: the trace with its spurs and limits, and with its fit."""
 
 import math
 
@@ -7,9 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from oscfit.fitting import Fit
-from oscfit.qualification.masks import Mask
+from oscfit.qualification.spec import Spec
+from oscfit.qualification.unit import Unit
 from oscfit.reporting import style
+from oscfit.reporting.limit_marks import draw_limits, draw_violations, spur_tops
 from oscfit.spectrum import FloatArray, Trace
+from oscfit.text import printable
 
 _LABELLED_SPURS = 3
 _MOST_DRAWN_POINTS = 3000
@@ -17,67 +20,84 @@ _MARKED_POINTS_BELOW = 30
 
 
 @style.styled()
-def trace_figure(trace: Trace, mask: Mask | None = None, height_in: float = 4.0, fit: Fit | None = None) -> Figure:
+def trace_figure(trace: Trace, axes: Axes | None = None) -> Figure:
+    """On axes that already hold a trace, this one takes the next colour."""
+    earlier = [line for line in axes.lines if line.get_gid() == "trace"] if axes else []
+    shown_hz = axes.get_xlim() if axes and earlier else trace.span_hz
+    drawn = style.axes_or_new(axes, 4.0)
+    _draw_trace(drawn, trace, style.COLOURS[len(earlier) % len(style.COLOURS)], 1.0, named=axes is not None)
+    finish_spectrum_axes(drawn, (min(shown_hz[0], trace.span_hz[0]), max(shown_hz[1], trace.span_hz[1])), None)
+    if axes is None:
+        style.set_user_title(drawn, trace.title)
+    return style.figure_of(drawn)
+
+
+@style.styled()
+def unit_figure(unit: Unit, height_in: float = 4.0, axes: Axes | None = None) -> Figure:
+    axes = style.axes_or_new(axes, height_in)
+    _draw_trace(axes, unit.trace, style.BLUE, 1.5)
+    finish_spectrum_axes(axes, unit.trace.span_hz, unit.spec, legend=False)
+    draw_violations(axes, unit)
+    style.legend_above(axes)
+    return style.figure_of(axes)
+
+
+@style.styled()
+def fit_figure(fit: Fit, height_in: float = 5.2, axes: Axes | None = None, *, titled: bool = True) -> Figure:
+    """The trace and its fit. A figure of our own also shows their difference."""
+    if axes:
+        _draw_fit(axes, fit)
+        return style.figure_of(axes)
     figure = style.new_figure(7.0, height_in)
-    _draw_spectrum(figure.subplots(), trace, fit, mask)
-    return figure
-
-
-@style.styled()
-def residual_figure(fit: Fit) -> Figure:
-    figure = style.new_figure(7.0, 1.9)
-    _draw_residuals(figure.subplots(), fit)
-    return figure
-
-
-@style.styled()
-def fit_figure(fit: Fit) -> Figure:
-    """The trace and its fit, above their difference."""
-    figure = style.new_figure(7.0, 5.2)
     above, below = figure.subplots(2, sharex=True, height_ratios=(3, 1))
     _draw_residuals(below, fit)
-    _draw_spectrum(above, fit.trace, fit, None)
+    _draw_fit(above, fit)
     above.set_xlabel("")
-    style.set_user_title(above, fit.trace.title)
+    if titled:
+        style.set_user_title(above, fit.trace.title)
     return figure
 
 
-def finish_spectrum_axes(axes: Axes, span_hz: tuple[float, float], mask: Mask | None) -> None:
-    """Add the mask, and shade where it reaches outside the trace."""
-    low_hz, high_hz = span_hz
-    if mask:
-        mask_hz = np.append(mask.offset_hz, [high_hz] if mask.holds_beyond and high_hz > mask.offset_hz[-1] else [])
-        axes.plot(mask_hz, mask.level_at(mask_hz), "--", color=style.VERMILION, label="Mask", zorder=4)
-        low_hz, high_hz = min(low_hz, mask_hz[0]), max(high_hz, mask_hz[-1])
-    style.offset_axis(axes, (low_hz, high_hz))
+def finish_spectrum_axes(axes: Axes, span_hz: tuple[float, float], spec: Spec | None, *, legend: bool = True) -> None:
+    """Add the limits, and shade where they reach outside the trace."""
+    offsets_hz = [*span_hz, *draw_limits(axes, spec, span_hz[1])]
+    style.offset_axis(axes, (min(offsets_hz), max(offsets_hz)))
     style.shade_outside(axes, span_hz, "Not measured")
     axes.set_ylabel("L(f), dBc/Hz")
-    style.legend_above(axes)
+    if legend:
+        style.legend_above(axes)
 
 
-def _draw_trace(axes: Axes, trace: Trace, colour: str) -> None:
+def _draw_trace(axes: Axes, trace: Trace, colour: str, width: float, *, named: bool = False) -> None:
     marker = "o" if len(trace.offset_hz) < _MARKED_POINTS_BELOW else ""
-    axes.plot(*_envelope(trace), marker=marker, color=colour, linewidth=0.7, label=trace.origin.capitalize())
+    offset_hz, level_db = _envelope(trace)
+    gaps_at = np.searchsorted(offset_hz, [low_hz for low_hz, _ in trace.gaps_hz], side="right")
+    curve = np.insert([offset_hz, level_db], gaps_at, np.nan, axis=1)
+    # The blank keeps a name that starts with an underscore in the legend.
+    label = f" {printable(trace.title)[:60]}" if named and trace.title else trace.origin.capitalize()
+    axes.plot(*curve, marker=marker, color=colour, linewidth=width, label=label, gid="trace")
+    if trace.gaps_hz:
+        spans = [(low_hz, high_hz - low_hz) for low_hz, high_hz in trace.gaps_hz]
+        axes.broken_barh(
+            spans, (0, 1), transform=axes.get_xaxis_transform(), color=style.SHADE, label="Not measured", zorder=0
+        )
+    if trace.all_spurs:
+        _draw_spurs(axes, trace)
+
+
+def _draw_spurs(axes: Axes, trace: Trace) -> None:
     spurs = sorted(trace.all_spurs, key=lambda spur: -spur.level_dbc)
-    if not spurs:
-        return
-    # A spur's dBc is not on this axis's scale, so its mark stands over the curve.
     spur_hz = np.array([spur.offset_hz for spur in spurs])
-    after = np.clip(np.searchsorted(trace.offset_hz, spur_hz), 1, len(trace.offset_hz) - 1)
-    tops = np.maximum(trace.level_dbc_hz[after - 1], trace.level_dbc_hz[after]) + np.ptp(trace.level_dbc_hz) / 40
+    tops = spur_tops(trace, spur_hz)
     axes.plot(spur_hz, tops, "v", color=style.INK, markersize=3.5, label="Spur")
-    axes.margins(y=0.09)
-    decades, labelled = (
-        np.log10(spur_hz / trace.span_hz[0]) / math.log10(trace.span_hz[1] / trace.span_hz[0]),
-        list[float](),
-    )
-    for spur, top, place in list(zip(spurs, tops, decades, strict=True))[:_LABELLED_SPURS]:
+    axes.margins(y=0.1)
+    places = np.log10(spur_hz / trace.span_hz[0]) / math.log10(trace.span_hz[1] / trace.span_hz[0])
+    labelled: list[float] = []
+    for spur, top, place in list(zip(spurs, tops, places, strict=True))[:_LABELLED_SPURS]:
         if all(abs(place - other) > 0.1 for other in labelled):
             labelled.append(place)
             align = "left" if place < 0.05 else "right" if place > 0.95 else "center"
-            label = f"{spur.level_dbc:.0f} dBc"
-            text = axes.annotate(label, (spur.offset_hz, top), (0, 5), textcoords="offset points", ha=align, fontsize=7)
-            text.set_bbox({"facecolor": "white", "linewidth": 0, "pad": 0.5})  # a mask's dash could pass for its minus
+            style.label(axes, f"{spur.level_dbc:.0f} dBc", (spur.offset_hz, top), (0, 7), style.INK, align)
 
 
 def _envelope(trace: Trace) -> tuple[FloatArray, FloatArray]:
@@ -90,16 +110,15 @@ def _envelope(trace: Trace) -> tuple[FloatArray, FloatArray]:
     return np.repeat(trace.offset_hz[starts], 2), np.column_stack(extremes).ravel()
 
 
-def _draw_spectrum(axes: Axes, trace: Trace, fit: Fit | None, mask: Mask | None) -> None:
-    _draw_trace(axes, trace, style.GREY if fit else style.BLUE)
-    if fit:
-        offset_hz = np.geomspace(*fit.band_hz, 300)
-        label = "Fit (poor)" if fit.quality == "poor" else "Fit"
-        axes.plot(offset_hz, fit.level_at(offset_hz), color=style.BLUE, linewidth=1.6, label=label, zorder=3)
-        if fit.close_in and fit.l100_dbc_hz.value is not None:
-            alone = fit.oscillator.level_at(offset_hz)
-            axes.plot(offset_hz, alone, ":", color=style.BLUE, label="Without close-in noise", zorder=3)
-    finish_spectrum_axes(axes, trace.span_hz, mask)
+def _draw_fit(axes: Axes, fit: Fit) -> None:
+    _draw_trace(axes, fit.trace, style.BLUE, 1.0)
+    offset_hz = np.geomspace(*fit.band_hz, 300)
+    label = "Fit (poor)" if fit.quality == "poor" else "Fit"
+    axes.plot(offset_hz, fit.level_at(offset_hz), "--", color=style.INK, linewidth=1.1, label=label, zorder=3)
+    if fit.close_in and fit.l100_dbc_hz.value is not None:
+        alone = fit.oscillator.level_at(offset_hz)
+        axes.plot(offset_hz, alone, ":", color=style.GREY, label="Without close-in noise", zorder=3)
+    finish_spectrum_axes(axes, fit.trace.span_hz, None)
 
 
 def _draw_residuals(axes: Axes, fit: Fit) -> None:
@@ -108,4 +127,4 @@ def _draw_residuals(axes: Axes, fit: Fit) -> None:
     reach_db = max(1.0, 1.15 * float(np.abs(fit.bin_residual_db).max()))
     axes.set_ylim(-reach_db, reach_db)
     style.offset_axis(axes, fit.trace.span_hz)
-    axes.set_ylabel("Trace − fit, dB")
+    axes.set_ylabel("Residual, dB")

@@ -23,7 +23,7 @@ from oscfit.units import format_si
 # Okabe and Ito's palette. Lines that share a figure also differ in dash or marker.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
-INK, GREY, SHADE = "#1B1F24", "#8A9199", "#E9EBEE"
+INK, GREY, SHADE, DARK_ORANGE = "#1B1F24", "#8A9199", "#E9EBEE", "#9A6A00"
 
 _STYLE: dict[Any, Any] = {
     "font.family": FONT_FAMILY,
@@ -75,6 +75,34 @@ def new_figure(width_in: float = 7.0, height_in: float = 4.0) -> Figure:
     return _NotebookFigure(figsize=(width_in, height_in), layout="constrained")
 
 
+def axes_or_new(axes: Axes | None, height_in: float) -> Axes:
+    return axes or new_figure(7.0, height_in).subplots()
+
+
+def figure_of(axes: Axes) -> Figure:
+    figure = axes.figure.figure  # the first may be a subfigure
+    assert isinstance(figure, Figure)
+    return figure
+
+
+def label(
+    axes: Axes,
+    words: str,
+    at: tuple[float, float],
+    shift_pt: tuple[float, float],
+    colour: str,
+    align: str = "center",
+    **more: Any,
+) -> None:
+    """Words on a white ground, since a mask's dash could pass for a minus sign."""
+    ground = {"facecolor": "white", "linewidth": 0, "pad": 0.6, "alpha": 0.85}
+    text = axes.annotate(
+        words, at, shift_pt, textcoords="offset points", ha=align, fontsize=7, color=colour, zorder=7, **more
+    )
+    text.set_bbox(ground)
+    text.set_in_layout(False)
+
+
 def set_user_title(axes: Axes, title: str) -> None:
     """A title as it was typed, in whatever installed font has its letters."""
     title = printable(title)
@@ -122,6 +150,9 @@ def legend_above(*all_axes: Axes) -> None:
     handles = {
         label: handle for axes in all_axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
+    if not isinstance(all_axes[0].figure, _NotebookFigure):  # the rest of a user's figure is not ours to use
+        all_axes[0].legend(handles.values(), handles.keys())
+        return
     columns = len(handles) if len(handles) <= 6 else (len(handles) + 1) // 2
     all_axes[0].figure.legend(handles.values(), handles.keys(), loc="outside upper right", ncols=columns)
 

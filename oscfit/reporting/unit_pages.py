@@ -1,121 +1,151 @@
-"""The four pages of one unit's report."""
+"""The pages of one unit's report: the result, the measurement and its fit, the link, and the record."""
 
-from oscfit.analysis.single_carrier.caveats import is_extrapolated
-from oscfit.analysis.single_carrier.tables import QUANTITY_TITLES, prediction_table, quantity_words
-from oscfit.fitting.tables import fit_table
-from oscfit.metrics.tables import allan_table, jitter_table, spot_table, spur_table
-from oscfit.qualification.tables import check_table, verdict_reason
+from oscfit.analysis.single_carrier.tables import headline_table, prediction_table
+from oscfit.fitting.tables import fit_table, parameters, quality_words
+from oscfit.metrics.tables import allan_table, band_words, jitter_table, jitter_words, spot_table, spur_table
+from oscfit.qualification.lot import Lot
+from oscfit.qualification.tables import advice, check_table, mask_table, verdict_reason
 from oscfit.qualification.unit import Unit
 from oscfit.reporting import common_pages as common
-from oscfit.reporting import parts
+from oscfit.reporting import method, parts
+from oscfit.reporting.details import Details
 from oscfit.reporting.link_figures import rate_figure, tracking_figure
 from oscfit.reporting.parts import Part
-from oscfit.reporting.spectrum_figures import residual_figure, trace_figure
-from oscfit.spectrum.summary import trace_summary
+from oscfit.reporting.spectrum_figures import fit_figure, unit_figure
+from oscfit.spectrum.summary import chosen_trace_words, trace_summary
 from oscfit.text import Table
 from oscfit.units import format_si
 
-CHECK_LAYOUT = "lrrrlL"
 _MOST_SPURS = 12
-_PAGE_ONE_WARNING_CHARACTERS = 1700
+_MOST_BANDS_ON_PAGE_ONE = 4
 
 
-def unit_pages(unit: Unit, details: common.Details) -> list[Part]:
-    others = (warning for warning in unit.warnings if warning.code != "poor-fit")  # that one has a banner
-    warnings, remarks = common.sorted_warnings(others, _PAGE_ONE_WARNING_CHARACTERS)
+def unit_pages(lot: Lot, details: Details) -> list[Part]:
+    """`lot` holds the one unit."""
+    unit = lot.measured[0]
     return [
-        parts.front(*_summary(unit, details, warnings)),
-        *_measurement(unit),
-        *_link(unit),
-        *_provenance(unit, details, remarks),
+        _result(lot, details),
+        *parts.page(),
+        _measurement(unit),
+        *(_link(unit) if unit.fit or unit.has_named_link else ()),
+        *parts.page("Record of the test"),
+        *_validation(unit),
+        *common.closing(lot, details, _source(unit, details), "The trace as CSV, and all results as JSON"),
     ]
 
 
-def _summary(unit: Unit, details: common.Details, warnings: list[str]) -> list[Part]:
-    trace, verdict = unit.trace, unit.verdict
-    known = [*trace_summary(trace).items(), *details.facts(unit.spec)]
-    poor = [warning.message for warning in unit.warnings if warning.code == "poor-fit"]
-    height_in = common.figure_height_in(5.3, [*poor, *poor, *warnings, details.brief_notes], [trace])
-    parameters = unit.fit and fit_table(unit.fit)._replace(title="Oscillator (poor fit)" if poor else "Oscillator")
-    return [
-        parts.masthead("Phase-noise qualification report", details.device or unit.name, known),
-        parts.banner(verdict.upper() if verdict else "NO VERDICT", verdict_reason(unit), verdict or "neutral"),
-        *common.origin_banners([trace]),
-        *(parts.banner("POOR FIT", reason, "doubt") for reason in poor),
-        parts.figure(trace_figure(trace, common.mask_of(unit.spec), height_in, unit.fit), "Phase noise and its fit"),
-        parts.columns([parts.table(parameters, "llL") if parameters else None], _headline(unit), shares=(1.75, 1)),
-        parts.bullets("Read before relying on these numbers", warnings),
-        parts.text(details.brief_notes, title="Notes", quiet=False),
+def _result(lot: Lot, details: Details) -> Part:
+    unit = lot.measured[0]
+    trace, summary = unit.trace, trace_summary(unit.trace)
+    known = [(label, summary[label]) for label in ("Carrier", "Offset range")]
+    known.append(("Measured", details.measured_at(trace) or common.NOT_RECORDED))
+    wide = [
+        ("Instrument", details.instrument_of(trace) or common.NOT_RECORDED),
+        ("Data used", chosen_trace_words(trace)),
     ]
-
-
-def _headline(unit: Unit) -> list[Part]:
-    measured = unit.assessment.predictions[-1]
-    names = ("sir_db", "residual_deg", "evm_percent", "snr_loss_db", "best_symbol_rate_hz")
-    stars = {name: " *" if is_extrapolated(measured, name) else "" for name in names}
-    rows = [(QUANTITY_TITLES[name] + stars[name], quantity_words(measured, name)[0]) for name in names]
-    footnote = "\n* Rests on offsets that were not measured." if any(stars.values()) else ""
-    return [
-        parts.table(Table("Cost to the link, from the trace", ("", "Value"), rows), "Lr"),
-        parts.text(f"At {unit.link}.{footnote}"),
+    above = common.opening(lot, details, details.device or unit.name, known, verdict_reason(unit), wide)
+    below = [
+        parts.table(check_table(unit.checks, with_bounds=True), "Lrrrrl", 7.4),
+        parts.text(method.brief_rule(unit.spec)) if unit.spec else None,
+        parts.bullets("What would settle it", advice(unit.checks)),
+        *_main_results(unit),
+        *common.main_remarks(lot, details),
     ]
+    figure = unit_figure(unit, common.figure_height_in(5.8, [*above, *below]))
+    return parts.one_page(*above, parts.figure(figure, "The measured phase noise, with its limits"), *below)
 
 
-def _measurement(unit: Unit) -> list[Part]:
-    screen = unit.measurement
-    spurs = parts.table(spur_table(screen.spurs, _MOST_SPURS), "Lr")
-    allan = parts.table(allan_table(screen), "Lr")
-    bandwidth = parts.text(f"In a bandwidth of {format_si(unit.trace.span_hz[1], 'Hz')}.")
-    return [
-        *parts.page("Limits and measurement" if unit.checks else "Measurement"),
-        parts.table(check_table(unit.checks), CHECK_LAYOUT, 7.4),
-        parts.table(jitter_table(screen.jitter), "Lrrrrrr"),
-        parts.columns([parts.table(spot_table(screen), "Lr")], [spurs], [allan, allan and bandwidth]),
-        parts.figure(
-            residual_figure(unit.fit),
-            "Each point is one bin of the noise, without spurs.",
-            title="Fit residuals",
-            shows_caption=True,
+def _main_results(unit: Unit) -> list[Part]:
+    found, title = unit.measurement, "RMS jitter" if unit.trace.carrier_hz else "RMS phase"
+    bands = [
+        (band_words(j.band_hz, j.high_pass_hz, j.low_pass_hz), jitter_words(j, "\n"))
+        for j in found.jitter[:_MOST_BANDS_ON_PAGE_ONE]
+    ]
+    spots = spot_table(found).rows
+    across = Table("Spot noise, dBc/Hz", [hz for hz, _ in spots], [[level for _, level in spots]] * bool(spots))
+    results = [
+        parts.columns(
+            [parts.table(Table(title, (), bands), "Lr", 7.4)],
+            [parts.table(across, "R" * len(spots), min(7.4, 53 / max(len(spots), 1)))],
+            shares=(1, 1.75),
         )
-        if unit.fit
-        else None,
     ]
+    if fit := unit.fit:
+        values = "; ".join(f"{name} = {value} ({meaning})" for name, value, _, meaning in parameters(fit))
+        heading, _, verdict = quality_words(fit).partition(". ")
+        words = f"{verdict} " * (fit.quality == "poor") + values.replace("= <", "<").replace("= unknown", "is unknown")
+        results.append(parts.text(f"{words}.", title=heading, quiet=False))
+    if unit.has_named_link:
+        results.append(parts.table(headline_table(unit.assessment.predictions[-1]), "llL", 7.4))
+    return results
+
+
+def _measurement(unit: Unit) -> Part:
+    found, fit, mask = unit.measurement, unit.fit, common.mask_of(unit.spec)
+    levels = (
+        parts.table(mask_table(unit.trace, mask), "Lrrr", 7.6) if mask else parts.table(spot_table(found), "Lr", 7.6)
+    )
+    allan = parts.table(allan_table(found), "Lr", 7.6)
+    bandwidth = allan and parts.text(f"In a bandwidth of {format_si(unit.trace.span_hz[1], 'Hz')}.")
+    above = [
+        parts.heading("Measurement"),
+        parts.columns(
+            [levels],
+            [parts.table(spur_table(found.spurs, _MOST_SPURS), "Lr", 7.6)],
+            [allan, bandwidth],
+            shares=(1.7, 1, 1),
+        ),
+        parts.table(jitter_table(found.jitter), "Lrrrrrr", 7.6),
+    ]
+    if not fit:
+        return parts.one_page(*above, common.remarks("No fit", unit.about_fit))
+    above += [
+        parts.heading("Fit of the three-parameter model"),
+        parts.text(f"{quality_words(fit)} This grades the model, not the device.", quiet=False),
+        parts.table(fit_table(fit)._replace(title=""), "lllL", 7.6),
+    ]
+    remarks = common.remarks("Remarks on the fit", unit.about_fit)
+    figure = fit_figure(fit, common.figure_height_in(4.4, [*above, remarks]), titled=False)
+    return parts.one_page(*above, parts.figure(figure, "The fit, and its residuals"), remarks)
 
 
 def _link(unit: Unit) -> list[Part]:
     predictions = unit.assessment.predictions
-    bases = prediction_table(predictions, unit.assessment.intervals)._replace(title=str(unit.link))
-    poor = " The fit is poor, so the other two columns say little." if unit.fit and unit.fit.quality == "poor" else ""
-    pages = [
-        *parts.page("Link"),
-        parts.table(bases, "LRRR"),
-        parts.text(f"Rely on the trace column.{poor} A range under a value is its 95% interval from the fit."),
+    measured, compared = predictions[-1], prediction_table(predictions, unit.assessment.intervals)
+    poor = " The fit is poor, so the other two say little." if unit.fit and unit.fit.quality == "poor" else ""
+    assumed = "No link was named. This page shows an assumed link, and has no bearing on the verdict."
+    page = [
+        parts.heading("What the oscillator costs a radio link"),
+        None if unit.has_named_link else parts.banner("ILLUSTRATION", assumed),
+        parts.table(headline_table(measured), "llL", 7.6),
+        parts.table(compared._replace(title="By each method"), "L" + "R" * len(predictions), 7.4),
+        parts.text(f"Use the results from the measured curve.{poor} A range under a value is its 95% interval."),
         parts.figure(
             rate_figure(predictions, unit.validation), "SIR and residual error", title="Against the symbol rate"
         ),
     ]
-    if predictions[-1].sir_db is not None:
-        pages.append(
-            parts.figure(tracking_figure(predictions[-1]), "Phase noise", title="Before and after ideal tracking")
-        )
-    if unit.validation:
-        from oscfit.validation.tables import RULE, validation_table
-
-        checked = validation_table(unit.validation.comparisons, "Checked by simulation")
-        pages.append(parts.together(parts.table(checked, "Llrrrrl", 7.4), parts.text(RULE)))
-    return pages
+    if measured.sir_db is not None:
+        page.append(parts.figure(tracking_figure(measured), "Phase noise", title="Before and after ideal tracking"))
+    about_link = [each for each in unit.about_assumed_link if each.code != "default-link"]
+    return [*parts.page(), parts.one_page(*page, common.remarks("Remarks on the link", about_link))]
 
 
-def _provenance(unit: Unit, details: common.Details, remarks: list[str]) -> list[Part]:
+def _validation(unit: Unit) -> list[Part]:
+    if not unit.validation:
+        return []
+    from oscfit.validation.tables import RULE, validation_table
+
+    checked = validation_table(unit.validation.comparisons, "The link, checked by simulation")
+    return [parts.table(checked, "Llrrrrl", 7), parts.text(RULE)]
+
+
+def _source(unit: Unit, details: Details) -> list[tuple[str, str]]:
     trace, source = unit.trace, unit.trace.source
-    known = [("File", source.name), ("SHA-256", source.sha256), ("Format", source.format)] if source else []
-    known += [(name.capitalize(), choice) for name, choice in (source.choices.items() if source else ())]
-    known.append(("Settings", "; ".join(f"{name}: {value}" for name, value in trace.settings.items())))
-    page_break, *rest = common.provenance(details, unit.spec, known, "The trace as CSV, and all results as JSON")
-    # The simulation's table has already begun the last page.
-    return [
-        None if unit.validation else page_break,
-        *rest,
-        parts.bullets("Further remarks", remarks),
-        *common.closing(details, unit.spec),
+    known = [
+        ("Instrument", details.instrument_of(trace)),
+        ("Settings", "; ".join(f"{name}: {value}" for name, value in trace.settings.items())),
     ]
+    if source:
+        read_as = "; ".join([source.format, *(f"{name}: {choice}" for name, choice in source.choices.items())])
+        known += [("File", source.name), ("SHA-256", source.sha256), ("Read as", read_as)]
+    return known

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 
@@ -24,3 +26,14 @@ def test_without_a_carrier_it_gives_the_phase_and_says_what_is_missing(cli, tabl
 def test_a_bad_band_is_refused(cli, table, band, cause):
     run = cli("jitter", table, "--band", band)
     assert (run.status, cause in run.stderr) == (2, True)
+
+
+def test_several_files_get_a_row_each(cli, tmp_path):
+    lot = Path(__file__).parents[2] / "data" / "lot" / "SN000[12].csv"
+    run = cli("jitter", lot, tmp_path / "none.csv", "--band", "12k:20M")
+    assert (run.status, [line.split()[0] for line in run.stdout.splitlines() if "fs" in line]) == (
+        2,
+        ["SN0001.csv", "SN0002.csv"],
+    )
+    first, _ = cli("jitter", lot, "--json").json["units"]
+    assert first | {"schema": 1} == cli("jitter", lot.with_name("SN0001.csv"), "--json").json

@@ -83,7 +83,7 @@ def test_every_real_trace_gets_its_report(corpus):
         oscfit.write_report(unit, "a.pdf")
         first, second, *_ = (page.extract_text() for page in PdfReader("a.pdf").pages)
         assert unit.fit.quality in first, name
-        assert second.startswith("Limits and measurement"), name
+        assert second.startswith("Measurement"), name
 
 
 def test_demo_recovers_the_emulated_oscillator(cli):
@@ -93,4 +93,14 @@ def test_demo_recovers_the_emulated_oscillator(cli):
     assert unit["fit"]["l100_dbc_hz"]["value"] == pytest.approx(-92, abs=0.2)
     assert oscfit.read_trace("first try/demo.csv").origin == "emulated"
     text = [page.extract_text() for page in PdfReader("first try/demo.pdf").pages]
-    assert ("EMULATED DATA" in text[0], "Simulated, trace" in text[2]) == (True, True)
+    assert ("EMULATED DATA" in text[0], "Simulated, measured curve" in text[2]) == (True, True)
+
+
+def test_the_terminal_follows_page_one_and_fits_a_screen(cli):
+    run = cli("report", PLL, "--spec", SPEC, "--jitter-band", "1k:1M", "--fit-band", "200:50M")
+    order = [
+        run.stdout.index(words) for words in ("carrier 10 GHz", "PASS", "Margin", "1 kHz to 1 MHz", "Model fit", "Link")
+    ]
+    assert order == sorted(order)
+    assert len((run.stdout + run.stderr).splitlines()) <= 24
+    assert "SIR" not in cli("report", PLL).stdout

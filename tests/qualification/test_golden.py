@@ -25,7 +25,7 @@ def test_any_unit_passes_its_own_spec(seed):
 
 
 def test_real_units_pass_their_own_specs(corpus):
-    paths = [*corpus.glob("pnp__*-floor.pnp"), *corpus.glob("sa-rs__*"), *corpus.glob("rs-fswp__*")]
+    paths = [*corpus.glob("pnp__*-floor.pnp"), *corpus.glob("timelab-*"), *corpus.glob("rs-fswp__*")]
     assert [own_verdict(oscfit.read_trace(path), 6) for path in paths] == ["pass"] * 5
 
 

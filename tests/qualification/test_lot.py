@@ -1,5 +1,6 @@
 import csv
 import io
+import math
 
 import pytest
 
@@ -54,3 +55,18 @@ def test_a_summary_in_the_lots_folder_is_no_unit(folder, tmp_path):
     again = qualify_lot([folder, tmp_path / "summary.csv"], spec=SPEC).to_dict()
     assert again["units"] == lot.to_dict()["units"]
     assert [each["file"] for each in again["passed_over"]] == [str(tmp_path / "summary.csv")]
+
+
+def test_mean_spread_and_cpk_of_each_limit(tmp_path):
+    for number, shift_db in enumerate((-1, 0, 1)):
+        (tmp_path / f"{number}.csv").write_text(f"1e3,{-80 + shift_db}\n1e5,{-100 + shift_db}\n", encoding="utf-8")
+    (tmp_path / "short.csv").write_text("1e4,-120\n1e5,-130\n", encoding="utf-8")
+    spec = b"[mask]\npoints = [[1e3, -74], [1e5, -90]]\n[spot]\noffset = 1e3\nmax_dbc_hz = -77"
+    lot = oscfit.qualify_lot(tmp_path, spec=spec, jitter_bands_hz=[(2e4, 5e4)])
+    found = [
+        [each[key] for key in ("count", "mean", "standard_deviation", "cpk")] for each in lot.to_dict()["statistics"]
+    ]
+    assert found == [pytest.approx([3, 6, 1, 2]), pytest.approx([3, -80, 1, 1])]
+    row = lot.to_dataframe().iloc[1]
+    assert (row["noise at 10 kHz (dBc/Hz)"], row["spot 1 kHz: margin (dB)"]) == pytest.approx((-90, 3))
+    assert row["RMS phase, 20 kHz to 50 kHz (deg)"] == pytest.approx(math.degrees(math.sqrt(2e-5 * math.log(2.5))))
