@@ -4,6 +4,7 @@ import re
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from oscfit.arguments.checking import checked
 from oscfit.errors import InputError
 from oscfit.units import format_si, from_db, require_within
 
@@ -12,6 +13,7 @@ MODULATIONS = ("qpsk", "8psk", "16qam", "16apsk", "32apsk")
 LOOP_BANDWIDTHS_PER_RATE = (1e-12, 0.05)
 
 
+@checked
 @dataclass(frozen=True, kw_only=True)
 class Link:
     """A single-carrier link with root-raised-cosine pulses.

@@ -16,13 +16,15 @@ from oscfit.analysis.single_carrier.prediction import (
     predict_values_only,
     with_warnings,
 )
+from oscfit.arguments.checking import checked
 from oscfit.display import Displayable
 from oscfit.errors import Caveat, InputError, merged
 from oscfit.estimate import Estimate
+from oscfit.files import PathLike
 from oscfit.fitting import Fit, fit
+from oscfit.formats.given import as_spectrum
 from oscfit.link import Link
 from oscfit.spectrum import Spectrum, Trace
-from oscfit.spectrum.base import require_spectrum
 from oscfit.spectrum.trace import traces_in
 from oscfit.units import to_db
 
@@ -62,12 +64,13 @@ class Assessment(Displayable):
         }
 
 
-def assess(spectrum: Spectrum, link: Link, *, fit_band_hz: tuple[float, float] | None = None) -> Assessment:
+@checked
+def assess(spectrum: Spectrum | PathLike, link: Link, *, fit_band_hz: tuple[float, float] | None = None) -> Assessment:
     """Fit each trace, and predict a link from the paper's formulas, from the fitted model and from the measured curve.
 
     Parameters
     ----------
-    spectrum : Trace, Oscillator or a sum
+    spectrum : Trace, Oscillator, a sum, or the path of a trace file
     link : Link
     fit_band_hz : (float, float), optional
         Fit only these offsets, in Hz.
@@ -80,11 +83,11 @@ def assess(spectrum: Spectrum, link: Link, *, fit_band_hz: tuple[float, float] |
     Examples
     --------
     >>> import oscfit
-    >>> found = oscfit.assess(oscfit.read_trace("data/pll.csv"), oscfit.Link(symbol_rate_hz=10e6, snr_db=10))
+    >>> found = oscfit.assess("data/pll.csv", oscfit.Link(symbol_rate_hz=10e6, snr_db=10))
     >>> round(found.model.sir_db), round(found.trace.sir_db)
     (60, 60)
     """
-    require_spectrum(spectrum, "assess")
+    spectrum = as_spectrum(spectrum, "assess")
     trace = predict(spectrum, link) if traces_in(spectrum) else None
     intervals = {"trace": {name: trace.estimate(name) for name in QUANTITIES}} if trace else {}
     try:

@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any, Literal
 
-import numpy as np
-
+from oscfit.arguments.checking import checked
+from oscfit.arguments.seeds import Seed, generator
 from oscfit.emulator.bench import CARRIER_DBM, EmulatedBench
 from oscfit.emulator.connection import Connection
 from oscfit.emulator.device import Device
@@ -121,13 +121,14 @@ class Emulator:
             self._connections.remove(connection)
 
 
+@checked
 @contextmanager
 def emulate(
     model: str,
     *,
     oscillator: Spectrum | None = None,
     spurs: Iterable[Spur] | None = None,
-    seed: int | np.random.Generator = 0,
+    seed: Seed = 0,
     sweep_time_s: float = 0.02,
     scatter: bool = True,
     fault: str | None = None,
@@ -208,7 +209,7 @@ def emulate(
         oscillator=replace(oscillator, carrier_hz=carrier_hz) if isinstance(oscillator, Oscillator) else oscillator,
         carrier_hz=carrier_hz,
         spurs=tuple(sorted((*oscillator.all_spurs, *(chosen.spurs if spurs is None else spurs)))),
-        rng=np.random.default_rng(seed),
+        rng=generator(seed),
         sweep_time_s=sweep_time_s,
         scatter=scatter,
         fault=fault,

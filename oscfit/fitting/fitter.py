@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from oscfit.arguments.checking import checked
 from oscfit.errors import InputError, merged
+from oscfit.files import PathLike
 from oscfit.fitting.bins import rough_bins, weighted_bins
 from oscfit.fitting.curve import ModelCurve
 from oscfit.fitting.families.three_parameter.curve import CORNER, FLOOR, L100, ThreeParameterCurve
@@ -14,14 +16,15 @@ from oscfit.fitting.inference import Inference
 from oscfit.fitting.result import Fit
 from oscfit.fitting.scatter import Smoothing, find_smoothing
 from oscfit.fitting.search import refined, robust_cost, starting_curves
+from oscfit.formats.given import as_trace
 from oscfit.spectrum import FloatArray, Trace
-from oscfit.spectrum.trace import require_trace
 from oscfit.units import checked_band, format_band
 
 _FEWEST_POINTS = 4  # three parameters, and one point to check them
 
 
-def fit(trace: Trace, *, band_hz: tuple[float, float] | None = None) -> Fit:
+@checked
+def fit(trace: Trace | PathLike, *, band_hz: tuple[float, float] | None = None) -> Fit:
     """Fit L(f) = K/(f3dB² + f²) + F to the noise of `trace`, over `band_hz` or all of it.
 
     Spurs are left out. Close-in noise c/fⁿ is added as a separate term if it improves the fit enough. A parameter
@@ -29,8 +32,8 @@ def fit(trace: Trace, *, band_hz: tuple[float, float] | None = None) -> Fit:
 
     Parameters
     ----------
-    trace : Trace
-        The measured phase noise. No starting values are needed.
+    trace : Trace or path
+        The measured phase noise, or its file. No starting values are needed.
     band_hz : (float, float), optional
         The lowest and highest offset to fit, in Hz. The default is the whole trace.
 
@@ -42,18 +45,18 @@ def fit(trace: Trace, *, band_hz: tuple[float, float] | None = None) -> Fit:
     Raises
     ------
     InputError
-        If `trace` is not a `Trace`, or the band is not valid, lies outside it or holds fewer than four points.
+        If the file cannot be read, or the band is not valid, lies outside the trace or holds fewer than four points.
 
     Examples
     --------
     >>> import oscfit
-    >>> result = oscfit.fit(oscfit.read_trace("data/pll.csv"))
+    >>> result = oscfit.fit("data/pll.csv")
     >>> result.kind, result.quality
     ('locked', 'good')
     >>> round(result.l100_dbc_hz.value), round(result.f3db_hz.value, -3)
     (-93, 10000.0)
     """
-    require_trace(trace, "fit")
+    trace = as_trace(trace, "fit")
     inside = _points_inside(trace, band_hz)
     offset_hz, noise_db = trace.offset_hz[inside], trace.noise_dbc_hz[inside]
     fitted_band_hz = float(offset_hz[0]), float(offset_hz[-1])

@@ -3,8 +3,8 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
-from numpy.typing import ArrayLike
-
+from oscfit.arguments.arrays import RealValues
+from oscfit.arguments.checking import checked
 from oscfit.display import Displayable
 from oscfit.errors import Caveat
 from oscfit.estimate import Estimate
@@ -110,7 +110,8 @@ class Fit(Displayable):
     bin_residual_db: FloatArray = field(repr=False)
     _curve: ModelCurve = field(repr=False)
 
-    def level_at(self, offset_hz: ArrayLike) -> FloatArray:
+    @checked
+    def level_at(self, offset_hz: RealValues) -> FloatArray:
         """The whole fitted curve in dBc/Hz, close-in noise included."""
         return self._curve.level_at(offset_hz)
 

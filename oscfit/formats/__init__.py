@@ -1,6 +1,8 @@
-"""Trace files: whatever a lab saves is read, and our own format is written."""
+"""Trace files: whatever a lab saves is read, and our own format is written.
 
-from oscfit.formats.native import trace_to_csv as trace_to_csv
-from oscfit.formats.native import write_trace as write_trace
-from oscfit.formats.paths import expand_paths as expand_paths
-from oscfit.formats.reader import read_trace as read_trace
+Each name is imported on first use, so that the readers load only when a file is read.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)  # the names are in __init__.pyi

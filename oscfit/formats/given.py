@@ -1,28 +1,19 @@
 """Wherever a trace is wanted, its path works too."""
 
-import os
-
-from oscfit.errors import InputError
+from oscfit import formats
+from oscfit.arguments.checking import converted
+from oscfit.arguments.kinds import kind_of
 from oscfit.files import PathLike
-from oscfit.formats.reader import read_trace
 from oscfit.spectrum import Spectrum, Trace
-from oscfit.spectrum.base import SpectrumSum
+
+_PATH_OR_TRACE, _PATH_OR_SPECTRUM = kind_of(Trace | PathLike), kind_of(Spectrum | PathLike)
 
 
 def as_trace(given: Trace | PathLike, needed_by: str) -> Trace:
-    if isinstance(given, Trace):
-        return given
-    if isinstance(given, str | os.PathLike):
-        return read_trace(given)
-    kind = "a sum of spectra" if isinstance(given, SpectrumSum) else f"the type {type(given).__name__}"
-    raise InputError(f"{needed_by} needs one measured Trace or the path of its file, not {kind}.")
+    converted(given, _PATH_OR_TRACE, f"{needed_by}: the trace")
+    return given if isinstance(given, Trace) else formats.read_trace(given)
 
 
 def as_spectrum(given: Spectrum | PathLike, needed_by: str) -> Spectrum:
-    if isinstance(given, Spectrum):
-        return given
-    if isinstance(given, str | os.PathLike):
-        return read_trace(given)
-    raise InputError(
-        f"{needed_by} takes a Trace, its path, an Oscillator or their sum, not the type {type(given).__name__}."
-    )
+    converted(given, _PATH_OR_SPECTRUM, f"{needed_by}: the spectrum")
+    return given if isinstance(given, Spectrum) else formats.read_trace(given)

@@ -4,23 +4,26 @@ Text is percent-encoded wherever a spreadsheet could split, quote or recode it. 
 cell that starts with `#`, and no part of it can become a formula.
 """
 
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
 
 import numpy as np
 
+from oscfit.arguments.checking import checked
 from oscfit.errors import Caveat, InputError
 from oscfit.files import PathLike, write_whole
 from oscfit.formats.choice import Candidate, choose
 from oscfit.formats.document import Document, cut_off, damaged
+from oscfit.formats.given import as_trace
 from oscfit.formats.parsing.scan import Block, Line, joined
 from oscfit.formats.points import tidy
 from oscfit.spectrum import Spur, Trace
 from oscfit.spectrum.acquisition import Acquisition
-from oscfit.spectrum.trace import require_trace
 from oscfit.units import parse_quantity
 
 NAME = "oscfit"
@@ -32,12 +35,14 @@ _KEPT_AS_IS = " !#$&'()*+/<=>?@[\\]^`{}"
 _SIGNATURE = re.compile(r'^[" \t]*# *oscfit-trace *:', re.MULTILINE | re.IGNORECASE)
 
 
-def write_trace(trace: Trace, path: PathLike) -> None:
+@checked
+def write_trace(trace: Trace | PathLike, path: PathLike) -> None:
     """Save a trace in oscfit's CSV format, from which `read_trace` returns it unchanged.
 
     Parameters
     ----------
-    trace : Trace
+    trace : Trace or path
+        The trace, or a file of any format that `read_trace` knows.
         Offsets are written in Hz and levels in dBc/Hz, with the carrier, spurs, settings and warnings.
     path : str or path-like
         The file to write. An existing file is replaced, unless writing fails.
@@ -45,7 +50,7 @@ def write_trace(trace: Trace, path: PathLike) -> None:
     Raises
     ------
     InputError
-        If `trace` is not a `Trace` (a model or a sum, for example), or the file cannot be written.
+        If `trace` is a model or a sum, `path` is the file that it is read from, or a file cannot be read or written.
 
     Examples
     --------
@@ -55,16 +60,20 @@ def write_trace(trace: Trace, path: PathLike) -> None:
     ...     oscfit.read_trace(f"{folder}/copy.csv").name
     '10 GHz synthesizer'
     """
-    require_trace(trace, "write_trace")
-    write_whole(path, trace_to_csv(trace))
+    content = trace_to_csv(as_trace(trace, "write_trace"))
+    if not isinstance(trace, Trace) and os.path.isfile(path) and Path(path).samefile(trace):  # noqa: PTH113 (never raises)
+        raise InputError(f"Cannot write {path}: it is the file being read, which would be lost. Give another name.")
+    write_whole(path, content)
 
 
-def trace_to_csv(trace: Trace) -> bytes:
+@checked
+def trace_to_csv(trace: Trace | PathLike) -> bytes:
     """The content of the file that `write_trace` would write.
 
     Parameters
     ----------
-    trace : Trace
+    trace : Trace or path
+        The trace, or a file of any format that `read_trace` knows.
         Offsets are written in Hz and levels in dBc/Hz.
 
     Returns
@@ -75,7 +84,7 @@ def trace_to_csv(trace: Trace) -> bytes:
     Raises
     ------
     InputError
-        If `trace` is not a `Trace`.
+        If `trace` is a model or a sum, or its file cannot be read.
 
     Examples
     --------
@@ -84,7 +93,7 @@ def trace_to_csv(trace: Trace) -> bytes:
     >>> trace_to_csv(oscfit.Trace([1e3, 1e4], [-80, -95])).decode().splitlines()[-4:]
     ['offset_hz,level_dbc_hz', '1000.0,-80.0', '10000.0,-95.0', '# end']
     """
-    require_trace(trace, "trace_to_csv")
+    trace = as_trace(trace, "trace_to_csv")
     header = (f"# {key}: {value}".rstrip() for key, value in _header(trace))
     rows = map("{!r},{!r}".format, trace.offset_hz.tolist(), trace.level_dbc_hz.tolist())
     return "\n".join([*header, "offset_hz,level_dbc_hz", *rows, "# end", ""]).encode("ascii")

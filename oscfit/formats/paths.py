@@ -7,6 +7,7 @@ from collections.abc import Container, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
+from oscfit.arguments.checking import checked
 from oscfit.errors import InputError
 from oscfit.files import KEPT_NAME, PathLike
 from oscfit.formats.kinds import holds_table, kind_of, text_of
@@ -41,6 +42,7 @@ class Listing(NamedTuple):
     passed_over: tuple[PassedOver, ...]
 
 
+@checked
 def expand_paths(arguments: Iterable[PathLike]) -> list[Path]:
     """List the trace files that file names, folders and wildcards stand for.
 

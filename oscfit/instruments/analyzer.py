@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
 from datetime import datetime
 
+from oscfit.arguments.checking import checked
+from oscfit.arguments.kinds import Label
 from oscfit.errors import Caveat, InputError, InstrumentError, merged
 from oscfit.instruments.dialogue import Event
 from oscfit.instruments.driver import Driver, Request
@@ -40,6 +42,7 @@ class Analyzer:
         self.identity = port.identity
         self.driver = self._drivers[0].name
 
+    @checked
     def measure(
         self,
         *,
@@ -47,7 +50,7 @@ class Analyzer:
         stop_hz: float | None = None,
         averages: int | None = None,
         carrier_hz: float | None = None,
-        name: str = "",
+        name: Label = "",
         progress: Progress = no_progress,
     ) -> Trace:
         """Set the analyzer up, measure once, and read the result.
@@ -88,7 +91,8 @@ class Analyzer:
         request = Request(start_hz=start_hz, stop_hz=stop_hz, averages=averages, carrier_hz=carrier_hz)
         return self._take(request, name, progress, passive=False)
 
-    def read_screen(self, *, carrier_hz: float | None = None, name: str = "") -> Trace:
+    @checked
+    def read_screen(self, *, carrier_hz: float | None = None, name: Label = "") -> Trace:
         """Read the trace on the screen, with no reset, no trigger and no change of mode.
 
         Parameters

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from oscfit.errors import Caveat, InputError, InstrumentError, merged
+from oscfit.errors import Caveat, InstrumentError, merged
 from oscfit.instruments.numbers import EITHER_ORDER, is_on
 from oscfit.instruments.port import Port
 from oscfit.instruments.scpi import Scpi
@@ -41,8 +41,6 @@ class Request:
             checked_band((self.start_hz, self.stop_hz))
         if self.averages is not None:
             require_within("The number of averages", self.averages, 1, 1e6)
-            if self.averages != int(self.averages):
-                raise InputError(f"The number of averages must be whole, not {self.averages}.")
         require_carrier(self.carrier_hz)
 
 

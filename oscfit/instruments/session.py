@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
+from oscfit.arguments.checking import checked
 from oscfit.errors import InputError
 from oscfit.files import PathLike, require_writable
 from oscfit.instruments.analyzer import Analyzer
@@ -14,6 +15,7 @@ from oscfit.spectrum import Trace
 from oscfit.units import require_within
 
 
+@checked
 @contextmanager
 def connect(
     resource: str,
@@ -76,6 +78,7 @@ def connect(
         yield Analyzer(Port(recorder, timeout_s, io_timeout_s), chosen, recorder.note)
 
 
+@checked
 def replay(path: PathLike) -> Trace:
     """Run the driver against a recorded dialogue, without an instrument.
 
@@ -114,6 +117,8 @@ def replay(path: PathLike) -> Trace:
         while call := playback.next_call():
             take = analyzer.read_screen if call["call"] == "read_screen" else analyzer.measure
             arguments, name, at = dict(call["with"]), str(call["name"]), str(call["at"])
+            if not all(isinstance(value, int | float) for value in arguments.values()):
+                raise TypeError(arguments)
             trace = replace(take(name=name, **arguments), measured_at=at)
     except (KeyError, TypeError) as error:
         raise InputError(f"{path} is damaged: its heading or a call is incomplete. Record it again.") from error

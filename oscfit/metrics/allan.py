@@ -4,7 +4,10 @@ import math
 
 import numpy as np
 
+from oscfit.arguments.checking import checked
 from oscfit.errors import InputError
+from oscfit.files import PathLike
+from oscfit.formats.given import as_spectrum
 from oscfit.metrics.integrals import continued_density, powers_between, require_span, segment_integrals, spur_arrays
 from oscfit.spectrum import FloatArray, Spectrum
 
@@ -16,7 +19,8 @@ _X_EDGES = np.concatenate([np.geomspace(1e-6, 1, 600, endpoint=False), np.linspa
 _MEAN_SINE4 = 3 / 8
 
 
-def allan_deviation(trace: Spectrum) -> dict[float, float]:
+@checked
+def allan_deviation(trace: Spectrum | PathLike) -> dict[float, float]:
     """The Allan deviation σy(τ), computed from the phase noise.
 
     σy² = 2∫ Sy·sin⁴(πfτ)/(πfτ)² df with Sy = 2f²·L/f0², spurs included (IEEE Std 1139). The measurement bandwidth is
@@ -24,7 +28,7 @@ def allan_deviation(trace: Spectrum) -> dict[float, float]:
 
     Parameters
     ----------
-    trace : Trace, or a sum with a Trace in it
+    trace : Trace, the path of its file, or a sum with a Trace in it
         It needs a carrier frequency.
 
     Returns
@@ -38,6 +42,7 @@ def allan_deviation(trace: Spectrum) -> dict[float, float]:
     >>> f"{oscfit.allan_deviation(oscfit.read_trace('data/vco.csv'))[1e-5]:.1e}"
     '1.3e-07'
     """
+    trace = as_spectrum(trace, "allan_deviation")
     require_span(trace, "allan_deviation")
     if trace.carrier_hz is None:
         raise InputError("The Allan deviation needs the carrier frequency: give it with `carrier_hz`.")

@@ -8,7 +8,6 @@ from scipy.special import exprel
 
 from oscfit.errors import InputError
 from oscfit.spectrum import FloatArray, Spectrum, Trace
-from oscfit.spectrum.base import require_spectrum
 from oscfit.spectrum.trace import traces_in
 
 _START_DECADES = 0.5
@@ -75,7 +74,6 @@ def is_measured(spectrum: Spectrum, offset_hz: FloatArray) -> NDArray[np.bool_]:
 
 def require_span(spectrum: Spectrum, needed_by: str) -> None:
     """Refuse a model, which has no first and last offset, and traces that have no offsets in common."""
-    require_spectrum(spectrum, needed_by)
     if not spectrum.span_hz[0] < spectrum.span_hz[1] < math.inf:
         raise InputError(f"{needed_by} needs a measured span of offsets: a Trace, or a sum whose traces overlap.")
 

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from oscfit.arguments.checking import checked
 from oscfit.errors import Caveat, InputError, merged
+from oscfit.files import PathLike
+from oscfit.formats.given import as_spectrum
 from oscfit.metrics.integrals import covered_hz, is_measured, offset_grid, segment_integrals, spur_arrays
 from oscfit.metrics.scatter import about_scatter
 from oscfit.spectrum import FloatArray, Spectrum
-from oscfit.spectrum.base import require_spectrum
 from oscfit.units import checked_band, format_band, format_si, require_within, to_db
 
 NO_CARRIER = Caveat(
@@ -46,8 +48,9 @@ class Jitter:
         return values | {"band_hz": list(self.band_hz)}
 
 
+@checked
 def jitter(
-    spectrum: Spectrum,
+    spectrum: Spectrum | PathLike,
     *,
     band_hz: tuple[float, float] | None = None,
     high_pass_hz: float | None = None,
@@ -59,7 +62,7 @@ def jitter(
 
     Parameters
     ----------
-    spectrum : Trace, Oscillator or a sum
+    spectrum : Trace, Oscillator, a sum, or the path of a trace file
     band_hz : (float, float), optional
         The lowest and the highest offset, in Hz. The default is the whole trace.
     high_pass_hz, low_pass_hz : float, optional
@@ -73,11 +76,11 @@ def jitter(
     Examples
     --------
     >>> import oscfit
-    >>> found = oscfit.jitter(oscfit.read_trace("data/pll.csv"), band_hz=(12e3, 20e6))
+    >>> found = oscfit.jitter("data/pll.csv", band_hz=(12e3, 20e6))
     >>> f"{found.jitter_s * 1e15:.0f} fs"
     '422 fs'
     """
-    require_spectrum(spectrum, "jitter")
+    spectrum = as_spectrum(spectrum, "jitter")
     band_hz = _checked_band(spectrum, band_hz)
     for name, corner_hz in (("The high-pass corner", high_pass_hz), ("The low-pass corner", low_pass_hz)):
         if corner_hz is not None:

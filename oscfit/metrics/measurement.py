@@ -7,7 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from oscfit.arguments.checking import checked
 from oscfit.errors import Caveat, merged
+from oscfit.files import PathLike
+from oscfit.formats.given import as_spectrum
 from oscfit.metrics.allan import allan_deviation
 from oscfit.metrics.integrals import covered_hz, is_measured, require_span
 from oscfit.metrics.jitter import Jitter, jitter
@@ -67,12 +70,13 @@ def usual_jitters(trace: Trace) -> list[Jitter]:
     return [jitter(trace, band_hz=band_hz) for band_hz in ([DATA_SHEET_BAND_HZ, None] if covers else [None])]
 
 
-def spot_noise(trace: Spectrum) -> dict[float, float]:
+@checked
+def spot_noise(trace: Spectrum | PathLike) -> dict[float, float]:
     """The noise at each decade of offset, without spurs and averaged over a tenth of a decade.
 
     Parameters
     ----------
-    trace : Trace, or a sum with a Trace in it
+    trace : Trace, the path of its file, or a sum with a Trace in it
 
     Returns
     -------
@@ -85,6 +89,7 @@ def spot_noise(trace: Spectrum) -> dict[float, float]:
     >>> round(oscfit.spot_noise(oscfit.read_trace("data/pll.csv"))[1e5])
     -93
     """
+    trace = as_spectrum(trace, "spot_noise")
     require_span(trace, "spot_noise")
     first_hz, last_hz = covered_hz(trace)
     offset_hz = np.array([10.0**n for n in range(math.ceil(math.log10(first_hz)), math.floor(math.log10(last_hz)) + 1)])

@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from oscfit.arguments.checking import checked
+from oscfit.arguments.seeds import generator
 from oscfit.errors import Caveat, InputError
 from oscfit.files import OnKept, PathLike, keeping, make_folder, require_writable, write_whole
 from oscfit.formats.outputs import require_safe_output
@@ -45,6 +45,7 @@ class Reproduction:
         }
 
 
+@checked
 def reproduce(
     folder: PathLike,
     *,
@@ -79,8 +80,7 @@ def reproduce(
     Reproduction
         The `files` written, the `claims` tested by each figure, and any `warnings`.
     """
-    if seed < 0:
-        raise InputError(f"The seed must not be negative, and this is {seed}.")
+    rngs = generator(seed).spawn(len(_FIGURES))
     readme = make_folder(folder) / "README.md"
     files = (readme, *(readme.with_name(f"{name}.{kind}") for name in _FIGURES for kind in ("png", "csv")))
     for path in files:
@@ -93,9 +93,7 @@ def reproduce(
 
     plates: dict[str, Plate] = {}
     done, total = 0, sum(share for _, share in _FIGURES.values())
-    for (name, (make, share)), rng in zip(
-        _FIGURES.items(), np.random.default_rng(seed).spawn(len(_FIGURES)), strict=True
-    ):
+    for (name, (make, share)), rng in zip(_FIGURES.items(), rngs, strict=True):
         progress(done, total)
         plates[name] = make(
             Setup(quick=quick, rng=rng, workers=workers, progress=part_of(progress, done, share, total))

@@ -9,7 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
+from oscfit.arguments.arrays import ComplexValues, RealValues
+from oscfit.arguments.checking import checked
 from oscfit.errors import InputError
+from oscfit.files import PathLike
+from oscfit.formats.given import as_spectrum
 from oscfit.link import Link
 from oscfit.simulation.modulation import ComplexArray
 from oscfit.simulation.phase_noise import generate_phase, require_record, shaped_phase
@@ -26,18 +30,26 @@ class Reception:
     samples: ComplexArray
     main_tap: ComplexArray
 
-    def sir(self, symbols: ArrayLike) -> float:
+    @checked
+    def sir(self, symbols: ComplexValues) -> float:
         """E|g0|²/E|y − x·g0|², as a ratio. Any white noise in the samples counts as interference."""
         rest = float(np.mean(np.abs(self.samples - np.asarray(symbols) * self.main_tap) ** 2, dtype=float))
         return float(np.mean(np.abs(self.main_tap) ** 2, dtype=float)) / rest if rest else math.inf
 
-    def residual_variance_rad2(self, estimate_rad: ArrayLike) -> float:
+    @checked
+    def residual_variance_rad2(self, estimate_rad: RealValues) -> float:
         """The mean square of the angle between the main tap and a tracker's estimate."""
         return float(np.mean(wrapped(np.angle(self.main_tap) - np.asarray(estimate_rad)) ** 2, dtype=float))
 
 
+@checked
 def waveform_channel(
-    symbols: ArrayLike, spectrum: Spectrum, link: Link, rng: np.random.Generator, *, oversampling: int = 5
+    symbols: ComplexValues,
+    spectrum: Spectrum | PathLike,
+    link: Link,
+    rng: np.random.Generator,
+    *,
+    oversampling: int = 5,
 ) -> Reception:
     """Send symbols through pulse shaping, phase noise, white noise and the matched filter.
 
@@ -49,8 +61,8 @@ def waveform_channel(
     symbols : array_like
         The transmitted complex symbols, of unit mean energy. As complex64 they are processed in single precision: twice
         as fast, and good to 120 dB.
-    spectrum : Spectrum
-        The phase noise: a `Trace`, an `Oscillator`, a sum, or any other `Spectrum`.
+    spectrum : Spectrum or path
+        The phase noise: a `Trace` or the path of its file, an `Oscillator`, a sum, or any other `Spectrum`.
     link : Link
         Gives the symbol rate, the SNR and the roll-off.
     rng : numpy.random.Generator
@@ -73,21 +85,25 @@ def waveform_channel(
     >>> print(f"SIR {10 * np.log10(received.sir(symbols)):.0f} dB")
     SIR 48 dB
     """
+    spectrum = as_spectrum(spectrum, "waveform_channel")
     block = checked_symbols(symbols)
-    if oversampling != int(oversampling) or oversampling < least_oversampling(link.roll_off):
+    if oversampling < least_oversampling(link.roll_off):
         raise InputError(
             f"At roll-off {link.roll_off:g} the oversampling must be a whole number of at least "
             f"{least_oversampling(link.roll_off)}, not {oversampling:g}: less would alias."
         )
     count, period = len(block), fft.next_fast_len(len(block), real=True)
     padded = np.concatenate([block, rng.choice(block, period - count)])
-    phase = shaped_phase(spectrum, period * int(oversampling), link.symbol_rate_hz * oversampling, rng)
+    phase = shaped_phase(spectrum, period * oversampling, link.symbol_rate_hz * oversampling, rng)
     clean = modulate_and_match(padded, phase, link.roll_off)
     # White noise leaves a matched Nyquist filter as independent samples, so it can be added there.
     return Reception(_with_noise(clean.samples[:count], link, rng), clean.main_tap[:count])
 
 
-def discrete_channel(symbols: ArrayLike, spectrum: Spectrum, link: Link, rng: np.random.Generator) -> Reception:
+@checked
+def discrete_channel(
+    symbols: ComplexValues, spectrum: Spectrum | PathLike, link: Link, rng: np.random.Generator
+) -> Reception:
     """Rotate each symbol by the phase noise, and add white noise.
 
     This is the paper's z[k] = x[k]·exp(jθ[k]) + w[k], which has no filter and so no intersymbol interference.
@@ -96,8 +112,8 @@ def discrete_channel(symbols: ArrayLike, spectrum: Spectrum, link: Link, rng: np
     ----------
     symbols : array_like
         The transmitted complex symbols, of unit mean energy.
-    spectrum : Spectrum
-        The phase noise: a `Trace`, an `Oscillator`, a sum, or any other `Spectrum`.
+    spectrum : Spectrum or path
+        The phase noise: a `Trace` or the path of its file, an `Oscillator`, a sum, or any other `Spectrum`.
     link : Link
         Gives the symbol rate and the SNR.
     rng : numpy.random.Generator
@@ -118,6 +134,7 @@ def discrete_channel(symbols: ArrayLike, spectrum: Spectrum, link: Link, rng: np
     >>> print(f"SNR {10 * np.log10(received.sir(symbols)):.0f} dB")
     SNR 10 dB
     """
+    spectrum = as_spectrum(spectrum, "discrete_channel")
     block = checked_symbols(symbols)
     phasor = _phasor(generate_phase(spectrum, len(block), link.symbol_rate_hz, rng), block.dtype)
     return Reception(_with_noise(block * phasor, link, rng), phasor)

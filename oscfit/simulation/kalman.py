@@ -4,9 +4,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from oscfit.arguments.arrays import RealValues
+from oscfit.arguments.checking import checked
 from oscfit.errors import InputError
+from oscfit.files import PathLike
+from oscfit.formats.given import as_spectrum
 from oscfit.simulation.compiled import kernel
 from oscfit.spectrum import FloatArray, Oscillator, Spectrum
 from oscfit.units import from_db, require_within
@@ -14,6 +17,7 @@ from oscfit.units import from_db, require_within
 _SLOWEST = 3e-5  # cycles per symbol, about one per frame. Slower noise acts as a constant phase.
 
 
+@checked
 @dataclass(frozen=True)
 class PhaseModel:
     """θ[k] = c[k] + white noise, with c[k] = pole·c[k−1] + a Gaussian step. A pole of 1 is free-running."""
@@ -33,8 +37,9 @@ class PhaseModel:
         return (1 - self.pole**2) / self.step_variance_rad2
 
 
+@checked
 def kalman_smooth(
-    observed_rad: ArrayLike, noise_variance_rad2: ArrayLike, model: PhaseModel
+    observed_rad: RealValues, noise_variance_rad2: RealValues, model: PhaseModel
 ) -> tuple[FloatArray, FloatArray]:
     """Estimate the phase at each symbol from all noisy observations, both earlier and later ones.
 
@@ -110,7 +115,8 @@ def _smooth(
     return mean, variance
 
 
-def phase_model(spectrum: Spectrum, symbol_rate_hz: float, noise_variance_rad2: float) -> PhaseModel:
+@checked
+def phase_model(spectrum: Spectrum | PathLike, symbol_rate_hz: float, noise_variance_rad2: float) -> PhaseModel:
     """The model of the phase, AR(1) plus white noise, that `kalman_smooth` should use for a spectrum.
 
     An `Oscillator` is exactly such a process: a = exp(−2π·f3dB·Ts), σu² = (πK/f3dB)(1 − a²) and σf² = F·Rs (Piemontese,
@@ -118,8 +124,8 @@ def phase_model(spectrum: Spectrum, symbol_rate_hz: float, noise_variance_rad2: 
 
     Parameters
     ----------
-    spectrum : Spectrum
-        The phase noise: a `Trace`, an `Oscillator`, a sum, or any other `Spectrum`.
+    spectrum : Spectrum or path
+        The phase noise: a `Trace` or the path of its file, an `Oscillator`, a sum, or any other `Spectrum`.
     symbol_rate_hz : float
         Symbol rate Rs = 1/Ts, in Bd.
     noise_variance_rad2 : float
@@ -137,6 +143,7 @@ def phase_model(spectrum: Spectrum, symbol_rate_hz: float, noise_variance_rad2: 
     >>> print(f"{model.pole:.4f} {model.step_variance_rad2:.4f}")
     0.9937 0.0039
     """
+    spectrum = as_spectrum(spectrum, "phase_model")
     if type(spectrum) is not Oscillator:  # a subclass may add noise or spurs
         return _best_model(spectrum, symbol_rate_hz, noise_variance_rad2)
     decay = 4 * math.pi * spectrum.f3db_hz / symbol_rate_hz

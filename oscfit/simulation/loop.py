@@ -3,8 +3,9 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from oscfit.arguments.arrays import ComplexValues
+from oscfit.arguments.checking import checked
 from oscfit.errors import InputError
 from oscfit.link import Link
 from oscfit.simulation.compiled import kernel
@@ -17,7 +18,8 @@ _LEAST_LEVEL = 0.5  # limits the gain when the loop is out of lock
 _STARTING_WEIGHT = 100  # symbols
 
 
-def carrier_loop(samples: ArrayLike, symbols: ArrayLike, link: Link) -> FloatArray:
+@checked
+def carrier_loop(samples: ComplexValues, symbols: ComplexValues, link: Link) -> FloatArray:
     """Track the carrier phase with a second-order phase-locked loop that knows the transmitted symbols.
 
     Each estimate uses only that sample and those before it. The loop has a damping of 0.707. It integrates by the

@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from oscfit.arguments.arrays import ComplexValues, RealValues
+from oscfit.arguments.checking import checked
 from oscfit.errors import InputError
 from oscfit.link import MODULATIONS
 from oscfit.spectrum import FloatArray
@@ -63,16 +65,19 @@ class Constellation:
     def bits_per_symbol(self) -> int:
         return len(self.points).bit_length() - 1
 
+    @checked
     def random_symbols(self, count: int, rng: np.random.Generator) -> ComplexArray:
         return self.points[rng.integers(len(self.points), size=count)]
 
-    def modulate(self, bits: ArrayLike) -> ComplexArray:
+    @checked
+    def modulate(self, bits: RealValues) -> ComplexArray:
         labels = np.uint8(0)
         for bit in self._by_position(checked_bits(bits)):
             labels = 2 * labels + bit
         return np.asarray(self.points[labels])
 
-    def demap(self, received: ArrayLike, noise_variance: ArrayLike, *, phase_variance: ArrayLike = 0) -> LlrArray:
+    @checked
+    def demap(self, received: ComplexValues, noise_variance: RealValues, *, phase_variance: RealValues = 0) -> LlrArray:
         """The exact LLRs for Gaussian noise: ln Σ₀ exp(−|y − x|²/σ²) − ln Σ₁ exp(−|y − x|²/σ²), up to about ±80.
 
         `noise_variance` is σ² of the complex noise. A phase error of `phase_variance` P, in rad², blurs the angle and
@@ -99,7 +104,8 @@ class Constellation:
             likelihood = with_zero + with_one
         return llr.ravel()
 
-    def soft_symbols(self, llr: ArrayLike) -> tuple[ComplexArray, FloatArray]:
+    @checked
+    def soft_symbols(self, llr: RealValues) -> tuple[ComplexArray, FloatArray]:
         """The mean and the variance of each symbol, if its bits are independent and have these LLRs."""
         zero_probability = 0.5 + 0.5 * np.tanh(0.5 * np.asarray(llr, dtype=np.float32))
         moments = np.array([self.points.real, self.points.imag, abs(self.points) ** 2], dtype=np.float32)[..., None]
@@ -116,7 +122,8 @@ class Constellation:
         return np.ascontiguousarray(values.reshape(-1, self.bits_per_symbol).T)
 
 
-def constellation(modulation: str, *, code_rate: str = "3/4") -> Constellation:
+@checked
+def constellation(modulation: str, *, code_rate: str | float = "3/4") -> Constellation:
     """The points and bit labels of a modulation, with its mapper and soft demapper.
 
     Parameters
@@ -149,7 +156,7 @@ def constellation(modulation: str, *, code_rate: str = "3/4") -> Constellation:
     return Constellation(modulation, points / np.sqrt(np.mean(np.abs(points) ** 2)))
 
 
-def nearest_standard_rate(modulation: str, code_rate: str) -> str:
+def nearest_standard_rate(modulation: str, code_rate: str | float) -> str:
     """Of the code rates that DVB-S2 pairs with `modulation`, the one nearest to `code_rate`."""
     wanted = Fraction(checked_rate(code_rate))
     return min(_RADII[modulation], key=lambda rate: abs(Fraction(rate) - wanted))
@@ -159,7 +166,7 @@ def is_standard_mode(modulation: str, code_rate: str) -> bool:
     return code_rate in _RADII.get(modulation, ())
 
 
-def checked_rate(code_rate: str) -> str:
+def checked_rate(code_rate: str | float) -> str:
     """`code_rate` as it stands in `CODE_RATES`. It may be written as a decimal where that is exact, such as 0.75."""
     spellings = {spelling: rate for rate in CODE_RATES for spelling in (rate, str(float(Fraction(rate))))}
     typed = "".join(str(code_rate).split())

@@ -5,7 +5,10 @@ import math
 import numpy as np
 from scipy import fft
 
+from oscfit.arguments.checking import checked
 from oscfit.errors import InputError
+from oscfit.files import PathLike
+from oscfit.formats.given import as_spectrum
 from oscfit.spectrum import FloatArray, Oscillator, Spectrum
 from oscfit.units import from_db, require_within
 
@@ -14,7 +17,10 @@ MAX_SAMPLES = 2**25
 _LARGEST_MEAN_SQUARE = 100.0
 
 
-def generate_phase(spectrum: Spectrum, samples: int, sample_rate_hz: float, rng: np.random.Generator) -> FloatArray:
+@checked
+def generate_phase(
+    spectrum: Spectrum | PathLike, samples: int, sample_rate_hz: float, rng: np.random.Generator
+) -> FloatArray:
     """A random record of the phase, with the given phase noise.
 
     An `Oscillator` gives AR(1) plus white noise, which is a random walk when free-running (Piemontese, Colavolpe and
@@ -24,8 +30,8 @@ def generate_phase(spectrum: Spectrum, samples: int, sample_rate_hz: float, rng:
 
     Parameters
     ----------
-    spectrum : Spectrum
-        The phase noise: a `Trace`, an `Oscillator`, a sum, or any other `Spectrum`.
+    spectrum : Spectrum or path
+        The phase noise: a `Trace` or the path of its file, an `Oscillator`, a sum, or any other `Spectrum`.
     samples : int
         Length of the record, at most 2²⁵.
     sample_rate_hz : float
@@ -46,6 +52,7 @@ def generate_phase(spectrum: Spectrum, samples: int, sample_rate_hz: float, rng:
     >>> print(f"RMS step {np.diff(phase).std():.3f} rad")
     RMS step 0.020 rad
     """
+    spectrum = as_spectrum(spectrum, "generate_phase")
     require_record(samples, sample_rate_hz)
     phase = np.zeros(samples)
     for part in spectrum.parts:
@@ -100,8 +107,8 @@ def line_powers(spectrum: Spectrum, samples: int, sample_rate_hz: float) -> tupl
 
 def require_record(samples: int, sample_rate_hz: float) -> None:
     require_within("The sample rate", sample_rate_hz, 1e-9, 1e15, "Hz")
-    if not isinstance(samples, int | np.integer) or samples < 1:
-        raise InputError(f"A record needs a whole number of samples, at least one, not {samples!r}.")
+    if samples < 1:
+        raise InputError(f"A record needs at least one sample, not {samples}.")
     if samples > MAX_SAMPLES:
         raise InputError(
             f"A record of {samples:,} samples is beyond memory: the limit is {MAX_SAMPLES:,}. Use several shorter ones."

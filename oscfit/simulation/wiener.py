@@ -7,7 +7,11 @@ from numpy.typing import ArrayLike
 from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
+from oscfit.arguments.arrays import ComplexValues
+from oscfit.arguments.checking import checked
 from oscfit.errors import InputError
+from oscfit.files import PathLike
+from oscfit.formats.given import as_spectrum
 from oscfit.link import Link
 from oscfit.simulation.channel import checked_symbols, least_oversampling, pulse_responses, wrapped
 from oscfit.simulation.modulation import ComplexArray
@@ -21,7 +25,10 @@ _SETTLED_SHARE = 1e-3
 _UNWRAPPING_SNR = 16
 
 
-def wiener_filter(samples: ArrayLike, symbols: ArrayLike, spectrum: Spectrum, link: Link) -> FloatArray:
+@checked
+def wiener_filter(
+    samples: ComplexValues, symbols: ComplexValues, spectrum: Spectrum | PathLike, link: Link
+) -> FloatArray:
     """Estimate the carrier phase with the ideal tracker, which sees the whole block and knows its symbols.
 
     The filter is Q = S/(S + N), where S is the phase noise without spurs and N the white noise. The block is taken as
@@ -33,8 +40,8 @@ def wiener_filter(samples: ArrayLike, symbols: ArrayLike, spectrum: Spectrum, li
         The received complex samples, one per symbol.
     symbols : array_like
         The transmitted complex symbols, of unit mean energy.
-    spectrum : Spectrum
-        The phase noise: a `Trace`, an `Oscillator`, a sum, or any other `Spectrum`.
+    spectrum : Spectrum or path
+        The phase noise: a `Trace` or the path of its file, an `Oscillator`, a sum, or any other `Spectrum`.
     link : Link
         Gives the symbol rate, the SNR, the roll-off and β.
 
@@ -54,6 +61,7 @@ def wiener_filter(samples: ArrayLike, symbols: ArrayLike, spectrum: Spectrum, li
     >>> print(f"{received.residual_variance_rad2(phase):.3f} rad^2")
     0.002 rad^2
     """
+    spectrum = as_spectrum(spectrum, "wiener_filter")
     products = remove_modulation(samples, symbols, link)
     return smooth(products, main_tap_lines(spectrum, link, len(products)), link.beta * link.noise_variance / 2)
 

@@ -8,12 +8,15 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from oscfit.arguments.arrays import RealValues
+from oscfit.arguments.checking import checked
 from oscfit.errors import Caveat, InputError, merged
 from oscfit.units import require_within
 
 FloatArray = NDArray[np.float64]
 
 
+@checked
 @dataclass(frozen=True, order=True)
 class Spur:
     """A discrete line in the phase noise.
@@ -56,7 +59,8 @@ class Spectrum(ABC):
     def density_at(self, offset_hz: ArrayLike) -> FloatArray:
         """The noise L(f) without spurs, as a ratio per Hz. It equals the two-sided phase spectrum in rad²/Hz."""
 
-    def level_at(self, offset_hz: ArrayLike) -> FloatArray:
+    @checked
+    def level_at(self, offset_hz: RealValues) -> FloatArray:
         """The noise L(f) without spurs, in dBc/Hz."""
         return 10 * np.log10(self.density_at(offset_hz))
 
@@ -101,7 +105,8 @@ class SpectrumSum(Spectrum):
         self.floor_is_bound = any(part.floor_is_bound for part in parts)
         self.warnings = merged(*(part.warnings for part in parts))
 
-    def density_at(self, offset_hz: ArrayLike) -> FloatArray:
+    @checked
+    def density_at(self, offset_hz: RealValues) -> FloatArray:
         return np.asarray(sum(part.density_at(offset_hz) for part in self.parts))
 
     @property
@@ -120,16 +125,12 @@ class SpectrumSum(Spectrum):
     def parts(self) -> tuple[Spectrum, ...]:
         return self._parts
 
+    @checked
     def scaled_to(self, carrier_hz: float) -> Self:
         return type(self)(tuple(part.scaled_to(carrier_hz) for part in self.parts))
 
     def __repr__(self) -> str:
         return " + ".join(map(repr, self.parts))
-
-
-def require_spectrum(value: object, needed_by: str) -> None:
-    if not isinstance(value, Spectrum):
-        raise InputError(f"{needed_by} takes a Trace, an Oscillator or their sum, not a {type(value).__name__}.")
 
 
 def require_carrier(carrier_hz: float | None) -> None:

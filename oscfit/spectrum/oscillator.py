@@ -4,13 +4,15 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from oscfit.arguments.arrays import RealValues
+from oscfit.arguments.checking import checked
 from oscfit.errors import Caveat
 from oscfit.spectrum.base import FloatArray, Spectrum, require_carrier, scaling_db
 from oscfit.units import from_db, require_within
 
 
+@checked
 @dataclass(frozen=True)
 class Oscillator(Spectrum):
     """The three-parameter model of an oscillator: L(f) = K/(f3dB² + f²) + F, with K = 10¹⁰·ℓ100² and F = ℓ∞².
@@ -59,9 +61,11 @@ class Oscillator(Spectrum):
         """F = ℓ∞²."""
         return 0.0 if self.linf_dbc_hz is None else from_db(self.linf_dbc_hz)
 
-    def density_at(self, offset_hz: ArrayLike) -> FloatArray:
+    @checked
+    def density_at(self, offset_hz: RealValues) -> FloatArray:
         return np.asarray(self.k_hz / (self.f3db_hz**2 + np.square(offset_hz, dtype=float)) + self.floor_per_hz)
 
+    @checked
     def scaled_to(self, carrier_hz: float) -> Self:
         shift_db = scaling_db(self.carrier_hz, carrier_hz)
         linf_dbc_hz = None if self.linf_dbc_hz is None else self.linf_dbc_hz + shift_db

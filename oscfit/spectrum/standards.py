@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from oscfit.arguments.checking import checked
 from oscfit.errors import Caveat, InputError
 from oscfit.spectrum import FloatArray, Trace
 
@@ -52,6 +53,7 @@ _MODELS = {
 }
 
 
+@checked
 def standard_spectrum(name: str) -> Trace:
     """A phase-noise model of 3GPP, to compare an oscillator with.
 

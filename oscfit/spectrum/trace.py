@@ -6,8 +6,10 @@ from functools import cached_property
 from typing import Any, Literal, Self, get_args
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from oscfit.arguments.arrays import RealArray, RealValues
+from oscfit.arguments.checking import checked
+from oscfit.arguments.kinds import Label
 from oscfit.display import Displayable
 from oscfit.errors import Caveat, InputError
 from oscfit.spectrum.acquisition import Acquisition
@@ -34,6 +36,7 @@ class SourceFile:
     choices: Mapping[str, str] = field(default_factory=dict)
 
 
+@checked
 @dataclass(frozen=True, eq=False, repr=False)
 class Trace(Spectrum, Displayable):
     """A measured phase-noise curve, as the analyzer gave it.
@@ -63,16 +66,16 @@ class Trace(Spectrum, Displayable):
     <Trace 'VCO': 3 points, 1 kHz to 100 kHz>
     """
 
-    offset_hz: FloatArray
-    level_dbc_hz: FloatArray
+    offset_hz: RealArray
+    level_dbc_hz: RealArray
     _: KW_ONLY
     carrier_hz: float | None = None
     carrier_dbm: float | None = None
     spurs: tuple[Spur, ...] = ()
-    name: str = ""
-    instrument: str = ""
-    settings: Mapping[str, str] = field(default_factory=dict)
-    measured_at: str = ""
+    name: Label = ""
+    instrument: Label = ""
+    settings: Mapping[Label, Label] = field(default_factory=dict)
+    measured_at: Label = ""
     origin: Origin = "measured"
     source: SourceFile | None = None
     warnings: tuple[Caveat, ...] = ()
@@ -84,7 +87,6 @@ class Trace(Spectrum, Displayable):
         for column in ("offset_hz", "level_dbc_hz"):
             object.__setattr__(self, column, _frozen_column(column, getattr(self, column)))
         object.__setattr__(self, "spurs", tuple(sorted(self.spurs)))
-        object.__setattr__(self, "settings", dict(self.settings))
         if len(self.offset_hz) != len(self.level_dbc_hz):
             raise InputError(f"The trace has {len(self.offset_hz)} offsets but {len(self.level_dbc_hz)} levels.")
         if len(self.offset_hz) < 2:
@@ -148,11 +150,13 @@ class Trace(Spectrum, Displayable):
         """The noise without spurs and without the scatter of single points."""
         return SmoothedNoise.of(self.offset_hz, self.noise_dbc_hz)
 
-    def density_at(self, offset_hz: ArrayLike) -> FloatArray:
+    @checked
+    def density_at(self, offset_hz: RealValues) -> FloatArray:
         decades, first_dbc_hz, last_dbc_hz = self._interpolation
         wanted = np.log10(np.maximum(np.abs(np.asarray(offset_hz, dtype=float)), np.finfo(float).tiny))
         return np.asarray(10 ** (np.interp(wanted, decades, self.noise_dbc_hz, first_dbc_hz, last_dbc_hz) / 10))
 
+    @checked
     def scaled_to(self, carrier_hz: float) -> Self:
         shift_db = scaling_db(self.carrier_hz, carrier_hz)
         scaled = Caveat(
@@ -208,12 +212,9 @@ def require_trace(value: object, needed_by: str) -> None:
         raise InputError(f"{needed_by} needs one measured Trace, as read_trace gives it, not {kind}.")
 
 
-def _frozen_column(name: str, values: ArrayLike) -> FloatArray:
-    frozen = isinstance(values, np.ndarray) and values.base is None and not values.flags.writeable
-    try:
-        column = np.array(values, dtype=float, copy=None if frozen else True)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must hold numbers.") from error
+def _frozen_column(name: str, values: FloatArray) -> FloatArray:
+    frozen = values.base is None and not values.flags.writeable
+    column = np.array(values, dtype=float, copy=None if frozen else True)
     if column.ndim != 1 or not np.all(np.isfinite(column)):
         raise InputError(f"{name} must be one column of finite numbers.")
     column.setflags(write=False)

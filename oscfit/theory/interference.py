@@ -5,12 +5,14 @@ The expressions are rearranged: as printed, they lose their digits at the ρ of 
 
 import math
 
+from oscfit.arguments.checking import checked
 from oscfit.spectrum import Oscillator
-from oscfit.theory.phase import require_oscillator, white_variance
+from oscfit.theory.phase import OneOrMany, white_variance
 from oscfit.units import from_db, require_within
 
 
-def relative_bandwidth(oscillator: Oscillator, symbol_rate_hz: float) -> float:
+@checked
+def relative_bandwidth(oscillator: Oscillator, symbol_rate_hz: OneOrMany) -> OneOrMany:
     """Half of the carrier's 3 dB linewidth, divided by the symbol rate.
 
     ρ = πK·Ts. When free-running, the variance of the phase step between symbols is σu² = 4πρ.
@@ -33,10 +35,10 @@ def relative_bandwidth(oscillator: Oscillator, symbol_rate_hz: float) -> float:
     >>> print(f"{theory.relative_bandwidth(Oscillator(-80), 10e6):.2e}")
     3.14e-05
     """
-    require_oscillator(oscillator)
     return math.pi * oscillator.k_hz / symbol_rate_hz
 
 
+@checked
 def eta(rho: float) -> float:
     """Mean square error of the discrete-time channel, which only rotates each symbol by the phase noise.
 
@@ -62,6 +64,7 @@ def eta(rho: float) -> float:
     return 2 / math.pi * (_log_term(rho) / 2 + math.atan(rho))
 
 
+@checked
 def eta_d(rho: float) -> float:
     """The part of `eta` that is an error in each symbol's own gain.
 
@@ -88,6 +91,7 @@ def eta_d(rho: float) -> float:
     return 2 / math.pi * (_arctangent_term(rho) + math.atan(rho))
 
 
+@checked
 def eta_isi(rho: float) -> float:
     """Power of the intersymbol interference that phase noise causes.
 
@@ -113,6 +117,7 @@ def eta_isi(rho: float) -> float:
     return 2 / math.pi * (_log_term(rho) / 2 - _arctangent_term(rho))
 
 
+@checked
 def gamma0(rho: float) -> float:
     """Power that a symbol keeps in its own sample after the matched filter: the power of the main tap.
 
@@ -138,6 +143,7 @@ def gamma0(rho: float) -> float:
     return 2 / math.pi * (_arctangent_term(rho) - _log_term(rho) + math.atan(1 / rho))
 
 
+@checked
 def sir(oscillator: Oscillator, symbol_rate_hz: float) -> float:
     """Ratio of the signal to the intersymbol interference that phase noise causes.
 
@@ -166,6 +172,7 @@ def sir(oscillator: Oscillator, symbol_rate_hz: float) -> float:
     return (gamma0(rho) + 2 / 3 * floor) / (eta_isi(rho) + floor / 3)
 
 
+@checked
 def max_innovation_rms_rad(sir_db: float) -> float:
     """The largest RMS phase step between symbols that still gives the required SIR.
 

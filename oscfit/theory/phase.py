@@ -1,33 +1,31 @@
 """The phase θ(t), and its samples θ = AR(1) + white (the paper's sections II to IV)."""
 
 import math
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import exprel
 
+from oscfit.arguments.arrays import RealArray, RealValues
+from oscfit.arguments.checking import checked
 from oscfit.errors import InputError
+from oscfit.files import PathLike
+from oscfit.formats.given import as_spectrum
 from oscfit.spectrum import FloatArray, Oscillator, Spectrum
 
-
-def require_oscillator(spectrum: object) -> None:
-    """Call this before reading K, f3dB or F, which a trace or a sum does not have."""
-    if not isinstance(spectrum, Oscillator):
-        raise InputError(
-            f"This formula needs one Oscillator, not a {type(spectrum).__name__}. "
-            "Use oscfit.fit(trace).oscillator, or oscfit.predict for a trace or a sum."
-        )
+OneOrMany = TypeVar("OneOrMany", float, RealArray)
 
 
-def phase_spectrum(oscillator: Spectrum, offset_hz: ArrayLike) -> FloatArray:
+@checked
+def phase_spectrum(oscillator: Spectrum | PathLike, offset_hz: RealValues) -> FloatArray:
     """Two-sided spectrum of the phase: L(f) as a ratio, not in dB.
 
     Sθ(f) = K/(f3dB² + f²) + F for an `Oscillator`.
 
     Parameters
     ----------
-    oscillator : Spectrum
-        An `Oscillator`. Any other spectrum gives its own noise, without spurs.
+    oscillator : Spectrum or path
+        An `Oscillator`. Any other spectrum, or the path of a trace file, gives its own noise, without spurs.
     offset_hz : array_like
         Offset f from the carrier, in Hz.
 
@@ -42,16 +40,17 @@ def phase_spectrum(oscillator: Spectrum, offset_hz: ArrayLike) -> FloatArray:
     >>> print(f"{theory.phase_spectrum(Oscillator(-80), 100e3):.1e}")
     1.0e-08
     """
+    oscillator = as_spectrum(oscillator, "phase_spectrum")
     return oscillator.density_at(offset_hz)
 
 
 def phase_variance(oscillator: Oscillator) -> float:
     """A = πK/f3dB without the floor, in rad². It is infinite when free-running."""
-    require_oscillator(oscillator)
     return math.pi * oscillator.k_hz / oscillator.f3db_hz if oscillator.f3db_hz else math.inf
 
 
-def phase_autocorrelation(oscillator: Oscillator, lag_s: ArrayLike) -> FloatArray:
+@checked
+def phase_autocorrelation(oscillator: Oscillator, lag_s: RealValues) -> FloatArray:
     """How strongly the phase of a locked oscillator is correlated with its value a time τ earlier.
 
     Rθ(τ) = (πK/f3dB)·exp(−2π·f3dB·|τ|), without the floor. A free-running oscillator has no autocorrelation and raises
@@ -75,13 +74,13 @@ def phase_autocorrelation(oscillator: Oscillator, lag_s: ArrayLike) -> FloatArra
     >>> print(f"{theory.phase_autocorrelation(Oscillator(-80, f3db_hz=1e3), 0):.3f}")
     0.314
     """
-    require_oscillator(oscillator)
     if oscillator.f3db_hz == 0:
         raise InputError("A free-running phase is not stationary and has no autocorrelation: use increment_variance.")
     return np.asarray(phase_variance(oscillator) * np.exp(-2 * np.pi * oscillator.f3db_hz * np.abs(lag_s)))
 
 
-def increment_variance(oscillator: Oscillator, lag_s: ArrayLike) -> FloatArray:
+@checked
+def increment_variance(oscillator: Oscillator, lag_s: RealValues) -> FloatArray:
     """Variance of the change of phase over a time τ, without the floor.
 
     The variance of θ(t) − θ(t − τ) is 2(Rθ(0) − Rθ(τ)), which is 4π²K·|τ| when free-running.
@@ -104,11 +103,11 @@ def increment_variance(oscillator: Oscillator, lag_s: ArrayLike) -> FloatArray:
     >>> print(f"{theory.increment_variance(Oscillator(-80), 1e-6):.2e}")
     3.95e-03
     """
-    require_oscillator(oscillator)
     lag_s = np.abs(lag_s)
     return np.asarray(4 * np.pi**2 * oscillator.k_hz * lag_s * exprel(-2 * np.pi * oscillator.f3db_hz * lag_s))
 
 
+@checked
 def ar_coefficient(oscillator: Oscillator, symbol_rate_hz: float) -> float:
     """The fraction of the phase that remains one symbol later.
 
@@ -132,10 +131,10 @@ def ar_coefficient(oscillator: Oscillator, symbol_rate_hz: float) -> float:
     >>> print(f"{theory.ar_coefficient(Oscillator(-80, f3db_hz=1e3), 1e6):.4f}")
     0.9937
     """
-    require_oscillator(oscillator)
     return math.exp(-2 * math.pi * oscillator.f3db_hz / symbol_rate_hz)
 
 
+@checked
 def innovation_variance(oscillator: Oscillator, symbol_rate_hz: float) -> float:
     """Variance of the random phase step from one symbol to the next, without the floor.
 
@@ -162,7 +161,8 @@ def innovation_variance(oscillator: Oscillator, symbol_rate_hz: float) -> float:
     return float(increment_variance(oscillator, 2 / symbol_rate_hz)) / 2
 
 
-def white_variance(oscillator: Oscillator, symbol_rate_hz: float) -> float:
+@checked
+def white_variance(oscillator: Oscillator, symbol_rate_hz: OneOrMany) -> OneOrMany:
     """Phase variance that the noise floor adds to each symbol.
 
     σf² = F·Rs.
@@ -185,5 +185,4 @@ def white_variance(oscillator: Oscillator, symbol_rate_hz: float) -> float:
     >>> print(f"{theory.white_variance(Oscillator(-80, linf_dbc_hz=-120), 10e6):.1e}")
     1.0e-05
     """
-    require_oscillator(oscillator)
     return oscillator.floor_per_hz * symbol_rate_hz

@@ -8,14 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
+from oscfit.arguments.arrays import RealValues
+from oscfit.arguments.checking import checked
 from oscfit.spectrum import FloatArray, Oscillator
-from oscfit.theory.phase import increment_variance, phase_variance, require_oscillator
+from oscfit.theory.phase import OneOrMany, increment_variance, phase_variance
 
 _SINGLE_LORENTZIAN_ABOVE_RAD2 = 1e4
 _BINS_PER_NEPER = 50
 
 
-def phasor_autocorrelation(oscillator: Oscillator, lag_s: ArrayLike) -> FloatArray:
+@checked
+def phasor_autocorrelation(oscillator: Oscillator, lag_s: RealValues) -> FloatArray:
     """How coherent the carrier exp(jθ) is with itself a time τ earlier.
 
     Rφ(τ) = exp(Rθ(τ) − Rθ(0)), without the floor.
@@ -41,6 +44,7 @@ def phasor_autocorrelation(oscillator: Oscillator, lag_s: ArrayLike) -> FloatArr
     return np.exp(-increment_variance(oscillator, lag_s) / 2)
 
 
+@checked
 def phasor_line_power(oscillator: Oscillator) -> float:
     """The fraction of the power that stays in a discrete line at the carrier frequency.
 
@@ -65,7 +69,8 @@ def phasor_line_power(oscillator: Oscillator) -> float:
     return math.exp(-phase_variance(oscillator))
 
 
-def phasor_spectrum(oscillator: Oscillator, offset_hz: ArrayLike) -> FloatArray:
+@checked
+def phasor_spectrum(oscillator: Oscillator, offset_hz: RealValues) -> FloatArray:
     """Spectrum of the carrier exp(jθ), as a spectrum analyzer shows it.
 
     Sφ(f) + F for any f3dB, where Sφ is the Fourier transform of `phasor_autocorrelation`. The discrete line at the
@@ -92,7 +97,8 @@ def phasor_spectrum(oscillator: Oscillator, offset_hz: ArrayLike) -> FloatArray:
     return Lorentzians.of([oscillator]).density_at(offset_hz) + oscillator.floor_per_hz
 
 
-def phasor_spectrum_approx(oscillator: Oscillator, offset_hz: ArrayLike) -> FloatArray:
+@checked
+def phasor_spectrum_approx(oscillator: Oscillator, offset_hz: RealValues) -> FloatArray:
     """The paper's two simple limits of `phasor_spectrum`, with the floor F added.
 
     Free-running, it is K/((πK)² + f²). Locked with f3dB ≫ πK, it is K/(f3dB² + f²) beside a line of 1 − πK/f3dB.
@@ -115,12 +121,12 @@ def phasor_spectrum_approx(oscillator: Oscillator, offset_hz: ArrayLike) -> Floa
     >>> print(f"{theory.phasor_spectrum_approx(Oscillator(-80, f3db_hz=1e3), 1e3):.2e}")
     5.00e-05
     """
-    require_oscillator(oscillator)
     half_width_hz = oscillator.f3db_hz or math.pi * oscillator.k_hz
     return np.asarray(oscillator.k_hz / (half_width_hz**2 + np.square(offset_hz)) + oscillator.floor_per_hz)
 
 
-def phasor_floor(oscillator: Oscillator, offset_hz: ArrayLike, bandwidth_hz: float) -> FloatArray:
+@checked
+def phasor_floor(oscillator: Oscillator, offset_hz: RealValues, bandwidth_hz: OneOrMany) -> FloatArray:
     """The flat part of a free-running carrier's spectrum, when the phase noise floor has a limited bandwidth.
 
     (F/π)·[atan((f + Bθ/2)/πK) − atan((f − Bθ/2)/πK)], with the two angles joined so that no digits cancel.
@@ -145,7 +151,6 @@ def phasor_floor(oscillator: Oscillator, offset_hz: ArrayLike, bandwidth_hz: flo
     >>> print(f"{theory.phasor_floor(Oscillator(-80, linf_dbc_hz=-120), 500e6, bandwidth_hz=1e9):.1e}")
     5.0e-13
     """
-    require_oscillator(oscillator)
     half_width_hz = math.pi * oscillator.k_hz
     angle = np.arctan2(bandwidth_hz * half_width_hz, half_width_hz**2 + np.square(offset_hz) - bandwidth_hz**2 / 4)
     return np.asarray(oscillator.floor_per_hz / np.pi * angle)

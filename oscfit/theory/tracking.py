@@ -3,17 +3,19 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import erfc
 
+from oscfit.arguments.arrays import ComplexValues, RealValues
+from oscfit.arguments.checking import checked
 from oscfit.errors import InputError
 from oscfit.link import Link
 from oscfit.spectrum import FloatArray, Oscillator
-from oscfit.theory.phase import ar_coefficient, innovation_variance, require_oscillator, white_variance
+from oscfit.theory.phase import ar_coefficient, innovation_variance, white_variance
 from oscfit.units import from_db
 
 
-def beta(constellation: ArrayLike) -> float:
+@checked
+def beta(constellation: ComplexValues) -> float:
     """How much more noise a phase tracker sees if it ignores the amplitude of each symbol.
 
     β = E[1/|x|²] at unit mean energy: 1 for PSK, and 17/9 for 16-QAM.
@@ -45,6 +47,7 @@ def observation_noise_per_hz(floor_per_hz: float, link: Link) -> float:
     return floor_per_hz + link.beta * link.noise_variance / (2 * link.symbol_rate_hz)
 
 
+@checked
 def residual_corner_hz(oscillator: Oscillator, link: Link) -> float:
     """The offset below which an ideal phase tracker removes the phase noise.
 
@@ -69,11 +72,11 @@ def residual_corner_hz(oscillator: Oscillator, link: Link) -> float:
     >>> print(f"{theory.residual_corner_hz(Oscillator(-80, 1e3, -120), link):.0f}")
     141411
     """
-    require_oscillator(oscillator)
     return math.sqrt(oscillator.f3db_hz**2 + oscillator.k_hz / observation_noise_per_hz(oscillator.floor_per_hz, link))
 
 
-def residual_spectrum(oscillator: Oscillator, link: Link, offset_hz: ArrayLike) -> FloatArray:
+@checked
+def residual_spectrum(oscillator: Oscillator, link: Link, offset_hz: RealValues) -> FloatArray:
     """Spectrum of the phase error that an ideal tracker, the non-causal Wiener filter, leaves.
 
     Se(f) = K/(f̃² + f²) + F for |f| < Rs/2, with f̃ from `residual_corner_hz`.
@@ -103,6 +106,7 @@ def residual_spectrum(oscillator: Oscillator, link: Link, offset_hz: ArrayLike) 
     return np.asarray(oscillator.k_hz / (corner_hz**2 + np.square(offset_hz)) + oscillator.floor_per_hz)
 
 
+@checked
 def residual_variance(oscillator: Oscillator, link: Link) -> float:
     """Variance of the phase error that an ideal tracker leaves.
 
@@ -133,6 +137,7 @@ def residual_variance(oscillator: Oscillator, link: Link) -> float:
     return tracked + white_variance(oscillator, link.symbol_rate_hz)
 
 
+@checked
 def residual_variance_approx(oscillator: Oscillator, link: Link) -> float:
     """A simpler form of `residual_variance`, for f3dB ≪ f̃ ≪ Rs and a floor below the thermal noise.
 
@@ -157,11 +162,11 @@ def residual_variance_approx(oscillator: Oscillator, link: Link) -> float:
     >>> print(f"{theory.residual_variance_approx(Oscillator(-80, 1e3, -120), link):.2e}")
     2.23e-03
     """
-    require_oscillator(oscillator)
     tracked = math.pi * math.sqrt(oscillator.k_hz * observation_noise_per_hz(0, link))
     return tracked + white_variance(oscillator, link.symbol_rate_hz)
 
 
+@checked
 def best_symbol_rate_hz(oscillator: Oscillator, link: Link) -> float | None:
     """The symbol rate at which an ideal tracker leaves the smallest phase error.
 
@@ -187,12 +192,12 @@ def best_symbol_rate_hz(oscillator: Oscillator, link: Link) -> float | None:
     >>> print(f"{theory.best_symbol_rate_hz(Oscillator(-80, 1e3, -120), link):.2e}")
     2.31e+08
     """
-    require_oscillator(oscillator)
     if oscillator.linf_dbc_hz is None:
         return None
     return math.cbrt(math.pi**2 * oscillator.k_hz * link.beta * link.noise_variance / (8 * oscillator.floor_per_hz**2))
 
 
+@checked
 def smoother_variance(oscillator: Oscillator, link: Link) -> float:
     """Variance of the phase error that a Kalman smoother leaves on the discrete-time channel, aliasing included.
 
@@ -225,6 +230,7 @@ def smoother_variance(oscillator: Oscillator, link: Link) -> float:
     return p + w - 2 * w * p / r
 
 
+@checked
 def small_phase_channel_error(phase_variance_rad2: float, snr_db: float) -> float:
     """The error of measuring the phase as Im(y/x), which is accurate only while the phase is small.
 
@@ -254,6 +260,7 @@ def small_phase_channel_error(phase_variance_rad2: float, snr_db: float) -> floa
     return 2 * error * from_db(snr_db)
 
 
+@checked
 def high_snr_channel_error(snr_db: float) -> float:
     """The error of treating the noise in angle(y/x) as Gaussian, which is accurate only at a high SNR.
 

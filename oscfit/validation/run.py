@@ -8,13 +8,16 @@ from functools import partial
 import numpy as np
 
 from oscfit.analysis import Prediction, predict
-from oscfit.errors import Caveat, InputError, merged
+from oscfit.arguments.checking import checked
+from oscfit.arguments.seeds import Seed, generator
+from oscfit.errors import Caveat, merged
+from oscfit.files import PathLike
+from oscfit.formats.given import as_spectrum
 from oscfit.link import Link
 from oscfit.progress import Progress, no_progress
 from oscfit.simulation.measurement import Record
 from oscfit.simulation.resolution import Sketch
 from oscfit.spectrum import Spectrum
-from oscfit.spectrum.base import require_spectrum
 from oscfit.spectrum.trace import traces_in
 from oscfit.validation.at_link import check_error
 from oscfit.validation.best_rate import RateTrial
@@ -27,12 +30,13 @@ _NO_PREDICTION = "there is no prediction to check"
 _NO_FIT = "the trace could not be fitted"
 
 
+@checked
 def validate(
-    spectrum: Spectrum,
+    spectrum: Spectrum | PathLike,
     link: Link,
     *,
     fit_band_hz: tuple[float, float] | None = None,
-    seed: int | np.random.Generator = 0,
+    seed: Seed = 0,
     progress: Progress = no_progress,
 ) -> Validation:
     """Check the predicted SIR, residual error, best symbol rate and carrier loop against a simulation of the waveform.
@@ -42,7 +46,7 @@ def validate(
 
     Parameters
     ----------
-    spectrum : Trace, Oscillator or a sum
+    spectrum : Trace, Oscillator, a sum, or the path of a trace file
     link : Link
     fit_band_hz : (float, float), optional
         Fit only these offsets, in Hz.
@@ -62,7 +66,7 @@ def validate(
     >>> oscfit.validate(oscfit.Oscillator(-80, 10e3, -120), oscfit.Link(symbol_rate_hz=10e6, snr_db=10)).agrees
     True
     """
-    require_spectrum(spectrum, "validate")
+    spectrum = as_spectrum(spectrum, "validate")
     if not traces_in(spectrum):
         prediction = predict(spectrum, link)
         return validate_predictions([prediction], prediction.warnings, seed, progress)
@@ -73,15 +77,13 @@ def validate(
 
 
 def validate_predictions(
-    predictions: Iterable[Prediction], warnings: Iterable[Caveat], seed: int | np.random.Generator, progress: Progress
+    predictions: Iterable[Prediction], warnings: Iterable[Caveat], seed: Seed, progress: Progress
 ) -> Validation:
     """Simulate predictions that are already made. The closed form is an approximation, so it is not checked."""
-    if isinstance(seed, int) and seed < 0:
-        raise InputError(f"The seed must not be negative, and this is {seed}.")
     checked = [prediction for prediction in predictions if prediction.basis != "closed_form"]
     unfitted = _QUANTITIES if checked[0].basis == "trace" else ()
     comparisons = [Comparison(quantity=name, basis="model", predicted=None, reason=_NO_FIT) for name in unfitted]
-    rngs = np.random.default_rng(seed).spawn(len(checked))
+    rngs = generator(seed).spawn(len(checked))
     for done, (prediction, rng) in enumerate(zip(checked, rngs, strict=True)):
         comparisons += check(prediction, rng, part_of(progress, done, 1, len(checked)))
     return Validation(tuple(comparisons), merged(warnings, caveats_about(comparisons)))

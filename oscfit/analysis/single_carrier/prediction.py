@@ -9,12 +9,14 @@ from oscfit.analysis.single_carrier import caveats, closed_form
 from oscfit.analysis.single_carrier.loop import CarrierLoop, carrier_loop
 from oscfit.analysis.single_carrier.rates import RateScan
 from oscfit.analysis.single_carrier.receiver import Receiver
+from oscfit.arguments.checking import checked
 from oscfit.display import Displayable
 from oscfit.errors import Caveat, InputError, merged
 from oscfit.estimate import Estimate
+from oscfit.files import PathLike
+from oscfit.formats.given import as_spectrum
 from oscfit.link import Link
 from oscfit.spectrum import Oscillator, Spectrum
-from oscfit.spectrum.base import require_spectrum
 from oscfit.spectrum.trace import traces_in
 from oscfit.units import from_db, to_db
 
@@ -87,12 +89,13 @@ class Prediction(Displayable):
         }
 
 
-def predict(spectrum: Spectrum, link: Link, *, basis: Basis | None = None) -> Prediction:
+@checked
+def predict(spectrum: Spectrum | PathLike, link: Link, *, basis: Basis | None = None) -> Prediction:
     """Predict the SIR, the residual phase error and the best symbol rate of a single-carrier link.
 
     Parameters
     ----------
-    spectrum : Trace, Oscillator or a sum
+    spectrum : Trace, Oscillator, a sum, or the path of a trace file
     link : Link
     basis : {"trace", "model", "closed_form"}, optional
         What the prediction is computed from. The default is "trace", the measured curve with its spurs, if
@@ -110,6 +113,7 @@ def predict(spectrum: Spectrum, link: Link, *, basis: Basis | None = None) -> Pr
     >>> f"{cost.sir_db:.1f} dB, {cost.residual_deg:.2f} degrees"
     '54.2 dB, 1.95 degrees'
     """
+    spectrum = as_spectrum(spectrum, "predict")
     basis = _checked_basis(spectrum, basis)
     prediction = predict_values_only(spectrum, link, basis)
     if basis != "closed_form" and prediction.sir_db is not None:
@@ -151,7 +155,6 @@ def predict_values_only(spectrum: Spectrum, link: Link, basis: Basis) -> Predict
 
 
 def _checked_basis(spectrum: Spectrum, basis: Basis | None) -> Basis:
-    require_spectrum(spectrum, "predict")
     own: Basis = "trace" if traces_in(spectrum) else "model"
     if basis not in (None, *get_args(Basis)):
         raise InputError(f"Unknown basis {basis!r}: choose from {', '.join(get_args(Basis))}.")

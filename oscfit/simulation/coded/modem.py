@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
+from oscfit.arguments.arrays import ComplexValues, RealValues
+from oscfit.arguments.checking import checked
 from oscfit.errors import InputError
 from oscfit.simulation.kalman import PhaseModel, kalman_smooth
 from oscfit.simulation.ldpc import CODEWORD_BITS, Decoded, LdpcCode, ldpc_code
@@ -25,7 +27,8 @@ class FrameFormat:
     interleaver: NDArray[np.intp]
     pilots: Pilots
 
-    def transmit(self, bits: ArrayLike) -> ComplexArray:
+    @checked
+    def transmit(self, bits: RealValues) -> ComplexArray:
         """The symbols of the frame that carries these information bits."""
         return self.symbols_of(self.code.encode(bits))
 
@@ -33,8 +36,9 @@ class FrameFormat:
         return self.pilots.insert(self.constellation.modulate(codeword[self.interleaver]))
 
 
+@checked
 @cache
-def frame_format(modulation: str, code_rate: str, pilot_spacing: int = 50) -> FrameFormat:
+def frame_format(modulation: str, code_rate: str | float, pilot_spacing: int = 50) -> FrameFormat:
     """The code, interleaver, constellation and pilots of one frame of 64,800 bits.
 
     Parameters
@@ -63,6 +67,7 @@ def frame_format(modulation: str, code_rate: str, pilot_spacing: int = 50) -> Fr
     return FrameFormat(code, points, code.interleaver(modulation), pilots)
 
 
+@checked
 @dataclass(frozen=True, kw_only=True)
 class KalmanReceiver:
     """A receiver that estimates the phase from the pilots, decodes, and repeats with the decoder's soft symbols.
@@ -101,7 +106,8 @@ class KalmanReceiver:
     iterations: int = 3
     decoder: str = "min-sum"
 
-    def receive(self, samples: ArrayLike, frame: FrameFormat) -> tuple[BitArray, list[FloatArray]]:
+    @checked
+    def receive(self, samples: ComplexValues, frame: FrameFormat) -> tuple[BitArray, list[FloatArray]]:
         """The information bits, and each iteration's estimate of the phase of every symbol."""
         samples, is_data = np.asarray(samples, dtype=complex), frame.pilots.is_data
         if samples.shape != is_data.shape or self.iterations < 1:

@@ -4,12 +4,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 from functools import partial
 from itertools import islice
-from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from oscfit.arguments.arrays import RealValues
+from oscfit.arguments.checking import checked
 from oscfit.errors import Caveat, InputError, merged
+from oscfit.files import PathLike
+from oscfit.formats.given import as_spectrum
 from oscfit.link import Link
 from oscfit.progress import Progress, no_progress
 from oscfit.simulation.coded.caveats import caveats
@@ -25,12 +28,13 @@ from oscfit.spectrum import Spectrum
 _MAX_OVERSAMPLING = 64  # keeps a worker under 500 MB
 
 
+@checked
 def simulate(
-    spectrum: Spectrum,
+    spectrum: Spectrum | PathLike,
     link: Link,
     *,
-    snr_db: ArrayLike | None = None,
-    code_rate: str = "1/2",
+    snr_db: RealValues | None = None,
+    code_rate: str | float = "1/2",
     frames: int = 100,
     iterations: int = 3,
     decoder: str = "min-sum",
@@ -46,8 +50,8 @@ def simulate(
 
     Parameters
     ----------
-    spectrum : Spectrum
-        The phase noise: a `Trace`, an `Oscillator`, a sum, or any other `Spectrum`.
+    spectrum : Spectrum or path
+        The phase noise: a `Trace` or the path of its file, an `Oscillator`, a sum, or any other `Spectrum`.
     link : Link
         Gives the symbol rate, the modulation, the roll-off and the default SNR.
     snr_db : array_like, optional
@@ -93,8 +97,7 @@ def simulate(
     >>> [point.fer for point in result.points]
     [1.0, 0.0]
     """
-    if not isinstance(spectrum, Spectrum):
-        raise InputError(f"simulate takes a Trace, an Oscillator or their sum, not a {type(spectrum).__name__}.")
+    spectrum = as_spectrum(spectrum, "simulate")
     if channel not in CHANNELS:
         raise InputError(f"Unknown channel {channel!r}: choose from {', '.join(CHANNELS)}.")
     if workers is not None and scheduler is not None:
@@ -137,10 +140,10 @@ def simulate(
     return finished()
 
 
-def _whole(name: str, value: float, low: int, high: int, reason: str = "") -> int:
-    if not (isinstance(value, Real) and low <= value <= high and value == int(value)):
+def _whole(name: str, value: int, low: int, high: int, reason: str = "") -> int:
+    if not low <= value <= high:
         raise InputError(f"{name} must be a whole number from {low} to {high:g}{reason}, not {value!r}.")
-    return int(value)
+    return value
 
 
 def _snr_levels(snr_db: ArrayLike | None, link: Link) -> list[float]:

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
+from oscfit.arguments.arrays import RealValues
+from oscfit.arguments.checking import checked
 from oscfit.errors import InputError
 from oscfit.simulation.ldpc.graph import GROUPS, LANES, Graph, read_graph
 from oscfit.simulation.modulation import BitArray, LlrArray, checked_bits, checked_rate, constellation
@@ -38,7 +40,8 @@ class LdpcCode:
     def information_bits(self) -> int:
         return CODEWORD_BITS - LANES * self.graph.layers
 
-    def encode(self, bits: ArrayLike) -> BitArray:
+    @checked
+    def encode(self, bits: RealValues) -> BitArray:
         """The information bits, followed by the running sum of the checks' sums over them."""
         bits = checked_bits(bits)
         if len(bits) != self.information_bits:
@@ -49,13 +52,15 @@ class LdpcCode:
         sums = np.bitwise_xor.reduce(edges, axis=1)
         return np.concatenate([bits, np.bitwise_xor.accumulate(sums.T.ravel())])
 
+    @checked
     def interleaver(self, modulation: str) -> NDArray[np.intp]:
         """The codeword's bit numbers in the order of transmission: written by columns, and a row to a symbol."""
         columns = 1 if modulation == "qpsk" else constellation(modulation).bits_per_symbol
         block = np.arange(CODEWORD_BITS).reshape(columns, -1)
         return (block[::-1] if (modulation, self.rate) == ("8psk", "3/5") else block).T.ravel()
 
-    def decode(self, llr: ArrayLike, *, decoder: str = "min-sum", max_iterations: int = 50) -> Decoded:
+    @checked
+    def decode(self, llr: RealValues, *, decoder: str = "min-sum", max_iterations: int = 50) -> Decoded:
         """Layered belief propagation on `llr`, ln(P(0)/P(1)) of each codeword bit, until every check holds."""
         llr = np.ascontiguousarray(llr, dtype=np.float32)
         if llr.shape != (CODEWORD_BITS,) or np.isnan(llr).any():
@@ -66,11 +71,12 @@ class LdpcCode:
             from oscfit.simulation.ldpc.min_sum import decode
         else:
             from oscfit.simulation.ldpc.sum_product import decode
-        return Decoded(*decode(llr, self.graph, int(max_iterations)))
+        return Decoded(*decode(llr, self.graph, max_iterations))
 
 
+@checked
 @cache
-def ldpc_code(code_rate: str) -> LdpcCode:
+def ldpc_code(code_rate: str | float) -> LdpcCode:
     """The DVB-S2 LDPC code of one rate, with codewords of 64,800 bits.
 
     Parameters

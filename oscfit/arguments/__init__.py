@@ -1,0 +1,1 @@
+"""One rule for arguments of the wrong type: `@checked` compares each with its annotation, and raises `InputError`."""
