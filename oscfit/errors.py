@@ -9,6 +9,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from oscfit.reprs import shortened
+
 
 class OscfitError(Exception):
     """Base of every error that oscfit raises on purpose. The message names the cause and the way out."""
@@ -42,6 +44,10 @@ class Caveat:
 
     def to_dict(self) -> dict[str, str]:
         return {"code": self.code, "message": self.message}
+
+    def __repr__(self) -> str:
+        # A notebook's user reads the warnings here, so only a message far longer than oscfit's own is cut.
+        return f"Caveat(code={shortened(self.code)}, message={shortened(self.message, 400)})"
 
 
 def merged(*groups: Iterable[Caveat]) -> tuple[Caveat, ...]:

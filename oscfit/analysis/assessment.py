@@ -19,11 +19,12 @@ from oscfit.analysis.single_carrier.prediction import (
 from oscfit.arguments.checking import checked
 from oscfit.display import Displayable
 from oscfit.errors import Caveat, InputError, merged
-from oscfit.estimate import Estimate
+from oscfit.estimate import Estimate, format_value
 from oscfit.files import PathLike
 from oscfit.fitting import Fit, fit
 from oscfit.formats.given import as_spectrum
 from oscfit.link import Link
+from oscfit.reprs import counted
 from oscfit.spectrum import Spectrum, Trace
 from oscfit.spectrum.trace import traces_in
 from oscfit.units import to_db
@@ -62,6 +63,10 @@ class Assessment(Displayable):
             p.basis: p.to_dict() | {"intervals": {name: e.to_dict() for name, e in self.intervals[p.basis].items()}}
             for p in self.predictions
         }
+
+    def __repr__(self) -> str:
+        sirs = (f"{each.basis} {format_value(each.sir_db, 'dB')}" for each in self.predictions)
+        return f"<Assessment at {self.link}: SIR of {', '.join(sirs)}; {counted(self.warnings, 'warnings')}>"
 
 
 @checked

@@ -16,6 +16,7 @@ from oscfit.emulator.connection import Connection
 from oscfit.emulator.device import Device
 from oscfit.emulator.models import model_named
 from oscfit.errors import InputError
+from oscfit.reprs import showing
 from oscfit.spectrum import Oscillator, Spectrum, Spur, Trace
 from oscfit.units import require_within
 
@@ -119,6 +120,8 @@ class Emulator:
         if connection.finished:
             connection.socket.close()
             self._connections.remove(connection)
+
+    __repr__ = showing("resource")
 
 
 @checked

@@ -1,14 +1,15 @@
 """What a fit found."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 from oscfit.arguments.arrays import RealValues
 from oscfit.arguments.checking import checked
 from oscfit.display import Displayable
 from oscfit.errors import Caveat
-from oscfit.estimate import Estimate
+from oscfit.estimate import Estimate, format_estimate
 from oscfit.fitting.curve import ModelCurve
+from oscfit.reprs import counted, shortened
 from oscfit.spectrum import FloatArray, Oscillator, Spur, Trace
 
 Kind = Literal["locked", "free-running"]
@@ -101,14 +102,14 @@ class Fit(Displayable):
     f3db_hz: Estimate
     linf_dbc_hz: Estimate
     close_in: CloseIn | None
-    spurs: tuple[Spur, ...] = field(repr=False)
+    spurs: tuple[Spur, ...]
     warnings: tuple[Caveat, ...]
-    oscillator: Oscillator = field(repr=False)
-    excursions: tuple[tuple[Oscillator, Oscillator], ...] = field(repr=False)
-    bound_extremes: tuple[Oscillator, ...] = field(repr=False)
-    bin_offset_hz: FloatArray = field(repr=False)
-    bin_residual_db: FloatArray = field(repr=False)
-    _curve: ModelCurve = field(repr=False)
+    oscillator: Oscillator
+    excursions: tuple[tuple[Oscillator, Oscillator], ...]
+    bound_extremes: tuple[Oscillator, ...]
+    bin_offset_hz: FloatArray
+    bin_residual_db: FloatArray
+    _curve: ModelCurve
 
     @checked
     def level_at(self, offset_hz: RealValues) -> FloatArray:
@@ -128,3 +129,13 @@ class Fit(Displayable):
             "close_in": self.close_in.to_dict() if self.close_in else None,
             "spurs": [spur.to_dict() for spur in self.spurs],
         }
+
+    def __repr__(self) -> str:
+        units = {"l100_dbc_hz": "dBc/Hz", "f3db_hz": "Hz", "linf_dbc_hz": "dBc/Hz"}
+        values = (
+            f"{name.split('_')[0]} {format_estimate(getattr(self, name), unit)[0]}" for name, unit in units.items()
+        )
+        return (
+            f"<Fit of {shortened(self.trace.name)}: {', '.join(values)}, model fit {self.quality}, "
+            f"{counted(self.warnings, 'warnings')}>"
+        )

@@ -14,6 +14,7 @@ from oscfit.instruments.numbers import number_in
 from oscfit.instruments.port import Port
 from oscfit.instruments.registry import identify
 from oscfit.progress import Progress, no_progress
+from oscfit.reprs import shortened
 from oscfit.spectrum import Trace
 from oscfit.units import format_si
 
@@ -122,7 +123,7 @@ class Analyzer:
         return self._take(Request(carrier_hz=carrier_hz), name, no_progress, passive=True)
 
     def __repr__(self) -> str:
-        return f"<Analyzer {self.identity!r}, driver {self.driver}>"
+        return f"<Analyzer {shortened(self.identity, 80)}, driver {self.driver}>"
 
     def _take(self, request: Request, name: str, progress: Progress, *, passive: bool) -> Trace:
         now = datetime.now().astimezone().isoformat(timespec="seconds")

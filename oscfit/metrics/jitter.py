@@ -13,6 +13,7 @@ from oscfit.files import PathLike
 from oscfit.formats.given import as_spectrum
 from oscfit.metrics.integrals import covered_hz, is_measured, offset_grid, segment_integrals, spur_arrays
 from oscfit.metrics.scatter import about_scatter
+from oscfit.reprs import showing
 from oscfit.spectrum import FloatArray, Spectrum
 from oscfit.units import checked_band, format_band, format_si, require_within, to_db
 
@@ -46,6 +47,8 @@ class Jitter:
     def to_dict(self) -> dict[str, Any]:
         values = {field.name: getattr(self, field.name) for field in fields(self) if field.name != "warnings"}
         return values | {"band_hz": list(self.band_hz)}
+
+    __repr__ = showing("band_hz", "jitter_s", "rms_phase_deg", "residual_fm_hz", "warnings")
 
 
 @checked

@@ -14,6 +14,7 @@ from oscfit.formats.given import as_spectrum
 from oscfit.metrics.allan import allan_deviation
 from oscfit.metrics.integrals import covered_hz, is_measured, require_span
 from oscfit.metrics.jitter import Jitter, jitter
+from oscfit.reprs import counted
 from oscfit.spectrum import Spectrum, Spur, Trace
 from oscfit.units import format_band
 
@@ -48,6 +49,10 @@ class Measurement:
             "spurs": [spur.to_dict() for spur in self.spurs],
             "allan_deviation": [{"tau_s": tau_s, "adev": adev} for tau_s, adev in self.allan_deviation.items()],
         }
+
+    def __repr__(self) -> str:
+        counts = counted(self.jitter, "jitter bands"), counted(self.spurs, "spurs"), counted(self.warnings, "warnings")
+        return f"<Measurement: {', '.join(counts)}>"
 
 
 def _about_points(trace: Trace) -> Iterator[Caveat]:

@@ -16,6 +16,7 @@ from oscfit.reporting.style import save_figure
 from oscfit.reproduction import auxiliary_error, kalman, phasor_floor, sir, symbol_rate, tracking_spectra
 from oscfit.reproduction.page import HEADING, page
 from oscfit.reproduction.plate import Claim, Plate, Setup
+from oscfit.reprs import showing
 from oscfit.validation.run import part_of
 
 # In the paper's order, each with its rough share of the time.
@@ -43,6 +44,8 @@ class Reproduction:
             "files": [str(path) for path in self.files],
             "claims": [{"figure": name} | claim.to_dict() for name, claims in self.claims.items() for claim in claims],
         }
+
+    __repr__ = showing("files", "warnings")
 
 
 @checked

@@ -15,6 +15,7 @@ from oscfit.errors import InputError
 from oscfit.files import PathLike
 from oscfit.formats.given import as_spectrum
 from oscfit.link import Link
+from oscfit.reprs import showing
 from oscfit.simulation.modulation import ComplexArray
 from oscfit.simulation.phase_noise import generate_phase, require_record, shaped_phase
 from oscfit.spectrum import FloatArray, Spectrum
@@ -40,6 +41,8 @@ class Reception:
     def residual_variance_rad2(self, estimate_rad: RealValues) -> float:
         """The mean square of the angle between the main tap and a tracker's estimate."""
         return float(np.mean(wrapped(np.angle(self.main_tap) - np.asarray(estimate_rad)) ** 2, dtype=float))
+
+    __repr__ = showing("samples")
 
 
 @checked

@@ -16,6 +16,7 @@ from oscfit.arguments.arrays import ComplexValues, RealValues
 from oscfit.arguments.checking import checked
 from oscfit.errors import InputError
 from oscfit.link import MODULATIONS
+from oscfit.reprs import showing
 from oscfit.spectrum import FloatArray
 
 BitArray = NDArray[np.uint8]
@@ -120,6 +121,8 @@ class Constellation:
         if values.size % self.bits_per_symbol:
             raise InputError(f"{values.size} bits do not fill {self.name} symbols of {self.bits_per_symbol} bits.")
         return np.ascontiguousarray(values.reshape(-1, self.bits_per_symbol).T)
+
+    __repr__ = showing("name", "points")
 
 
 @checked

@@ -52,3 +52,7 @@ class Acquisition:
             spurs_removed="processed-trace" in codes,
             wrong_input_level="input-level" in codes,
         )
+
+    def __repr__(self) -> str:
+        facts = (each.name for each in fields(self) if getattr(self, each.name))
+        return f"<Acquisition: {', '.join(facts) or 'nothing stated'}>"

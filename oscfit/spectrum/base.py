@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections import Counter
 from dataclasses import dataclass
 from typing import Self
 
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from oscfit.arguments.arrays import RealValues
 from oscfit.arguments.checking import checked
 from oscfit.errors import Caveat, InputError, merged
+from oscfit.reprs import LONGEST
 from oscfit.units import require_within
 
 FloatArray = NDArray[np.float64]
@@ -130,7 +132,10 @@ class SpectrumSum(Spectrum):
         return type(self)(tuple(part.scaled_to(carrier_hz) for part in self.parts))
 
     def __repr__(self) -> str:
-        return " + ".join(map(repr, self.parts))
+        if len(whole := " + ".join(map(repr, self.parts))) <= LONGEST:
+            return whole
+        kinds = Counter(type(part).__name__ for part in self.parts).most_common(4)
+        return f"<Sum of {len(self.parts)} spectra: {', '.join(f'{count} {kind}' for kind, count in kinds)}>"
 
 
 def require_carrier(carrier_hz: float | None) -> None:

@@ -12,6 +12,7 @@ from oscfit.arguments.checking import checked
 from oscfit.arguments.kinds import Label
 from oscfit.display import Displayable
 from oscfit.errors import Caveat, InputError
+from oscfit.reprs import shortened, showing
 from oscfit.spectrum.acquisition import Acquisition
 from oscfit.spectrum.base import FloatArray, Spectrum, SpectrumSum, Spur, require_carrier, scaling_db
 from oscfit.spectrum.gaps import find_gaps, is_sparse
@@ -34,6 +35,8 @@ class SourceFile:
     sha256: str
     format: str
     choices: Mapping[str, str] = field(default_factory=dict)
+
+    __repr__ = showing("name", "format", "choices")
 
 
 @checked
@@ -190,7 +193,7 @@ class Trace(Spectrum, Displayable):
         }
 
     def __repr__(self) -> str:
-        return f"<Trace {self.name!r}: {len(self.offset_hz)} points, {format_band(self.span_hz)}>"
+        return f"<Trace {shortened(self.name)}: {len(self.offset_hz)} points, {format_band(self.span_hz)}>"
 
     @cached_property
     def _gaps(self) -> np.ndarray:

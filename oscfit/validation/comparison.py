@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
 from oscfit.errors import Caveat
+from oscfit.reprs import showing
 from oscfit.units import from_db, to_db
 
 Quantity = Literal[
@@ -68,6 +69,8 @@ class Comparison:
     def _in_db(self, value: float) -> float:
         return value if self.quantity == "sir_db" else to_db(value)
 
+    __repr__ = showing("quantity", "basis", "predicted", "simulated", "agrees")
+
 
 @dataclass(frozen=True)
 class Validation:
@@ -88,3 +91,5 @@ class Validation:
             "validation": [row for row in rows if not row["quantity"].startswith("loop")],
             "loop_validation": [row for row in rows if row["quantity"].startswith("loop")],
         }
+
+    __repr__ = showing("agrees", "comparisons", "warnings")

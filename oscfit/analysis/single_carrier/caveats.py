@@ -12,6 +12,7 @@ from oscfit.analysis.single_carrier.sidebands import Sidebands
 from oscfit.errors import Caveat
 from oscfit.link import LOOP_BANDWIDTHS_PER_RATE
 from oscfit.metrics.scatter import about_scatter
+from oscfit.reprs import showing
 from oscfit.spectrum import Spectrum
 from oscfit.spectrum.trace import traces_in
 from oscfit.units import format_band, format_si, from_db
@@ -41,6 +42,8 @@ class Extrapolation:
 
     def to_dict(self) -> dict[str, float | None]:
         return asdict(self)
+
+    __repr__ = showing("isi_share", "residual_share", "isi_rise", "residual_rise", "best_symbol_rate_share")
 
 
 def extrapolation(spectrum: Spectrum, held: Receiver, best_symbol_rate_hz: float | None) -> Extrapolation:

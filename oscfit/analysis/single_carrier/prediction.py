@@ -16,6 +16,7 @@ from oscfit.estimate import Estimate
 from oscfit.files import PathLike
 from oscfit.formats.given import as_spectrum
 from oscfit.link import Link
+from oscfit.reprs import showing
 from oscfit.spectrum import Oscillator, Spectrum
 from oscfit.spectrum.trace import traces_in
 from oscfit.units import from_db, to_db
@@ -87,6 +88,8 @@ class Prediction(Displayable):
             "loop": self.loop and self.loop.to_dict(),
             "extrapolation": self.extrapolation and self.extrapolation.to_dict(),
         }
+
+    __repr__ = showing("basis", "sir_db", "residual_deg", "evm_percent", "best_symbol_rate_hz", "warnings")
 
 
 @checked

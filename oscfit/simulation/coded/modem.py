@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from oscfit.arguments.arrays import ComplexValues, RealValues
 from oscfit.arguments.checking import checked
 from oscfit.errors import InputError
+from oscfit.reprs import showing
 from oscfit.simulation.kalman import PhaseModel, kalman_smooth
 from oscfit.simulation.ldpc import CODEWORD_BITS, Decoded, LdpcCode, ldpc_code
 from oscfit.simulation.modulation import PILOT, BitArray, ComplexArray, Constellation, Pilots, constellation
@@ -34,6 +35,8 @@ class FrameFormat:
 
     def symbols_of(self, codeword: BitArray) -> ComplexArray:
         return self.pilots.insert(self.constellation.modulate(codeword[self.interleaver]))
+
+    __repr__ = showing("constellation.name", "code.rate", "pilots.spacing")
 
 
 @checked
@@ -157,6 +160,8 @@ class KalmanReceiver:
         llr = np.empty(CODEWORD_BITS, dtype=np.float32)
         llr[frame.interleaver] = frame.constellation.demap(data, self.noise_variance, phase_variance=phase_variance)
         return frame.code.decode(llr, decoder=self.decoder)
+
+    __repr__ = showing("noise_variance", "iterations", "decoder")
 
 
 def _feedback(decoded: Decoded, frame: FrameFormat) -> tuple[ComplexArray, FloatArray | float]:

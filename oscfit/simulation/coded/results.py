@@ -7,6 +7,7 @@ from scipy.special import betaincinv
 
 from oscfit.errors import Caveat
 from oscfit.link import Link
+from oscfit.reprs import showing
 from oscfit.units import format_si
 
 
@@ -44,6 +45,8 @@ class Point:
         rates = {"ber": self.ber, "fer": self.fer, "fer_low": low, "fer_high": high}
         return {**asdict(self), "residual_variance_rad2": list(self.residual_variance_rad2), **rates}
 
+    __repr__ = showing("snr_db", "frames", "frame_errors", "fer", "ber")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
@@ -79,6 +82,8 @@ class Simulation:
     def to_dict(self) -> dict[str, Any]:
         link = {name: value for name, value in self.link.to_dict().items() if name != "snr_db"}
         return {"link": link, "settings": asdict(self.settings), "points": [point.to_dict() for point in self.points]}
+
+    __repr__ = showing("link.modulation", "settings.code_rate", "points", "warnings")
 
 
 class SimulationInterrupted(KeyboardInterrupt):

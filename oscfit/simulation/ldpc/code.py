@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from oscfit.arguments.arrays import RealValues
 from oscfit.arguments.checking import checked
 from oscfit.errors import InputError
+from oscfit.reprs import showing
 from oscfit.simulation.ldpc.graph import GROUPS, LANES, Graph, read_graph
 from oscfit.simulation.modulation import BitArray, LlrArray, checked_bits, checked_rate, constellation
 from oscfit.units import require_within
@@ -29,6 +30,8 @@ class Decoded:
     def bits(self) -> BitArray:
         """The decided codeword: the information bits, then the parity bits."""
         return (self.llr < 0).view(np.uint8)
+
+    __repr__ = showing("converged", "iterations", "bits")
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +75,8 @@ class LdpcCode:
         else:
             from oscfit.simulation.ldpc.sum_product import decode
         return Decoded(*decode(llr, self.graph, max_iterations))
+
+    __repr__ = showing("rate", "information_bits")
 
 
 @checked
