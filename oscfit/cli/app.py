@@ -15,6 +15,7 @@ from oscfit.cli.emulate import emulate
 from oscfit.cli.endings import errors_as_statuses, stopping_as_on_ctrl_c
 from oscfit.cli.fit import fit
 from oscfit.cli.groups import expand_groups
+from oscfit.cli.help import PlainCommand, PlainGroup
 from oscfit.cli.instruments import instruments
 from oscfit.cli.jitter import jitter
 from oscfit.cli.measure import measure
@@ -44,11 +45,15 @@ COMMANDS: tuple[Callable[..., None], ...] = (
 )
 
 app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown"
+    cls=PlainGroup,
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
 )
 for command in COMMANDS:
     # Errors are caught inside typer, which would turn some of them into status 1.
-    app.command()(errors_as_statuses()(expand_groups(command)))
+    app.command(cls=PlainCommand)(errors_as_statuses()(expand_groups(command)))
 
 
 def _print_version(wanted: bool) -> None:

@@ -19,19 +19,33 @@ _option = options.panel("Oscillator")
 
 
 def emulate(
-    model: Annotated[str, typer.Argument(metavar="MODEL", help=_MODELS)],
-    port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="TCP port; 0 picks a free one.")] = 5025,
+    model: Annotated[str, typer.Argument(metavar="MODEL", help=f"The analyzer: {_MODELS}")],
+    port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="The TCP port. 0 picks a free one.")] = 5025,
     l100: Annotated[
-        str | None, _option("DB", "Level at 100 kHz in dBc/Hz. Default: a locked synthesizer with spurs.")
+        str | None,
+        _option(
+            "DB",
+            "The 1/f² part of the noise alone, at 100 kHz, in dBc/Hz. Default: a typical phase-locked source. Three "
+            "spurs are added either way.",
+        ),
     ] = None,
-    f3db: Annotated[str | None, _option("HZ", "Corner in Hz. Without it, --l100 runs free.")] = None,
-    linf: Annotated[str | None, _option("DB", "Floor in dBc/Hz. Without it, --l100 has none.")] = None,
-    carrier: Annotated[str | None, _option("HZ", "Carrier in Hz. Default: suits the model.")] = None,
+    f3db: Annotated[
+        str | None, _option("HZ", "With --l100: the offset in Hz below which the noise is flat. Default: free-running.")
+    ] = None,
+    linf: Annotated[str | None, _option("DB", "With --l100: the noise floor in dBc/Hz. Default: no floor.")] = None,
+    carrier: Annotated[
+        str | None,
+        _option(
+            "HZ",
+            "The carrier frequency in Hz. It does not scale the noise. Default: one that is typical for the analyzer, "
+            "such as 10 GHz for fswp.",
+        ),
+    ] = None,
     seed: options.Seed = 0,
     sweep_time: Annotated[str, typer.Option(metavar="S", help="Seconds that one measurement takes.")] = "0.2",
-    fault: Annotated[str | None, typer.Option(metavar="NAME", help=f"Misbehave: {_FAULTS}")] = None,
+    fault: Annotated[str | None, typer.Option(metavar="NAME", help=f"Emulate a fault: {_FAULTS}")] = None,
 ) -> None:
-    """Serve an emulated analyzer on 127.0.0.1 until Ctrl-C, and print its VISA address.
+    """Run an emulated analyzer on this PC (127.0.0.1) until Ctrl-C, and print its VISA address.
 
     Example: `oscfit emulate fswp --port 5025`
     """

@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -14,6 +15,18 @@ from tests.qualification.traces import synthetic
 def test_every_help_has_an_example(cli, command):
     run = cli(*command, "--help")
     assert (run.status, "Example:" in run.stdout) == (0, True)
+
+
+@pytest.mark.parametrize("command", [[], *([command.__name__] for command in COMMANDS)], ids=str)
+def test_no_help_shows_a_python_type(cli, command):
+    run = cli(*command, "--help")
+    assert re.findall(r"<\S+|[{}]|\[\[|\.{4}|x[<>]=|\b(?:INTEGER|FLOAT|PATH|basis)\b", run.stdout) == []
+
+
+def test_the_help_shows_what_to_type(cli):
+    assert "Usage: oscfit fit [OPTIONS] FILE... " in cli("fit", "--help").stdout
+    assert "Usage: oscfit fit [OPTIONS] FILE...\n" in cli("fit").stderr
+    assert re.search(r"predict \[OPTIONS\] \[FILE\] (?s:.*)--band +LO:HI ", cli("predict", "--help").stdout)
 
 
 def test_help_loads_no_numerical_library():

@@ -1,6 +1,7 @@
 import signal
 import subprocess
 import sys
+from contextlib import contextmanager
 
 import pytest
 import pyvisa
@@ -29,6 +30,25 @@ def test_serves_the_typed_oscillator_until_ctrl_c():
             assert "Traceback" not in server.stderr.read()
         finally:
             server.kill()
+
+
+@pytest.mark.parametrize(("options", "carrier_hz"), [((), 10e9), (("--carrier", "1G"), 1e9)])
+def test_l100_and_carrier_do_what_the_help_says(cli, monkeypatch, options, carrier_hz):
+    served = []
+
+    @contextmanager
+    def stopped_at_once(*arguments, **keywords):
+        with emulate(*arguments, **keywords) as emulator:
+            served.append(emulator)
+            raise KeyboardInterrupt
+        yield
+
+    monkeypatch.setattr("oscfit.emulator.emulate", stopped_at_once)
+    assert cli("emulate", "fswp", "--port", 0, "--l100", "-90", "--f3db", "100k", *options).status == 0
+    oscillator = served[0].oscillator
+    assert (oscillator.carrier_hz, len(served[0].spurs)) == (carrier_hz, 3)
+    # At the corner the noise is 3 dB under its 1/f² part, at any carrier.
+    assert oscillator.level_at(1e5) == pytest.approx(-93.01, abs=0.01)
 
 
 def test_a_port_in_use_is_bad_input(cli):
