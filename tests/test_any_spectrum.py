@@ -77,7 +77,7 @@ def test_two_like_sources_add():
     ],
 )
 def test_where_a_sum_has_no_meaning_the_error_says_what_is_needed(call, spectrum):
-    with pytest.raises(InputError, match=r"needs|must be|Expected"):
+    with pytest.raises(InputError, match=r"needs|takes|must be|Expected"):
         call(spectrum)
 
 

@@ -60,6 +60,6 @@ def test_a_repr_gives_the_main_results():
     model = Oscillator(-90, 10e3, -120)
     assert eval(repr(model)) == model
     assert repr(oscfit.fit(PLL)).startswith("<Fit of '10 GHz synthesizer': l100 -93.")
-    assert "band_hz=(1.2e+04, 2e+07), jitter_s=4.22" in repr(oscfit.jitter(PLL, band_hz=(12e3, 20e6)))
+    assert "band_hz=(1.2e+04, 2e+07), jitter_s=4.2" in repr(oscfit.jitter(PLL, band_hz=(12e3, 20e6)))
     assert "sir_db=54.2" in repr(oscfit.predict(model, Link(symbol_rate_hz=10e6, snr_db=5)))
     assert repr(reduce(add, [model] * 49, oscfit.read_trace(PLL))) == "<Sum of 50 spectra: 49 Oscillator, 1 Trace>"

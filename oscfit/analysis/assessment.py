@@ -100,7 +100,10 @@ def assess(spectrum: Spectrum | PathLike, link: Link, *, fit_band_hz: tuple[floa
     except InputError as error:
         if fit_band_hz or not trace:
             raise
-        warnings = (*trace.warnings, Caveat("not-fitted", f"{error} The three parameters are left out."))
+        warnings = (
+            *trace.warnings,
+            Caveat("not-fitted", f"{error} No model was fitted, so ℓ100, f3dB and ℓ∞ are not given."),
+        )
         return Assessment(closed_form=None, model=None, trace=trace, fits=(), intervals=intervals, warnings=warnings)
 
     parts = [fits[index].oscillator if index in fits else part for index, part in enumerate(spectrum.parts)]
@@ -167,11 +170,12 @@ _LOG_SCALES: dict[str, tuple[Callable[[float], float], Callable[[float], float]]
 
 
 def _about_model(model: Prediction, trace: Prediction | None, intervals: Mapping[str, Estimate]) -> Iterator[Caveat]:
-    names = {"sir_db": "SIR", "residual_variance_rad2": "residual error"}
+    names = {"sir_db": "SIR", "residual_variance_rad2": "residual phase error"}
     if bounded := [words for name, words in names.items() if intervals[name].value is None]:
         yield Caveat(
             "rests-on-bound",
-            f"The model's {' and '.join(bounded)} can only be bounded, since the trace does not show every parameter.",
+            f"For the link, the fitted model gives only a range for the {' and the '.join(bounded)}, because the "
+            "trace does not show every parameter. Use the results computed from the measured curve.",
         )
     if not trace:
         return
@@ -179,7 +183,8 @@ def _about_model(model: Prediction, trace: Prediction | None, intervals: Mapping
     if large := [f"{gap:.1f} dB in {words}" for words, gap in gaps_db.items() if gap > _DISAGREEMENT_DB]:
         yield Caveat(
             "model-disagrees",
-            f"The fitted model and the trace differ by {' and '.join(large)}. Use the results of the measured curve.",
+            f"For the link, the fitted model and the measured curve differ by {' and '.join(large)}. Use the results "
+            "computed from the measured curve.",
         )
 
 

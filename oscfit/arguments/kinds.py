@@ -25,8 +25,8 @@ _CLASS_WORDS = {
 }
 _ADVICE = {
     "Link": "Make one such as Link(symbol_rate_hz=10e6, snr_db=10).",
-    "Trace": "Trace(offset_hz, level_dbc_hz) makes one from two columns of numbers.",
-    "Spectrum": "read_trace(path) and Trace(offset_hz, level_dbc_hz) each make a trace.",
+    "Trace": "If you have two columns of numbers, use Trace(offset_hz, level_dbc_hz).",
+    "Spectrum": "A trace comes from read_trace(path) or Trace(offset_hz, level_dbc_hz).",
     "Oscillator": "Use fit(trace).oscillator, or use predict for a trace or a sum.",
     "Generator": "Make one with numpy.random.default_rng(0).",
     "PhaseModel": "Make one with phase_model.",

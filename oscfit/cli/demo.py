@@ -16,7 +16,7 @@ def demo(
     ] = Path("oscfit-demo"),
     json: JsonFlag = False,
 ) -> None:
-    """Try it all without hardware: measure an emulated analyzer over VISA, fit, simulate and write the report.
+    """Try oscfit without hardware: measure with an emulated analyzer, then write the report.
 
     Example: `oscfit demo -o first-try`
     """

@@ -34,8 +34,8 @@ def _message(error: Exception) -> str:
         return f"{error.filename or 'Input or output failed'}: {error.strerror or error}."
     place = traceback.extract_tb(error.__traceback__)[-1]
     return (
-        f"oscfit stopped on an unexpected fault, so there is no result: {error!r} in {Path(place.filename).name}, "
-        f"line {place.lineno}. Please report it, with the command and its files."
+        f"oscfit stopped on an unexpected fault of its own, so there is no result: {error!r} in "
+        f"{Path(place.filename).name}, line {place.lineno}. Please report it, with the command and its files."
     )
 
 

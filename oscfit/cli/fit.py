@@ -15,16 +15,22 @@ _MOST_SPURS = 10
 
 
 def fit(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Traces: files, a folder or a wildcard.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Trace files, folders or wildcards.")],
     reading: ReadingOptions,
     band: FitBand = None,
     plot: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Draw the fit as PNG, SVG or PDF. Several traces add their names to it."),
+        typer.Option(
+            metavar="FILE",
+            help=("Plot to a .png, .svg or .pdf file. With several traces, each one's name is added."),
+        ),
     ] = None,
     json: JsonFlag = False,
 ) -> None:
-    """Fit ℓ100, the corner and the floor, with 95% intervals, and list the spurs.
+    """Fit the three-parameter model to a trace, and list the spurs.
+
+    The parameters are ℓ100 (the 1/f² part of the noise alone, at 100 kHz), f3dB (the corner below which the noise is
+    flat) and ℓ∞ (the noise floor). Each comes with its 95% interval.
 
     Example: `oscfit fit vco.csv --band 1k:10M --plot vco.png`
     """

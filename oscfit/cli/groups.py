@@ -14,7 +14,7 @@ _ALL_WARNINGS = inspect.Parameter(
     "all_warnings",
     inspect.Parameter.KEYWORD_ONLY,
     default=False,
-    annotation=Annotated[bool, typer.Option("--all-warnings", help="Print every warning, not only the three gravest.")],
+    annotation=Annotated[bool, typer.Option("--all-warnings", help="Print all warnings, not only the top three.")],
 )
 
 

@@ -22,13 +22,22 @@ _option = panel("Connection")
 
 @dataclass(frozen=True)
 class ConnectionOptions:
-    driver: Annotated[str | None, _option("NAME", "Override detection. `oscfit instruments` lists the names.")] = None
-    backend: Annotated[
-        str | None, _option("LIBRARY", "@py, @ivi or a path. Default: a vendor's VISA if installed, else @py.")
+    driver: Annotated[
+        str | None, _option("NAME", "The driver to use. Default: detected. `oscfit instruments` lists them.")
     ] = None
-    timeout: Annotated[str, _option("S", "The deadline of the whole measurement, in s.")] = "600"
-    io_timeout: Annotated[str, _option("S", "The longest wait for a reply, in s. A sweep may take longer.")] = "10"
-    record: Annotated[Path | None, _option("FILE", "Save the dialogue, also when it fails.")] = None
+    backend: Annotated[
+        str | None,
+        _option(
+            "LIBRARY", "The VISA library: @py, @ivi or a path. Default: a vendor's if one is installed, otherwise @py."
+        ),
+    ] = None
+    timeout: Annotated[str, _option("S", "The time limit for the whole measurement, in seconds.")] = "600"
+    io_timeout: Annotated[str, _option("S", "The time limit for one reply, in seconds. It does not limit a sweep.")] = (
+        "10"
+    )
+    record: Annotated[Path | None, _option("FILE", "Save every command and reply, even if the measurement fails.")] = (
+        None
+    )
 
     @contextmanager
     def connect(self, resource: str, on_kept: OnKept) -> Iterator["Analyzer"]:
@@ -51,7 +60,7 @@ def instruments(
     resource: Annotated[str | None, typer.Argument(metavar="[RESOURCE]", help="A VISA address to identify.")] = None,
     json: JsonFlag = False,
 ) -> None:
-    """List the supported analyzers, or tell what answers at RESOURCE.
+    """List the supported analyzers, or identify the one at a VISA address.
 
     Example: `oscfit instruments TCPIP::192.0.2.7::INSTR`
     """
@@ -74,4 +83,4 @@ def _list_drivers(*, as_json: bool) -> None:
         output.print_json({"instruments": rows}, ())
         return
     output.print_tables(Table("", [key.capitalize() for key in rows[0]], [list(row.values()) for row in rows]))
-    output.print_line("Every driver is tested against an emulator; none has met real hardware.")
+    output.print_line("The drivers are tested against an emulator only, not on real hardware.")

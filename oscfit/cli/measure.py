@@ -21,7 +21,9 @@ def measure(
     resource: Annotated[str, typer.Argument(metavar="RESOURCE", help="A VISA address, such as TCPIP::host::INSTR.")],
     path: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Where to save the trace, as CSV.")],
     connection: ConnectionOptions,
-    passive: Annotated[bool, typer.Option("--passive", help="Read the trace on the screen; disturb nothing.")] = False,
+    passive: Annotated[
+        bool, typer.Option("--passive", help="Only read the trace on the screen. Change no setting.")
+    ] = False,
     start: Annotated[str | None, typer.Option(metavar="HZ", help="The first offset in Hz, such as 100.")] = None,
     stop: Annotated[str | None, typer.Option(metavar="HZ", help="The last offset in Hz, such as 10M.")] = None,
     averages: Annotated[int | None, typer.Option(metavar="N", help="How many sweeps to average.")] = None,
@@ -30,13 +32,16 @@ def measure(
     ] = None,
     name: Annotated[str, typer.Option(metavar="TEXT", help="The device's name, saved with the trace.")] = "",
     replay: Annotated[
-        bool, typer.Option("--replay", help="RESOURCE is a file made by --record: run that dialogue again.")
+        bool,
+        typer.Option(
+            "--replay", help="Use a recording in place of an analyzer. RESOURCE is then the file that --record wrote."
+        ),
     ] = False,
     json: JsonFlag = False,
 ) -> None:
-    """Recognise the analyzer at RESOURCE, measure, and save the trace with its carrier, spurs and settings.
+    """Measure phase noise with an analyzer, and save the trace with its carrier, spurs and settings.
 
-    Offsets and averages that are not given stay as the analyzer has them. A plain spectrum analyzer measures from
+    If you give no offsets or averages, the analyzer keeps its own. For a plain spectrum analyzer, the default is
     1 kHz to 10 MHz.
 
     Example: `oscfit measure TCPIP::192.0.2.7::INSTR -o dut.csv --start 100 --stop 10M`
@@ -53,12 +58,12 @@ def measure(
         carrier_hz=number("--carrier", carrier, "Hz"),
     )
     if passive and (start or stop or averages):
-        raise InputError("--passive changes no setting, so it cannot go with --start, --stop or --averages.")
+        raise InputError("--passive changes no setting, so it cannot be used with --start, --stop or --averages.")
     if replay and (asked != Request() or passive or name or connection != ConnectionOptions()):
         raise InputError("--replay takes its options from the recording: give it only -o and --json.")
     dialogue = one_path(Path(resource)) if replay else connection.record
     if dialogue is not None and dialogue.resolve() == path.resolve():
-        raise InputError(f"{path} cannot hold both the dialogue and the trace: give each its own name.")
+        raise InputError(f"{path} cannot hold both the recording and the trace: give each its own name.")
     require_writable(path, may_be_open=True)
     with output.naming_kept(json=json) as kept, ExitStack() as stack:
         try:
@@ -74,7 +79,7 @@ def measure(
                     )
         except KeyboardInterrupt:
             output.print_error(
-                "Interrupted: any sweep was told to abort, the connection is closed, and no trace was saved."
+                "Interrupted: the analyzer was told to stop, the connection is closed, and no trace was saved."
             )
             raise typer.Exit(output.Status.INTERRUPTED) from None
         saved = _save(trace, path, kept.append)  # before the connection closes, which can fail too

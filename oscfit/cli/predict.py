@@ -9,9 +9,11 @@ from oscfit.cli.source import SourceOptions
 def predict(
     source: SourceOptions, link: LinkOptions, reading: ReadingOptions, band: FitBand = None, json: JsonFlag = False
 ) -> None:
-    """Predict what an oscillator costs a link: SIR, residual phase error, EVM, SNR loss and best symbol rate.
+    """Predict what an oscillator's phase noise costs a radio link.
 
-    The paper's closed form, the exact three-parameter model and the measured trace stand side by side.
+    It gives the signal-to-interference ratio (SIR), the phase error that is left after tracking, the EVM, the SNR loss
+    and the best symbol rate. Each is computed from the paper's closed form, from the fitted model and from the
+    measured curve.
 
     Example: `oscfit predict vco.csv --symbol-rate 10M --snr 10`
     """
@@ -31,5 +33,5 @@ def predict(
         *map(fit_table, assessment.fits), prediction_table(assessment.predictions, assessment.intervals)
     )
     if assessment.trace:
-        output.print_line("Rely on the trace column. A range is the 95% interval from the fit.")
+        output.print_line("Use the results computed from the measured curve. A range is the fit's 95% interval.")
     output.print_warnings(assessment.warnings)

@@ -17,22 +17,31 @@ _option = panel("Reading files")
 
 @dataclass(frozen=True)
 class ReadingOptions:
-    trace: Annotated[int | None, _option("N", "Which of several traces. Default: the least processed.")] = None
-    carrier: Annotated[str | None, _option("HZ", "The carrier in Hz, where the file has none.")] = None
-    scale_to: Annotated[str | None, _option("HZ", "Move the result to another carrier, in Hz.")] = None
+    trace: Annotated[
+        int | None, _option("N", "Which trace to read, if the file holds several. Default: the least processed.")
+    ] = None
+    carrier: Annotated[
+        str | None, _option("HZ", "The carrier frequency in Hz, in place of the file's. It does not scale the noise.")
+    ] = None
+    scale_to: Annotated[
+        str | None,
+        _option("HZ", "Scale the noise to this carrier frequency in Hz, as an ideal multiplier or divider would."),
+    ] = None
     rbw: Annotated[
         str | None,
-        _option("HZ", "The RBW, where the file has none: in Hz for a spectrum sweep, or such as 3% of the offset."),
+        _option(
+            "HZ",
+            "The resolution bandwidth, in place of the file's. Give it in Hz for a spectrum sweep. For a phase-noise "
+            "trace, give a percentage of the offset, such as 3%.",
+        ),
     ] = None
     columns: Annotated[str | None, _option("X,Y", "A table's offset and level columns, counted from 1.")] = None
     offset_unit: Annotated[str | None, _option("UNIT", "A table's frequency unit: Hz, kHz, MHz or GHz.")] = None
     level_unit: Annotated[
         str | None, _option("UNIT", "A table's level unit, such as dBc/Hz, dBrad2/Hz, rad2/Hz, dBm or below-carrier.")
     ] = None
-    decimal: Annotated[str | None, _option("MARK", "The decimal mark, point or comma, where 1.000 is ambiguous.")] = (
-        None
-    )
-    encoding: Annotated[str | None, _option("NAME", "The text's code page, such as cp932. Default: detected.")] = None
+    decimal: Annotated[str | None, _option("MARK", "The decimal mark: point or comma. Default: detected.")] = None
+    encoding: Annotated[str | None, _option("NAME", "The text encoding, such as cp932. Default: detected.")] = None
     sheet: Annotated[str | None, _option("NAME", "A workbook's sheet. Default: the first with a trace.")] = None
 
     def read(self, path: Path) -> "Trace":
@@ -61,5 +70,8 @@ class ReadingOptions:
 def _column_pair(text: str) -> tuple[int, int]:
     pair = re.fullmatch(r"\s*(\d{1,6})\s*[,:;]\s*(\d{1,6})\s*", text)
     if not pair:
-        raise InputError(f"--columns: {text!r} is not two column numbers, such as 1,3: the offset's, then the level's.")
+        raise InputError(
+            f"--columns: {text!r} is not two column numbers, such as 1,3. Give the offset column, then the level "
+            "column."
+        )
     return int(pair[1]), int(pair[2])

@@ -14,14 +14,16 @@ def reproduce(
     folder: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the figures and their numbers.")
     ] = Path("paper"),
-    quick: Annotated[bool, typer.Option("--quick", help="Fewer frames: under a minute in place of several.")] = False,
+    quick: Annotated[bool, typer.Option("--quick", help="Simulate less: under a minute, not several.")] = False,
     seed: Seed = 0,
     workers: Annotated[
         int | None, typer.Option(min=1, max=1024, metavar="N", help="How many cores to use. Default: all.")
     ] = None,
     json: JsonFlag = False,
 ) -> None:
-    """Remake the paper's seven figures with their numbers, and check its claims.
+    """Recompute the seven figures of the paper behind oscfit, and check its claims.
+
+    The paper is "Discrete-time models and performance of phase noise channels", by Piemontese, Colavolpe and Eriksson.
 
     Example: `oscfit reproduce --quick -o paper`
     """

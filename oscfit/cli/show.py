@@ -28,7 +28,7 @@ def show(
     ] = None,
     json: JsonFlag = False,
 ) -> None:
-    """Show what is read from a trace file: its format, columns, units and trace, and any rows left out.
+    """Show how a trace file is read: its format, columns and units, and any rows left out.
 
     Example: `oscfit show my-trace.csv --carrier 10GHz -o clean.csv`
     """

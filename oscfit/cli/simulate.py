@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from oscfit.spectrum import Spectrum
 
 _MAX_POINTS = 1000
+_SOURCES = {"closed_form": "closed form", "model": "model", "trace": "measured curve"}
 # Doubts about predictions that this command does not show.
 _NOT_SHOWN = ("no-optimum", "best-rate-bound", "best-rate-extrapolated", "loop-too-wide")
 
@@ -40,9 +41,11 @@ class SweptLinkOptions(LinkOptions):
 class CodedOptions:
     code_rate: Annotated[str, _option("R", "One of the 11 DVB-S2 rates, from 1/4 to 9/10.")] = "1/2"
     frames: Annotated[int, _option("N", "Frames of 64,800 bits at each SNR.")] = 100
-    iterations: Annotated[int, _option("N", "Rounds of smoothing and decoding.")] = 3
-    decoder: Annotated[str, _option("NAME", "min-sum (fast) or sum-product (exact).")] = "min-sum"
-    channel: Annotated[str, _option("NAME", "waveform, or discrete (no pulse and no filter).")] = "waveform"
+    iterations: Annotated[int, _option("N", "Rounds of phase estimation and decoding.")] = 3
+    decoder: Annotated[str, _option("NAME", "The LDPC decoder: min-sum (fast) or sum-product (exact).")] = "min-sum"
+    channel: Annotated[
+        str, _option("NAME", "waveform (with pulse shaping and a matched filter) or discrete (without).")
+    ] = "waveform"
     pilot_spacing: Annotated[int, _option("N", "Data symbols between pilots.")] = 50
     oversampling: Annotated[int, _option("N", "Samples per symbol of the waveform.")] = 5
     workers: Annotated[int | None, _option("N", "Cores to use. Default: all.")] = None
@@ -55,12 +58,14 @@ def simulate(
     coded: CodedOptions,
     reading: ReadingOptions,
     seed: Seed = 0,
-    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the results: .png, .svg or .pdf.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Plot the results to a .png, .svg or .pdf file.")
+    ] = None,
     json: JsonFlag = False,
 ) -> None:
-    """Run an LDPC-coded link with your oscillator: error rates, and the phase error beside the theory.
+    """Simulate an LDPC-coded link with your oscillator, and show its error rates and phase error.
 
-    Ctrl-C shows the points that are finished.
+    The table also gives the predicted phase error. Ctrl-C stops, and shows the SNR values that are finished.
 
     Example: `oscfit simulate --l100 -80 --f3db 10k --linf -120 --symbol-rate 10M --modulation 8psk --snr 4:6:0.5`
     """
@@ -141,7 +146,7 @@ def _print_json(result: "Simulation", theory: "Theory", warnings: tuple[Caveat, 
 def _print_tables(result: "Simulation", theory: "Theory", warnings: tuple[Caveat, ...]) -> None:
     if result.points:
         output.print_line(f"{result.description}\n")
-        header = "Es/N0, dB", "Frames", "Wrong frames", "FER", "Wrong bits", "BER"
+        header = "Es/N0, dB", "Frames", "Frame errors", "FER", "Bit errors", "BER"
         output.print_tables(Table("Errors", header, [_error_row(point) for point in result.points]))
         iterations = [f"Iteration {number + 1}" for number in range(result.settings.iterations)]
         rows = [
@@ -151,10 +156,12 @@ def _print_tables(result: "Simulation", theory: "Theory", warnings: tuple[Caveat
             ]
             for point, *at in zip(result.points, *theory.values(), strict=True)
         ]
-        bases = [f"Theory, {basis.replace('_', ' ')}" for basis in theory]
-        output.print_tables(Table("Variance of the phase error, rad²", ["Es/N0, dB", *iterations, *bases], rows))
+        sources = [f"Theory, {_SOURCES[basis]}" for basis in theory]
+        output.print_tables(Table("Variance of the phase error, rad²", ["Es/N0, dB", *iterations, *sources], rows))
     if any(not point.frame_errors for point in result.points):
-        output.print_line("Where no frame was wrong, < marks the upper end of the 95% interval. More frames lower it.")
+        output.print_line(
+            "Where no frame had an error, the value after < is the 95% upper limit. More frames lower it."
+        )
     output.print_warnings(warnings)
 
 

@@ -20,11 +20,20 @@ _option = panel("Oscillator")
 
 @dataclass(frozen=True)
 class SourceOptions:
-    file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="A trace. Without one, give --l100.")] = None
-    other_file: Annotated[Path | None, _option("FILE", "The trace of the other end's oscillator.", "--with")] = None
-    l100: Annotated[str | None, _option("DB", "The 1/f² asymptote at 100 kHz, in dBc/Hz.", "--l100")] = None
-    f3db: Annotated[str | None, _option("HZ", "The loop's corner in Hz. Default 0: free-running.", "--f3db")] = None
-    linf: Annotated[str | None, _option("DB", "The floor in dBc/Hz. Default: none.", "--linf")] = None
+    file: Annotated[
+        Path | None,
+        typer.Argument(metavar="[FILE]", help="A trace file. Without one, describe the oscillator with --l100."),
+    ] = None
+    other_file: Annotated[
+        Path | None, _option("FILE", "Add the trace of the oscillator at the other end of the link.", "--with")
+    ] = None
+    l100: Annotated[str | None, _option("DB", "The 1/f² part of the noise alone, at 100 kHz, in dBc/Hz.", "--l100")] = (
+        None
+    )
+    f3db: Annotated[
+        str | None, _option("HZ", "The offset in Hz below which the noise is flat. Default: free-running.", "--f3db")
+    ] = None
+    linf: Annotated[str | None, _option("DB", "The noise floor in dBc/Hz. Default: no floor.", "--linf")] = None
 
     def spectrum(self, reading: ReadingOptions) -> "Spectrum":
         """A `Trace` or an `Oscillator`, plus the other end's trace if there is one."""

@@ -15,7 +15,9 @@ from oscfit.files import keeping, write_whole
 def spec(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The trace of a good unit.")],
     reading: ReadingOptions,
-    margin: Annotated[str, typer.Option(metavar="DB", help="How much worse than this unit another may be.")] = "6",
+    margin: Annotated[
+        str, typer.Option(metavar="DB", help="How many dB worse than this unit another unit may be.")
+    ] = "6",
     destination: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="The spec to write. Default: print it.")
     ] = None,

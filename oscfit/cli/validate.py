@@ -16,9 +16,9 @@ def validate(
     seed: Seed = 0,
     json: JsonFlag = False,
 ) -> None:
-    """Check the predictions against a simulation of your oscillator.
+    """Check the link predictions against a simulation of your oscillator.
 
-    Exit status 1 if anything disagrees, 3 if nothing could be simulated.
+    The exit status is 1 if any result disagrees, and 3 if nothing could be simulated.
 
     Example: `oscfit validate my-trace.csv --symbol-rate 10M --snr 10`
     """

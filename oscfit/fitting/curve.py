@@ -42,7 +42,7 @@ class ModelCurve(ABC):
     LEVELS: ClassVar[tuple[str, ...]]
     STEP_SCALES: ClassVar[dict[str, float]] = {}
     PRIOR_SIGMAS: ClassVar[dict[str, float]] = {}
-    PARAMETERS_TEXT = "its parameters"
+    PARAMETERS_TEXT = "the model's parameters"
 
     @classmethod
     @abstractmethod

@@ -43,12 +43,13 @@ def grade(
 
     if misfit_db > _FAIR_DB or beyond_db[worst] > _FAIR_PEAK_DB or (strict and not close):
         reason = (
-            f"it departs from the best curve by {misfit_db:.1f} dB RMS, and lies {abs(residual_db[worst]):.1f} dB "
-            f"{'above' if residual_db[worst] > 0 else 'below'} it near {format_si(bins.offset_hz[worst], 'Hz', 2)}"
+            f"the two differ by {misfit_db:.1f} dB RMS, and the trace is {abs(residual_db[worst]):.1f} dB "
+            f"{'above' if residual_db[worst] > 0 else 'below'} the model near "
+            f"{format_si(bins.offset_hz[worst], 'Hz', 2)}"
         )
     if not reason:
         return "good" if close and not caveats else "fair", misfit_db, caveats
-    advice = f"Rely on the results from the trace itself, not on {curve.PARAMETERS_TEXT}, or fit a narrower band."
+    advice = f"Use the results computed from the measured curve, not {curve.PARAMETERS_TEXT}, or fit a narrower band."
     return "poor", misfit_db, (Caveat("poor-fit", f"The model does not describe this trace: {reason}. {advice}"),)
 
 
@@ -56,11 +57,11 @@ def smoothing_warnings(smoothing: Smoothing, *, has_spurs: bool) -> Iterator[Cav
     effects = []
     if smoothing.correction_db > _NOTABLE_DB:
         effects.append(
-            f"That makes noise read {smoothing.loss_db:.1f} dB low. The fitted levels are raised by "
-            f"{smoothing.correction_db:.1f} dB for it; results taken from the trace itself are not."
+            f"That makes the noise read {smoothing.loss_db:.1f} dB too low. The fitted model is raised by "
+            f"{smoothing.correction_db:.1f} dB to correct this, but results computed from the measured curve are not."
         )
     if has_spurs and smoothing.chance_in_db > 0.25:
-        effects.append("Spurs in such a curve read far too low.")
+        effects.append("After such smoothing, spurs read far too low.")
     if effects:
         verb = "was" if smoothing.chance_in_db > 0.95 else "may have been"
         yield Caveat(

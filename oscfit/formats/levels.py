@@ -47,7 +47,7 @@ class LevelUnit:
 
 _HALF_DB = to_db(0.5)
 DBC_HZ = LevelUnit("dBc/Hz", "dbc", "L(f)")
-SPHI_DB = LevelUnit("dBrad2/Hz", r"db(?:re1?)?rad", "Sφ(f), less 3.01 dB for L(f)", 0, _HALF_DB)
+SPHI_DB = LevelUnit("dBrad2/Hz", r"db(?:re1?)?rad", "Sφ(f), lowered by 3.01 dB to give L(f)", 0, _HALF_DB)
 SY_ROOT = LevelUnit("1/rtHz", r"1/rthz", "√Sy(f), converted to L(f)", 20, _HALF_DB, of_frequency=True)
 L_LINEAR = LevelUnit("1/Hz", r"1/hz", "L(f) as a ratio, converted to dB", 10)
 BELOW_CARRIER = LevelUnit("below-carrier", r"belowcarrier|[(\[,]-dbc", "L(f) without its minus sign")

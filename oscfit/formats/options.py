@@ -27,7 +27,8 @@ class ReadOptions:
             require_within("The RBW", self.rbw_hz, 1e-6, 1e10, "Hz")
         if self.columns is not None and (len(set(self.columns)) != 2 or min(self.columns) < 1):
             raise InputError(
-                "`columns` takes two different column numbers, counted from 1: the offset's, then the level's."
+                "`columns` takes two different column numbers, counted from 1: first the offset column, then the "
+                "level column."
             )
         if self.offset_unit is not None and self.offset_unit.lower() not in ("hz", "khz", "mhz", "ghz"):
             raise InputError(f"Unknown `offset_unit` {self.offset_unit!r}: choose from Hz, kHz, MHz, GHz.")

@@ -159,7 +159,7 @@ def _by_product(path: Path, named: Container[str] | None = None) -> str:
     if kept := KEPT_NAME.fullmatch(path.name):
         successor = path.parent / kept["original"]
         if os.path.lexists(successor) if named is None else _identity(successor) in named:
-            return f"It is an earlier copy of {successor.name}. To judge it, give it alone or rename it."
+            return f"It is an earlier copy of {successor.name}. To use it, give it alone or rename it."
     kind = kind_of(path)
     return f"It is one of oscfit's own outputs: a {kind}." if kind in ("summary", "recording", "JSON result") else ""
 

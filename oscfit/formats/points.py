@@ -69,8 +69,8 @@ def _rising(
     if len(steps_back):
         document.warn(
             "out-of-order",
-            f"The offsets are out of order at line {lines[steps_back[0]]}, so the rows were sorted. "
-            "That is right where segments overlap; otherwise check the line.",
+            f"The offsets are out of order at line {lines[steps_back[0]]}, so the rows were sorted. This is normal "
+            "where two sweep segments overlap. Otherwise, check that line.",
         )
     order = np.argsort(offset_hz, kind="stable")
     offset_hz, level_db = offset_hz[order], level_db[order]

@@ -52,10 +52,16 @@ def from_sweep(
         )
     stated_hz, rbw_hz = settings.number(RBW), document.options.rbw_hz or settings.number(RBW)
     if rbw_hz is None:
-        raise InputError("This is a spectrum sweep with no RBW. To convert it to phase noise, give `rbw_hz`.")
+        raise InputError(
+            "This is a spectrum sweep, and the file gives no RBW. To convert it to phase noise, give `rbw_hz`."
+        )
     if stated_hz and not np.isclose(rbw_hz, stated_hz, rtol=1e-3):
         given, stated = format_si(rbw_hz, "Hz"), format_si(stated_hz, "Hz")
-        document.warn("rbw-overridden", f"The RBW was given as {given}, although the file says {stated}.")
+        document.warn(
+            "rbw-overridden",
+            f"The RBW that you gave, {given}, was used, although the file says {stated}. The noise levels are wrong "
+            "if the file is right.",
+        )
     width = settings.text("rbw filter bw")
     trace = Sweep(
         frequency_hz,

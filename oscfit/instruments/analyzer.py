@@ -133,7 +133,7 @@ class Analyzer:
         try:
             driver, trace = self._run(request, passive=passive)
         except (InputError, InstrumentError) as error:  # an invalid value here came from the instrument
-            remark = f" (Without the option {self._lacking}, it served as a plain spectrum analyzer.)"
+            remark = f" (Without the option {self._lacking}, it was used as a plain spectrum analyzer.)"
             raise InstrumentError(f"{error}{remark if self._lacking else ''}") from error
         return replace(
             trace,
@@ -161,8 +161,8 @@ class Analyzer:
             if driver.on_screen():
                 return driver
         raise InstrumentError(
-            "Expected a phase-noise trace on the screen, but the analyzer is in another mode, and a passive read "
-            "changes none. Select the measurement on its front panel, or measure anew, without `read_screen`."
+            "The analyzer is in another mode, so its screen shows no phase noise. A passive read does not change the "
+            "mode. Select phase noise on the front panel, or leave out `read_screen` to make a new measurement."
         )
 
 
@@ -174,16 +174,24 @@ def _changes(request: Request, trace: Trace) -> Iterator[Caveat]:
         used_hz = set_hz if math.isclose(set_hz, reached_hz, rel_tol=0.1) else reached_hz
         if asked_hz and not math.isclose(asked_hz, used_hz, rel_tol=1e-3):
             asked, used = format_si(asked_hz, "Hz", 4), format_si(used_hz, "Hz", 4)
-            yield Caveat("setting-changed", f"The {end} offset is {used}, not the {asked} asked for.")
+            yield Caveat(
+                "setting-changed", f"The analyzer used a {end} offset of {used}, not the {asked} that you asked for."
+            )
     averages = number_in(trace.settings.get("averages"))
     if request.averages and averages is not None and averages != request.averages:
-        yield Caveat("setting-changed", f"The analyzer took {averages:g} averages, not the {request.averages:g} asked.")
+        yield Caveat(
+            "setting-changed",
+            f"The analyzer used {averages:g} averages, not the {request.averages:g} that you asked for.",
+        )
 
 
 def _carrier_warnings(request: Request, trace: Trace) -> Iterator[Caveat]:
     found_hz, given_hz = trace.carrier_hz, request.carrier_hz
     if not (found_hz or given_hz):
-        yield Caveat("no-carrier", "The analyzer gave no carrier frequency, which jitter needs. Use `carrier_hz`.")
+        yield Caveat(
+            "no-carrier",
+            "The analyzer gave no carrier frequency, so there is no jitter in seconds. Give it with `carrier_hz`.",
+        )
     if found_hz and given_hz and not math.isclose(found_hz, given_hz, rel_tol=_CARRIER_TOLERANCE):
         yield Caveat(
             "carrier-differs",

@@ -117,7 +117,9 @@ class Playback:
 
     def _departure(self, action: str) -> InstrumentError:
         if not self._events:
-            return InstrumentError(f"{self._path} ends where the driver {action}.")
+            return InstrumentError(
+                f"{self._path} ends where the driver {action}, so the recording is incomplete. Record it again."
+            )
         line, event = self._events[0]
         return InstrumentError(
             f"{self._path}, line {line}: the driver {action}, but the recording has {json.dumps(event)[:80]}. "
@@ -134,7 +136,7 @@ def _read_events(path: PathLike) -> list[Event]:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
     except (ValueError, LookupError, TypeError, AttributeError):
         pass
-    raise InputError(f"{path} is not a dialogue that this oscfit can replay. Record one with `record`.")
+    raise InputError(f"{path} is not a recording that this version of oscfit can replay. Make one with `record`.")
 
 
 def _is_event(event: Event) -> bool:

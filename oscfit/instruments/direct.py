@@ -50,8 +50,8 @@ def measure_directly(source: SweepSource, request: Request, progress: Progress) 
     start_hz = request.start_hz or min(_START_HZ, stop_hz / 10)
     if start_hz >= stop_hz:
         raise InstrumentError(
-            f"The start offset lies beyond half the carrier of {format_si(carrier_hz, 'Hz', 6)}, which is as far as "
-            "a spectrum analyzer can measure. Lower `start_hz`."
+            f"The start offset is more than half the carrier frequency of {format_si(carrier_hz, 'Hz', 6)}. A "
+            "spectrum analyzer cannot measure phase noise that far out. Lower `start_hz`."
         )
     source.detect_noise()
     edges_hz, pieces, caveats = _lower_edges_hz(start_hz, stop_hz), [], []
@@ -83,7 +83,9 @@ def _find_carrier(source: SweepSource, request: Request) -> tuple[float, float]:
     peak_dbm = float(sweep.level_dbm.max())
     if peak_dbm - np.median(sweep.level_dbm) < CARRIER_PROMINENCE_DB:
         searched = format_band((edges_hz[0], edges_hz[-1]))
-        raise no_carrier(f"nothing stands {CARRIER_PROMINENCE_DB} dB over the noise from {searched} (see `carrier_hz`)")
+        raise no_carrier(
+            f"no signal from {searched} is {CARRIER_PROMINENCE_DB} dB above the noise (`carrier_hz` says where to look)"
+        )
     source.set_reference_level(peak_dbm)
     powers_dbm = []
     for _ in range(8):
@@ -93,7 +95,7 @@ def _find_carrier(source: SweepSource, request: Request) -> tuple[float, float]:
         if sweep.step_hz <= min(sweep.rbw_hz / 4, (request.stop_hz or _STOP_HZ) / 50):
             break
     if powers_dbm[0] < peak_dbm - CARRIER_PROMINENCE_DB:
-        raise no_carrier(f"a line near {format_si(sweep.peak_hz, 'Hz', 6)} vanished on a closer look")
+        raise no_carrier(f"a signal near {format_si(sweep.peak_hz, 'Hz', 6)} was gone in a narrower sweep")
     return sweep.peak_hz, max(powers_dbm)
 
 
@@ -137,7 +139,8 @@ def _piece(sweeps: list[Sweep], carrier_dbm: float) -> _Piece:
         drift = Caveat(
             "carrier-drift",
             f"The carrier moved by {format_si(float(wander_hz), 'Hz')} between the sweeps for "
-            f"{format_band(trace.span_hz)}, so those offsets and their spurs are smeared. Let the source settle.",
+            f"{format_band(trace.span_hz)}, so the noise and the spurs at those offsets are blurred. Let the source "
+            "settle, and measure again.",
         )
         trace = replace(trace, warnings=(*trace.warnings, drift))
     return _Piece(trace, mean.rbw_hz, len(sweeps))
@@ -147,7 +150,7 @@ def _out_of_reach(low_hz: float, high_hz: float, rbw_hz: float) -> Caveat:
     return Caveat(
         "offsets-left-out",
         f"The sweep for {format_band((low_hz, high_hz))} was left out: at an RBW of {format_si(rbw_hz, 'Hz')} the "
-        "carrier did not stand clear of the noise. The analyzer's filters are too wide, or the carrier too unsteady.",
+        "carrier was not far enough above the noise. The analyzer's RBW is too wide, or the carrier drifts too much.",
     )
 
 
@@ -163,7 +166,10 @@ def _joined(pieces: list[_Piece], start_hz: float, stop_hz: float) -> Trace:
     first_hz = start_hz if offset_hz[0] < 1.05 * start_hz else offset_hz[0]
     ends_hz = first_hz, min(stop_hz, offset_hz[-1])
     if ends_hz[0] >= ends_hz[1]:
-        raise InstrumentError(f"The analyzer's filters are too wide for {format_band((start_hz, stop_hz))}.")
+        raise InstrumentError(
+            f"The analyzer's narrowest RBW is too wide for {format_band((start_hz, stop_hz))}. Measure at higher "
+            "offsets."
+        )
     kept_hz = np.r_[ends_hz[0], offset_hz[(offset_hz > ends_hz[0]) & (offset_hz < ends_hz[1])], ends_hz[1]]
     starts_hz = [0.0, *(piece.trace.span_hz[1] * (1 + 1e-9) for piece in pieces[:-1])]
     rbws_hz = (piece.trace.acquisition.rbw_steps_hz[0][1] for piece in pieces)

@@ -9,7 +9,7 @@ import numpy as np
 
 from oscfit.errors import Caveat, InstrumentError, merged
 from oscfit.instruments.numbers import EITHER_ORDER, is_on
-from oscfit.instruments.port import Port
+from oscfit.instruments.port import RECORD_ADVICE, Port
 from oscfit.instruments.scpi import Scpi
 from oscfit.spectrum import FloatArray, Spur, Trace
 from oscfit.spectrum.acquisition import Acquisition
@@ -18,7 +18,9 @@ from oscfit.units import checked_band, require_within
 
 CHECK_CARRIER = "Check the cable, and that the source is on and within the analyzer's range of level and frequency."
 STILL_SWEEPING = Caveat(
-    "still-sweeping", "The trace was read while the analyzer was measuring, so it may be partly updated or averaged."
+    "still-sweeping",
+    "The trace was read while the analyzer was still measuring, so part of it may be old or not fully averaged. Stop "
+    "the sweep, and read it again.",
 )
 _MISSING_BELOW_DBC_HZ = -900  # Keysight and AnaPico mark a missing level with -999 or -1000
 _PLAUSIBLE_DBC_HZ = (-250, 120)
@@ -135,8 +137,9 @@ def no_carrier(evidence: str) -> InstrumentError:
 
 def unusable(problem: str) -> InstrumentError:
     return InstrumentError(
-        f"Expected a phase-noise trace, but {problem}: a garbled or stale reply, or another kind of measurement. "
-        "Check that the analyzer shows phase noise, and try again; `record` saves the dialogue."
+        f"Expected a phase-noise trace, but {problem}. The reply may be garbled, stale (left over from an earlier "
+        "query), or from another kind of measurement. Check that the analyzer shows phase noise, and try again. "
+        f"{RECORD_ADVICE}"
     )
 
 
@@ -172,8 +175,9 @@ def checked_trace(
     kept = np.count_nonzero(valid)
     if kept < 2:
         raise InstrumentError(
-            f"Expected a trace, but the analyzer has no data{' (only no-data marks)' if len(valid) else ''}. Let a "
-            f"measurement finish, and see that it finds the carrier. {CHECK_CARRIER}"
+            "Expected a trace, but the analyzer has no "
+            f"data{' (every point is marked as empty)' if len(valid) else ''}. Let a measurement finish, and check "
+            f"that it finds the carrier. {CHECK_CARRIER}"
         )
     acquisition = Acquisition(
         smoothed=is_on(settings.get("smoothing")),
@@ -206,7 +210,7 @@ def checked_trace(
 def measured_carrier(carrier_hz: float | None, carrier_dbm: float | None) -> tuple[float, float | None]:
     """A carrier reading in Hz and dBm, unless it is how the instrument says that it found none."""
     if carrier_hz is None or not carrier_hz >= 1 or (carrier_dbm is not None and carrier_dbm < -120):
-        raise no_carrier("it has no data for its frequency or level")
+        raise no_carrier("it has no data for the carrier's frequency or level")
     return float(carrier_hz), None if carrier_dbm is None or np.isnan(carrier_dbm) else float(carrier_dbm)
 
 
@@ -216,6 +220,13 @@ def _about_settings(settings: Mapping[str, str], facts: Acquisition, level_fault
     if is_on(settings.get("continuous")):
         yield STILL_SWEEPING
     if facts.smoothed:
-        yield Caveat("processed-trace", "The analyzer smoothed this trace, which flattens narrow peaks and spurs.")
+        yield Caveat(
+            "processed-trace",
+            "The analyzer smoothed this trace, so narrow peaks and spurs read too low. Turn smoothing off if you can.",
+        )
     if facts.spurs_removed:
-        yield Caveat("processed-trace", "The analyzer removed the spurs and gave no list of them, so jitter reads low.")
+        yield Caveat(
+            "processed-trace",
+            "The analyzer removed the spurs and gave no list of them, so the jitter may read too low. Turn spur "
+            "removal off if you can.",
+        )

@@ -15,7 +15,8 @@ _FINAL_READS = 8
 _MAX_REPLY_BYTES = 32_000_000
 _BLOCK_START = re.compile(rb"\s*#([1-9])")
 _WHOLE_LINE = re.compile(rb"\n")
-_RETRY = "Close other programs that use the instrument, check the cable, and try again; `record` saves the dialogue."
+RECORD_ADVICE = "To find the cause, `record` saves every command and reply."
+_RETRY = f"Close other programs that use the instrument, check the cable, and try again. {RECORD_ADVICE}"
 
 
 class Reply(NamedTuple):
@@ -30,7 +31,8 @@ class Reply(NamedTuple):
     def garbled(self, expected: str) -> InstrumentError:
         excerpt = ascii(self.text[:40]) + ("..." if len(self.text) > 40 else "")
         return InstrumentError(
-            f"Expected {expected} in reply to {self.command}, but got {excerpt}: a garbled or stale reply. {_RETRY}"
+            f"Expected {expected} in reply to {self.command}, but got {excerpt}. The reply is garbled, or stale (left "
+            f"over from an earlier query). {_RETRY}"
         )
 
 
@@ -157,7 +159,7 @@ class Port:
             raise
 
     def silence(self, command: str, reason: str = "") -> InstrumentError:
-        advice = reason or f"If it is merely slow, raise `io_timeout_s` and `timeout_s`. {_RETRY}"
+        advice = reason or f"If it is only slow, raise `io_timeout_s` and `timeout_s`. {_RETRY}"
         return InstrumentError(f"Timed out waiting for the instrument's reply to {command}. {advice}")
 
     def _read_pending_replies(self) -> None:
@@ -169,8 +171,9 @@ class Port:
 
     def _overdue(self, awaited: str) -> InstrumentError:
         return InstrumentError(
-            f"Timed out after {self._timeout_s:g} s waiting for {awaited}. Allow more with `timeout_s`, ask for fewer "
-            "`averages` or a higher `start_hz`, and check that the instrument is not waiting for a trigger."
+            f"Timed out after {self._timeout_s:g} s waiting for {awaited}. Allow more time with `timeout_s`, or "
+            "shorten the measurement with fewer `averages` or a higher `start_hz`. Check that the instrument is not "
+            "waiting for a trigger."
         )
 
     def _require_identity(self, reply: Reply | None) -> None:
@@ -209,7 +212,7 @@ class Port:
         if remaining_s <= 0:
             raise self._overdue(f"the reply to {command}")
         if len(self._buffer) > _MAX_REPLY_BYTES:
-            raise Reply(command, self._take(100)).garbled("a reply that ends")
+            raise Reply(command, self._take(100)).garbled("a shorter answer")
         with _connection(f"waiting for the {'rest of the ' if self._buffer else ''}reply to {command}"):
             data = self._transport.receive(count, min(wait_s or self.io_timeout_s, self.io_timeout_s, remaining_s))
         self._buffer += data

@@ -51,8 +51,8 @@ def identify(port: Port, chosen: type[Driver] | None) -> list[Driver]:
     suited = [chosen] if chosen else _suited(port.identity)
     if not suited:
         raise InstrumentError(
-            f"Unknown instrument {port.identity[:120]!a}: expected a supported analyzer. Check the address. "
-            f"If it takes the commands of one, name that with `driver` ({_NAMES})."
+            f"Unknown instrument {port.identity[:120]!a}: it is not a supported analyzer. Check the address. If it "
+            f"accepts the same commands as a supported one, choose that with `driver` ({_NAMES})."
         )
     return [driver(port) for driver in suited]
 
@@ -77,6 +77,6 @@ def _ask_identity(port: Port, *, trusting: bool) -> str:
     if not answer:
         raise port.silence("*IDN?", "Check the address and the port, and that no other program holds the instrument.")
     raise InstrumentError(
-        f"Expected an identity in reply to *IDN?, but got {answer[:60]!a}: an unknown instrument, or a garbled "
-        "or stale reply. Check the address and the port, and try again."
+        f"Expected an identity in reply to *IDN?, but got {answer[:60]!a}. This is an unknown instrument, or its "
+        "reply is garbled or stale. Check the address and the port, and try again."
     )

@@ -108,7 +108,7 @@ class Scpi:
     def require(self, *commands: str) -> None:
         for command in commands:
             self._port.write(command)
-            self.check(f"after {command}", "Check its mode and options, and that `driver` suits it.")
+            self.check(f"after {command}", "Check its mode and its options, and that `driver` is the right one for it.")
 
     def settle(self, command: str) -> None:
         """Send a command that may keep the instrument busy beyond the I/O timeout, such as a change of mode."""
@@ -162,5 +162,8 @@ class Scpi:
         with suppress(InstrumentError):
             self._port.resynchronise(BRIEF_S)
             if failures := self._failures(self.errors()):
-                return f"It reported {failures}. Check its mode, that it shows a finished trace, and `driver`."
+                return (
+                    f"It reported {failures}. Check its mode, that it shows a finished trace, and that `driver` is "
+                    "the right one for it."
+                )
         return ""

@@ -121,7 +121,7 @@ def replay(path: PathLike) -> Trace:
                 raise TypeError(arguments)
             trace = replace(take(name=name, **arguments), measured_at=at)
     except (KeyError, TypeError) as error:
-        raise InputError(f"{path} is damaged: its heading or a call is incomplete. Record it again.") from error
+        raise InputError(f"{path} is damaged: a line of the recording is incomplete. Record it again.") from error
     if trace is None:
         raise InputError(f"{path} holds no measurement, only the identification of {analyzer.identity}.")
     return trace

@@ -75,7 +75,9 @@ def is_measured(spectrum: Spectrum, offset_hz: FloatArray) -> NDArray[np.bool_]:
 def require_span(spectrum: Spectrum, needed_by: str) -> None:
     """Refuse a model, which has no first and last offset, and traces that have no offsets in common."""
     if not spectrum.span_hz[0] < spectrum.span_hz[1] < math.inf:
-        raise InputError(f"{needed_by} needs a measured span of offsets: a Trace, or a sum whose traces overlap.")
+        raise InputError(
+            f"{needed_by} needs measured offsets: give a Trace, or a sum whose traces have offsets in common."
+        )
 
 
 def offset_grid(spectrum: Spectrum, band_hz: tuple[float, float]) -> FloatArray:

@@ -132,11 +132,14 @@ def first_order_weighting(high_pass_hz: float | None, low_pass_hz: float | None)
 def _checked_band(spectrum: Spectrum, band_hz: tuple[float, float] | None) -> tuple[float, float]:
     first_hz, last_hz = spectrum.span_hz
     if band_hz is None and math.isinf(last_hz):
-        raise InputError("A model's jitter needs a band: give `band_hz`.")
+        raise InputError(
+            "The jitter of a model needs a band, since a model has no first and last offset. Give `band_hz`."
+        )
     low_hz, high_hz = checked_band(band_hz or (first_hz, last_hz))
     if high_hz <= first_hz or low_hz >= last_hz:
         raise InputError(
-            f"The band {format_band((low_hz, high_hz))} lies outside the trace, {format_band((first_hz, last_hz))}."
+            f"The band {format_band((low_hz, high_hz))} lies outside the trace, which covers "
+            f"{format_band((first_hz, last_hz))}."
         )
     return low_hz, high_hz
 
@@ -144,10 +147,12 @@ def _checked_band(spectrum: Spectrum, band_hz: tuple[float, float] | None) -> tu
 def _extrapolated(spectrum: Spectrum, band_hz: tuple[float, float], share: float, fm_share: float) -> Caveat:
     first_hz, last_hz = covered_hz(spectrum)
     leaves_span = band_hz[0] < first_hz or band_hz[1] > last_hz
-    where = f"reaches outside the measured {format_band(spectrum.span_hz)}" if leaves_span else "crosses a gap"
+    where = (
+        f"reaches outside the measured {format_band(spectrum.span_hz)}" if leaves_span else "crosses a gap in the trace"
+    )
     message = (
-        f"The band {format_band(band_hz)} {where}. The nearest measured levels are assumed there, and give "
-        f"{share:.0%} of the phase's power and {fm_share:.0%} of the FM's."
+        f"The jitter band {format_band(band_hz)} {where}. The nearest measured levels are assumed there. They make up "
+        f"{share:.0%} of the integrated noise, and {fm_share:.0%} of the power of the residual FM."
     )
     if band_hz[0] < first_hz:
         message += f" Below {format_si(spectrum.span_hz[0], 'Hz')} the true noise is probably higher."

@@ -60,12 +60,16 @@ def _about_points(trace: Trace) -> Iterator[Caveat]:
         yield Caveat(
             "sparse-trace",
             f"The trace has only {len(trace.offset_hz)} points. Straight lines are assumed between them, so a bump or "
-            "spur there goes unseen.",
+            "a spur between two points would be missed.",
         )
     if gaps_hz := trace.gaps_hz:
         widest = format_band(max(gaps_hz, key=lambda gap_hz: gap_hz[1] / gap_hz[0]))
         others = f", and in {len(gaps_hz) - 1} more gaps" if len(gaps_hz) > 1 else ""
-        yield Caveat("gap", f"The trace has no points from {widest}{others}. Nothing is known of the noise there.")
+        yield Caveat(
+            "gap",
+            f"The trace has no points from {widest}{others}. The noise there is unknown, and a spur there would be "
+            "missed.",
+        )
 
 
 def usual_jitters(trace: Trace) -> list[Jitter]:

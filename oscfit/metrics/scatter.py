@@ -52,7 +52,8 @@ def about_scatter(spectrum: Spectrum) -> list[Caveat]:
     if (loss_db := max(losses_db, default=0)) < _NOTABLE_LOSS_DB:
         return []
     message = (
-        f"The trace scatters so much that jitter and the link's errors read about {loss_db:.1f} dB low. Average longer."
+        f"The trace is so noisy that jitter and the link's errors read about {loss_db:.1f} dB too low. Measure again "
+        "with more averages."
     )
     return [Caveat("noisy-trace", message)]
 

@@ -17,7 +17,7 @@ def page(plates: Mapping[str, Plate], *, quick: bool, seed: int) -> str:
         f"All data are simulated or computed. `oscfit reproduce` made this page and its files, with the seed {seed}.",
         "",
         f"Of the {len(claims)} claims below, {sum(claim.holds for claim in claims)} hold."
-        + " A quick run has few frames, so scatter alone can fail a claim." * quick,
+        + " A quick run simulates fewer symbols, so a claim can fail by chance." * quick,
     ]
     for name, plate in plates.items():
         lines += ["", f"## {plate.title}", "", f"![{plate.title}]({name}.png)", ""]

@@ -92,7 +92,7 @@ def reproduce(
         else:
             require_writable(path)
     if readme.exists() and not readme.read_bytes().startswith(HEADING.encode()):
-        raise InputError(f"{readme} is not a page of oscfit's and would be overwritten. Choose another folder.")
+        raise InputError(f"{readme} was not written by oscfit, and would be overwritten. Choose another folder.")
 
     plates: dict[str, Plate] = {}
     done, total = 0, sum(share for _, share in _FIGURES.values())
@@ -106,7 +106,7 @@ def reproduce(
         write_whole(readme, page(plates, quick=quick, seed=seed).encode("utf-8"))
         done += share
     progress(total, total)
-    rough = Caveat("quick-run", "A quick run has short records and few frames, so scatter alone can fail a claim.")
+    rough = Caveat("quick-run", "A quick run simulates fewer symbols, so a claim can fail by chance.")
     return Reproduction(files, {name: plate.claims for name, plate in plates.items()}, (rough,) * quick)
 
 

@@ -85,7 +85,7 @@ def _claims(paper_db: FloatArray, model_db: FloatArray, simulated_db: FloatArray
         Claim(
             "Other roll-offs behave alike, and approach the closed form as the roll-off falls.",
             f"At 0.5 the SIR is {gains_db.min():.1f} to {gains_db.max():.1f} dB above the closed form. oscfit's model "
-            f"basis is within {np.abs(simulated_db - model_db).max():.2f} dB of every point (test: at each ρ, the SIR "
+            f"is within {np.abs(simulated_db - model_db).max():.2f} dB of every point (test: at each ρ, the SIR "
             "falls with the roll-off).",
             bool(np.all(np.diff(simulated_db, axis=0) > 0)),
         ),

@@ -93,7 +93,7 @@ def waveform_channel(
     if oversampling < least_oversampling(link.roll_off):
         raise InputError(
             f"At roll-off {link.roll_off:g} the oversampling must be a whole number of at least "
-            f"{least_oversampling(link.roll_off)}, not {oversampling:g}: less would alias."
+            f"{least_oversampling(link.roll_off)}, not {oversampling:g}. A lower value would cause aliasing."
         )
     count, period = len(block), fft.next_fast_len(len(block), real=True)
     padded = np.concatenate([block, rng.choice(block, period - count)])

@@ -87,7 +87,7 @@ class Constellation:
         received = np.atleast_1d(received).astype(np.complex64)
         noise, blur = np.asarray(noise_variance, dtype=np.float32), np.asarray(phase_variance, dtype=np.float32)
         if not (np.all(noise > 0) and np.all(blur >= 0)):
-            raise InputError("The demapper's noise variance must be above 0, and its phase variance not below.")
+            raise InputError("The demapper's noise variance must be above 0, and its phase variance 0 or more.")
         radii, ring = np.unique(abs(self.points).round(9).astype(np.float32), return_inverse=True)
         radii, points, radius = radii[:, np.newaxis], self.points.astype(np.complex64)[:, np.newaxis], abs(received)
         along = noise + 2 * blur * radius * radii

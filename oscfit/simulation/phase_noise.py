@@ -111,7 +111,8 @@ def require_record(samples: int, sample_rate_hz: float) -> None:
         raise InputError(f"A record needs at least one sample, not {samples}.")
     if samples > MAX_SAMPLES:
         raise InputError(
-            f"A record of {samples:,} samples is beyond memory: the limit is {MAX_SAMPLES:,}. Use several shorter ones."
+            f"A record of {samples:,} samples needs too much memory: the limit is {MAX_SAMPLES:,}. Use several "
+            "shorter records."
         )
 
 

@@ -70,7 +70,9 @@ def remove_modulation(samples: ArrayLike, symbols: ArrayLike, link: Link) -> Com
     """y·x* if β is 1, which gives strong symbols more weight. Otherwise y/x, which gives all the same weight."""
     received, known = checked_symbols(samples, "The samples"), checked_symbols(symbols)
     if len(received) != len(known):
-        raise InputError(f"There are {len(received)} samples but {len(known)} symbols: give one of each.")
+        raise InputError(
+            f"There are {len(received)} samples but {len(known)} symbols: give one symbol for each sample."
+        )
     if link.beta == 1:
         return received * known.conj()
     if not np.all(known):

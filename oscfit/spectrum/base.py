@@ -88,7 +88,10 @@ class Spectrum(ABC):
 
     def scaled_to(self, carrier_hz: float) -> Self:
         """The spectrum after ideal multiplication or division to another carrier: 20·log10 of the ratio higher."""
-        raise InputError(f"A {type(self).__name__} does not say how it scales to another carrier.")
+        raise InputError(
+            f"A {type(self).__name__} cannot be scaled to another carrier, because its class has no scaled_to of its "
+            "own."
+        )
 
     def __add__(self, other: "Spectrum") -> "Spectrum":
         if not isinstance(other, Spectrum):
@@ -147,7 +150,8 @@ def scaling_db(from_hz: float | None, to_hz: float) -> float:
     """How far L(f) moves from one carrier to another."""
     if from_hz is None:
         raise InputError(
-            "The present carrier is unknown, so it cannot be scaled to another. Give it with `carrier_hz`."
+            "The carrier frequency is unknown, so the noise cannot be scaled to another carrier. Give it with "
+            "`carrier_hz`."
         )
     require_carrier(to_hz)
     return 20 * math.log10(to_hz / from_hz)

@@ -18,7 +18,7 @@ class _PoleZeroModel:
     level_dbc_hz: float
     zeros: tuple[tuple[float, float], ...]
     poles: tuple[tuple[float, float], ...]
-    evidence: str = "Its constants are second-hand, from public implementations."
+    evidence: str = "Its constants come from public implementations, not from the 3GPP document itself."
 
     def level_at(self, offset_hz: FloatArray) -> FloatArray:
         zeros_db, poles_db = (
@@ -39,7 +39,7 @@ _MODELS = {
         35.65,
         ((3e3, 2.37), (451e3, 2.7), (458e6, 2.53)),
         ((1, 3.3), (1.54e6, 3.3), (30e6, 1)),
-        "Its constants are unconfirmed: check them against the report.",
+        "Its constants are not confirmed: check them against the 3GPP document.",
     ),
     "3gpp-70ghz": _PoleZeroModel(
         _TR, 70e9, 39.49, ((3e3, 2.37), (396e3, 2.7), (754e6, 2.53)), ((1, 3.3), (1.55e6, 3.3), (30e6, 1))

@@ -96,8 +96,8 @@ class Sweep:
         at_edge = top in (0, len(self.level_dbm) - 1)
         if at_edge or not around_dbm.size or self.level_dbm[top] - np.median(around_dbm) < CARRIER_PROMINENCE_DB:
             raise InputError(
-                f"There is no carrier in this spectrum sweep: no line inside it stands {CARRIER_PROMINENCE_DB} dB "
-                "above its surroundings. Centre the sweep on the carrier."
+                f"There is no carrier in this spectrum sweep: no peak is {CARRIER_PROMINENCE_DB} dB above the noise "
+                "around it. Centre the sweep on the carrier."
             )
         return float(self.frequency_hz[top]), to_db(self._line_mw(top, 0.0))
 
@@ -248,16 +248,26 @@ class Sweep:
 _MESSAGES = {
     "direct-spectrum": "Measured with a spectrum analyzer, so the curve includes the source's AM noise and the "
     "analyzer's own noise. The source's phase noise may be lower.",
-    "peak-detector": "The sweep used a peak or normal detector, or a maximum hold, which reads noise up to about "
-    "10 dB high. The curve is an upper bound; sweep with the RMS or average detector for a value.",
-    "unknown-detector": "The sweep does not name its detector. With a peak or normal detector the curve is only an "
-    "upper bound, up to about 10 dB high; with uncorrected log averaging it is up to 2.5 dB low.",
-    "unknown-averaging": "The sweep does not say what its detector averaged, so power was assumed. The curve is "
-    "1 dB low if it was voltage, and 2.5 dB low if it was decibels.",
-    "mixed-averaging": "The RMS detector's sweeps were averaged in decibels. The full correction was applied, so the "
-    "curve may be up to 2.5 dB high; average in power for a value.",
-    "carrier-between-points": "The sweep's points lie further apart than the RBW, so its detector may have missed "
-    "part of the carrier and of the spurs. The curve is an upper bound.",
+    "peak-detector": (
+        "The sweep used a peak or normal detector, or max hold, which reads noise up to about 10 dB too high. The "
+        "curve is only an upper bound. Sweep again with the RMS or average detector."
+    ),
+    "unknown-detector": (
+        "The sweep does not name its detector. With a peak or normal detector, the curve is only an upper bound, up "
+        "to about 10 dB too high. With log averaging, it is up to 2.5 dB too low. Save the sweep with its settings."
+    ),
+    "unknown-averaging": (
+        "The sweep does not name its averaging type, so power (RMS) averaging was assumed. The curve is 1 dB too low "
+        "if it was voltage averaging, and 2.5 dB too low if it was log averaging."
+    ),
+    "mixed-averaging": (
+        "The sweeps of the RMS detector were log averaged. The full correction for that was applied, so the curve "
+        "may be up to 2.5 dB too high. Sweep again with power (RMS) averaging."
+    ),
+    "carrier-between-points": (
+        "The sweep's points are further apart than the RBW, so the detector may have missed part of the carrier and "
+        "of the spurs. The curve is only an upper bound. Sweep again with more points."
+    ),
 }
 
 

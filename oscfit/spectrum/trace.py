@@ -95,7 +95,7 @@ class Trace(Spectrum, Displayable):
         if len(self.offset_hz) < 2:
             raise InputError(f"Too few points: a trace needs at least 2, and this has {len(self.offset_hz)}.")
         if np.any(self.offset_hz[1:] <= self.offset_hz[:-1]):
-            raise InputError("A trace's offsets must rise from point to point.")
+            raise InputError("A trace's offsets must rise from point to point. Sort them, and remove any that repeat.")
         for offset_hz in self.span_hz:
             require_within("An offset", offset_hz, 1e-9, 1e15, "Hz")
         for level_dbc_hz in (self.level_dbc_hz.min(), self.level_dbc_hz.max()):

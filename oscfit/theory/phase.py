@@ -75,7 +75,10 @@ def phase_autocorrelation(oscillator: Oscillator, lag_s: RealValues) -> FloatArr
     0.314
     """
     if oscillator.f3db_hz == 0:
-        raise InputError("A free-running phase is not stationary and has no autocorrelation: use increment_variance.")
+        raise InputError(
+            "The phase of a free-running oscillator is not stationary, so it has no autocorrelation. Use "
+            "increment_variance."
+        )
     return np.asarray(phase_variance(oscillator) * np.exp(-2 * np.pi * oscillator.f3db_hz * np.abs(lag_s)))
 
 

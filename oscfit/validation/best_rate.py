@@ -37,7 +37,7 @@ class RateTrial:
         try:
             links = [replace(link, symbol_rate_hz=rate_hz, loop_bandwidth_hz=None) for rate_hz in rates_hz]
         except InputError as error:
-            raise OutOfReachError("it lies outside the symbol rates that a link can have") from error
+            raise OutOfReachError("it is outside the range of symbol rates that oscfit can simulate") from error
         sketches = [(Sketch.of_interference(spectrum, each), Sketch.of_smoother(spectrum, each)) for each in links]
         length, misplaced_db = plan(sketches, _LONGEST_RECORD)
         benches = [Bench(spectrum, each, length) for each in links]
@@ -80,7 +80,7 @@ class RateTrial:
         if min(below + doubt_below, above + doubt_above) < -_RIPPLE_DB:
             side = "lower" if below < above else "higher"
             return replace(comparison, agrees=False, reason=f"the simulated error is smaller at a {side} rate")
-        return comparison.skipped("the minimum is too flat for the simulation to place it")
+        return comparison.skipped("the minimum is too flat for the simulation to locate")
 
     def points(self, quantity: Quantity) -> tuple[tuple[float, float], ...]:
         """The SIR or the residual error at the three rates, if this run measures it well on its own."""

@@ -55,7 +55,9 @@ class Comparison:
         predicted_db, tolerance_db = self._in_db(self.predicted), self.tolerance_db
         outside = low_db > predicted_db + tolerance_db or high_db < predicted_db - tolerance_db
         if high_db - low_db > tolerance_db and not outside:
-            return self.skipped(f"the longest run still leaves it uncertain by ±{(high_db - low_db) / 2:.2g} dB")
+            return self.skipped(
+                f"even the longest simulation leaves an uncertainty of ±{(high_db - low_db) / 2:.2g} dB"
+            )
         value, low, high = (db if self.quantity == "sir_db" else from_db(db) for db in (value_db, low_db, high_db))
         return replace(self, simulated=value, low=low, high=high, agrees=abs(value_db - predicted_db) <= tolerance_db)
 

@@ -26,7 +26,7 @@ def plan(errors: Sequence[Sequence[Sketch]], longest: int) -> tuple[int, float]:
     length, misplaced_db = shortest_record(errors, longest)
     if not misplaced_db <= _MOST_MISPLACED_DB:
         finest = format_si(errors[0][0].link.symbol_rate_hz / longest, "Hz", 2)
-        raise OutOfReachError(f"it depends on detail finer than {finest}, which needs a record too long to simulate")
+        raise OutOfReachError(f"it needs a resolution finer than {finest}, which would take too long to simulate")
     return length, misplaced_db
 
 
@@ -49,4 +49,4 @@ def half_width_db(relative: FloatArray) -> float:
 
 def require_above_rounding(mean_square: float, rounding: float) -> None:
     if not mean_square > rounding:
-        raise OutOfReachError("it is smaller than the rounding of the simulation's arithmetic")
+        raise OutOfReachError("it is smaller than the simulation's rounding errors")

@@ -78,7 +78,7 @@ def test_snr_as_people_type_it(cli, text, levels, doubts):
     [
         (["--code-rate", "7/8"], "choose from 1/4"),
         (["--roll-off", "1.5"], "roll-off must be between 0 and 1"),
-        (["--oversampling", "100000"], "beyond memory"),
+        (["--oversampling", "100000"], "too much memory"),
         (["--frames", "0"], "number of frames"),
         (["--workers", "0"], "number of workers"),
         (["--decoder", "turbo"], "Unknown decoder"),

@@ -26,7 +26,7 @@ def test_json(cli):
 def test_table_and_exit_status(cli, arguments, status, word):
     run = cli("validate", *arguments, *LINK)
     assert run.status == status
-    assert any("Residual error" in line and word in line for line in run.stdout.splitlines())
+    assert any("Residual phase error" in line and word in line for line in run.stdout.splitlines())
     assert "within 0.5 dB" in run.stdout
 
 

@@ -166,12 +166,15 @@ def test_misfit_lowers_the_grade_and_widens_the_intervals():
 @pytest.mark.parametrize(
     ("level_db", "reason"),
     [
-        (-150 + 5 * DECADES, "departs"),
-        (-150 + DECADES, "departs"),
-        (Truth().trace(OFFSET_HZ).level_dbc_hz + 15 * np.exp(-0.5 * ((DECADES - 5) / 0.1) ** 2), "above it near 1"),
+        (-150 + 5 * DECADES, "the two differ by"),
+        (-150 + DECADES, "the two differ by"),
+        (
+            Truth().trace(OFFSET_HZ).level_dbc_hz + 15 * np.exp(-0.5 * ((DECADES - 5) / 0.1) ** 2),
+            "above the model near 1",
+        ),
         (-80 - 10 * DECADES, "no slope"),
-        (30 + 0 * DECADES, "beyond those of any oscillator"),
-        (150 - 20 * DECADES, "beyond those of any oscillator"),
+        (30 + 0 * DECADES, "outside the range of any real oscillator"),
+        (150 - 20 * DECADES, "outside the range of any real oscillator"),
     ],
 )
 def test_other_shapes_are_poor_with_the_reason(level_db, reason):
@@ -236,6 +239,6 @@ def test_real_beat_note_is_poor(corpus):
 
 def test_only_a_trace_can_be_fitted():
     trace = Truth().trace(OFFSET_HZ)
-    for other in (trace + trace, fit(trace).oscillator, "data/pll.csv"):
-        with pytest.raises(InputError, match="fit needs one measured Trace"):
+    for other in (trace + trace, fit(trace).oscillator, fit(trace)):
+        with pytest.raises(InputError, match="fit: `trace` must be a Trace"):
             fit(other)

@@ -157,10 +157,10 @@ def test_a_converted_file_keeps_its_doubts_and_names_its_original():
     assert converted.source.choices["original trace"] == "2"
 
 
-@pytest.mark.parametrize("other", [TRACE + TRACE, Oscillator(-100, 1e3, -140), "pll.csv"], ids=["sum", "model", "text"])
+@pytest.mark.parametrize("other", [TRACE + TRACE, Oscillator(-100, 1e3, -140), 5], ids=["sum", "model", "number"])
 def test_only_a_trace_can_be_written(other, tmp_path):
-    with pytest.raises(InputError, match="write_trace needs one measured Trace"):
+    with pytest.raises(InputError, match="write_trace: `trace` must be a Trace"):
         write_trace(other, tmp_path / "trace.csv")
-    with pytest.raises(InputError, match="trace_to_csv needs one measured Trace"):
+    with pytest.raises(InputError, match="trace_to_csv: `trace` must be a Trace"):
         trace_to_csv(other)
     assert list(tmp_path.iterdir()) == []

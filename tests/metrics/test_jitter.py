@@ -132,10 +132,10 @@ def test_the_loss_to_scatter_is_stated(averages):
     offset_hz, scatter = np.geomspace(1e3, 1e7, 20_000), np.random.default_rng(0).gamma(averages, 1 / averages, 20_000)
     result = jitter(Trace(offset_hz, 10 * np.log10(1e-6 * scatter / offset_hz), carrier_hz=1e9))
     loss_db = 10 * np.log10(1e-6 * np.log(1e4)) - result.integrated_noise_dbc
-    stated_db = [float(re.search(r"(\S+) dB low", warning.message)[1]) for warning in result.warnings]
+    stated_db = [float(re.search(r"(\S+) dB too low", warning.message)[1]) for warning in result.warnings]
     assert stated_db == pytest.approx([loss_db] * int(loss_db > 0.2), abs=0.15)
 
 
 def test_residual_fm_says_how_much_of_it_is_assumed():
     result = jitter(Trace([1e3, 1e5, 1e7], [-60, -130, -150], carrier_hz=1e9), band_hz=(1e3, 20e6))
-    assert "0% of the phase's power and 82% of the FM's" in result.warnings[0].message  # 2.32 of 2.83 Hz²
+    assert "0% of the integrated noise, and 82% of the power" in result.warnings[0].message  # 2.32 of 2.83 Hz²

@@ -58,7 +58,7 @@ def call(function, spectrum):
 def test_a_spectrum_is_used_or_clearly_refused(function, kind):
     quiet, noisy = PAIRS[kind]
     if function.__name__ in theory.__all__ and function is not theory.phase_spectrum:
-        with pytest.raises(InputError, match=f"needs one Oscillator, not a {type(quiet).__name__}"):
+        with pytest.raises(InputError, match=f"{function.__name__}: `oscillator` must be an Oscillator, not a"):
             call(function, quiet)
     else:
         first, again, other = (pickle.dumps(call(function, spectrum)) for spectrum in (quiet, quiet, noisy))

@@ -80,9 +80,9 @@ def test_discrete_channel_has_no_interference():
 @pytest.mark.parametrize(
     ("symbols", "oversampling", "cause"),
     [
-        ([1, 1j], 2, "would alias"),
+        ([1, 1j], 2, "cause aliasing"),
         ([1, 1j], 4.5, "whole number"),
-        ([1, 1j], 10**8, "beyond memory"),
+        ([1, 1j], 10**8, "too much memory"),
         ([], 5, "at least one"),
         ([1, np.nan], 5, "finite numbers"),
         ([[1], [1]], 5, "one row"),

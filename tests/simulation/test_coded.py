@@ -141,8 +141,8 @@ def test_fer_interval_is_clopper_pearsons(errors, interval):
     [
         (PAPER_OSCILLATOR, {"modulation": "16apsk"}, "not-a-dvb-s2-mode", "ratios are those of rate 2/3"),
         (PAPER_OSCILLATOR, {"beta": 2}, "setting-unused", "β is 1"),
-        (Oscillator(-58), {}, "sparse-pilots", "Closer pilots"),
-        (Oscillator(-130), {}, "short-frame", "endless record"),
+        (Oscillator(-58), {}, "sparse-pilots", "smaller pilot spacing"),
+        (Oscillator(-130), {}, "short-frame", "endless signal"),
         (Trace([1e2, 1e5], [-30, -90]), {}, "extrapolated", "to 5 MHz"),
     ],
 )
@@ -157,8 +157,8 @@ def test_doubts_are_told(spectrum, change, code, words):
     [
         ({"frames": 2.5}, "whole number"),
         ({"iterations": 0}, "iterations"),
-        ({"snr_db": []}, "list of them"),
-        ({"snr_db": "4:10"}, "list of them"),
+        ({"snr_db": []}, "array of them"),
+        ({"snr_db": "4:10"}, "array of them"),
         ({"snr_db": [5, np.nan]}, "SNR must be between"),
         ({"oversampling": 2}, "alias"),
         ({"pilot_spacing": 30000}, "between 1 and 21600"),

@@ -72,7 +72,7 @@ def test_multisine_has_exactly_its_line_powers(samples, seed):
 
 @pytest.mark.parametrize(
     ("samples", "rate_hz", "cause"),
-    [(0, 1e6, "at least one"), (10**12, 1e6, "beyond memory"), (10, 0, "sample rate"), (10.5, 1e6, "whole number")],
+    [(0, 1e6, "at least one"), (10**12, 1e6, "too much memory"), (10, 0, "sample rate"), (10.5, 1e6, "whole number")],
 )
 def test_impossible_record_is_refused(samples, rate_hz, cause):
     with pytest.raises(InputError, match=cause):

@@ -105,9 +105,9 @@ def test_trace_that_cannot_be_fitted_is_still_simulated():
 @pytest.mark.parametrize(
     ("oscillator", "roll_off", "quantity", "cause"),
     [
-        (Oscillator(-200), 0.2, "residual_variance_rad2", "record too long"),
-        (Oscillator(-200), 0.2, "loop_best_variance_rad2", "record too long"),
-        (Oscillator(-200), 0, "sir_db", "record too long"),
+        (Oscillator(-200), 0.2, "residual_variance_rad2", "too long to simulate"),
+        (Oscillator(-200), 0.2, "loop_best_variance_rad2", "too long to simulate"),
+        (Oscillator(-200), 0, "sir_db", "too long to simulate"),
         (Oscillator(-390, 1e3), 0.2, "sir_db", "rounding"),
         (Oscillator(-200), 0, "best_symbol_rate_hz", "no prediction"),
     ],
@@ -149,8 +149,8 @@ def test_rows_in_words():
     skipped = Comparison(quantity="best_symbol_rate_hz", basis="model", predicted=2.31e8)
     _, header, rows = validation_table([residual, skipped], "")
     assert rows == [
-        ("Residual error", "trace", "1.81°", "2.03°", "2.01° to 2.06°", "+1.00 dB", "DISAGREES"),
-        ("Best symbol rate", "model", "231 MBd", "-", "", "", "not simulated"),
+        ("Residual phase error", "measured curve", "1.81°", "2.03°", "2.01° to 2.06°", "+1.00 dB", "DISAGREES"),
+        ("Best symbol rate", "fitted model", "231 MBd", "-", "", "", "not simulated"),
     ]
     assert len(header) == len(rows[0])
 

@@ -103,8 +103,9 @@ def warnings_about(prediction: "Prediction") -> Iterator[Caveat]:
     if prediction.loop and math.isclose(prediction.loop.best_bandwidth_hz or 0, widest_hz):
         yield Caveat(
             "loop-too-wide",
-            f"The carrier loop would do best above {LOOP_BANDWIDTHS_PER_RATE[1]:.0%} of the symbol rate, where its "
-            "formula no longer holds. Its error is given at that bandwidth.",
+            f"The link's carrier loop would work best with a bandwidth above {LOOP_BANDWIDTHS_PER_RATE[1]:.0%} of the "
+            "symbol rate, where its formula no longer holds. Its phase error is given at "
+            f"{LOOP_BANDWIDTHS_PER_RATE[1]:.0%}.",
         )
     yield from _about_optimum(prediction)
 
@@ -113,70 +114,85 @@ def _about_formulas(prediction: "Prediction") -> Iterator[Caveat]:
     if prediction.sir_db is None or prediction.residual_variance_rad2 is None:
         yield Caveat(
             "not-predictable",
-            "The trace gives no SIR or residual error for this link: the phase moves too much within one pulse, or "
-            "the trace starts above the link's bandwidth.",
+            "The link's SIR and residual phase error cannot be computed: the phase changes too much during one "
+            "symbol, or the trace starts above the link's bandwidth. Try a higher symbol rate, or measure closer to "
+            "the carrier.",
         )
         return
     if not has_closed_form(prediction.spectrum) and prediction.sir_db < LEAST_TRUSTED_SIR_DB:
         yield Caveat(
             "low-sir",
-            f"The SIR is under {LEAST_TRUSTED_SIR_DB} dB. The trace basis needs the phase to move little within one "
-            "pulse, so its results are rough.",
+            f"The link's SIR is under {LEAST_TRUSTED_SIR_DB} dB, so the link results computed from the measured curve "
+            "are only rough. They assume that the phase changes little during one symbol. Check them by simulation "
+            "with `validate`.",
         )
     if prediction.overstates_interference:
         yield Caveat(
             "wide-line",
-            "The oscillator's line is wide against the pulse's roll-off. There the trace basis overstates the "
-            "interference, so the SIR may be several dB better than predicted. `validate` measures it by simulation.",
+            "The oscillator's linewidth is large compared with the roll-off band of the link's pulse. The measured "
+            "curve then overstates the interference, so the link's SIR may be several dB better than predicted. "
+            "Check it by simulation with `validate`.",
         )
     if prediction.basis != "closed_form" and prediction.sir_db < prediction.link.snr_db + _LEAST_SIR_OVER_SNR_DB:
         yield Caveat(
             "sir-near-snr",
-            f"The SIR is less than {_LEAST_SIR_OVER_SNR_DB} dB above the SNR, so the residual error may be higher "
-            "than predicted.",
+            f"The link's SIR is less than {_LEAST_SIR_OVER_SNR_DB} dB above its SNR, so its residual phase error may "
+            "be higher than predicted. Check it by simulation with `validate`.",
         )
     if prediction.residual_variance_rad2 > LARGEST_TRUSTED_VARIANCE_RAD2:
         yield Caveat(
             "large-residual",
-            "The residual error is over 18°. The theory is linear and leaves out cycle slips, so a real tracker "
-            "will do worse.",
+            "The link's residual phase error is over 18° RMS. The prediction leaves out cycle slips, so a real "
+            "receiver will do worse.",
         )
 
 
 def _about_span(spectrum: Spectrum, outside: Extrapolation) -> Iterator[Caveat]:
-    shares = {"the interference": outside.isi_share, "the residual error": outside.residual_share}
+    shares = {"the interference": outside.isi_share, "the residual phase error": outside.residual_share}
     if large := [f"{share:.0%} of {name}" for name, share in shares.items() if share > TOLERATED_SHARE]:
         yield Caveat(
             "extrapolated",
-            f"{' and '.join(large)} {'come' if len(large) > 1 else 'comes'} from outside the measured "
-            f"{_spans(spectrum)}, where the nearest measured level is assumed.",
+            f"For the link, {' and '.join(large)} {'come' if len(large) > 1 else 'comes'} from offsets outside the "
+            f"measured {_spans(spectrum)}. The nearest measured level is assumed there. Measure a wider span to be "
+            "sure.",
         )
-    rises = {"the SIR": outside.isi_rise, "the residual error": outside.residual_rise}
+    rises = {"SIR": outside.isi_rise, "residual phase error": outside.residual_rise}
     if large := [name for name, rise in rises.items() if rise > TOLERATED_SHARE]:
         first = format_si(spectrum.span_hz[0], "Hz")
         yield Caveat(
             "extrapolated",
-            f"If the noise goes on rising below the first offset, {first}, {' and '.join(large)} will be worse than "
-            "predicted. Measure closer to the carrier.",
+            f"If the noise keeps rising below the first measured offset, {first}, the link's {' and '.join(large)} "
+            "will be worse than predicted. Measure closer to the carrier.",
         )
 
 
 def _about_optimum(prediction: "Prediction") -> Iterator[Caveat]:
     if prediction.best_symbol_rate_min_hz is not None:
-        message = "The floor is only an upper bound, so the best symbol rate is only a lower one."
-        yield Caveat("best-rate-bound", message)
+        yield Caveat(
+            "best-rate-bound",
+            "Only an upper limit of the noise floor is known, so the link's best symbol rate may be higher than the "
+            "value given. Measure to higher offsets to find the floor.",
+        )
     elif prediction.best_symbol_rate_hz is None:
-        yield Caveat("no-optimum", "No symbol rate is best: the error has no minimum against the rate.")
+        yield Caveat(
+            "no-optimum",
+            "The link has no best symbol rate: with this oscillator, the EVM has no minimum as the symbol rate "
+            "changes.",
+        )
     elif is_extrapolated(prediction, "best_symbol_rate_hz"):
         yield Caveat(
             "best-rate-extrapolated",
-            f"The best symbol rate depends on offsets outside the measured {_spans(prediction.spectrum)}. It holds "
-            "only if the noise stays at the level of the trace's end.",
+            f"The link's best symbol rate depends on offsets outside the measured {_spans(prediction.spectrum)}. It "
+            "is right only if the noise there stays at the nearest measured level.",
         )
     elif prediction.basis == "closed_form" and not RateScan.over(prediction.spectrum, prediction.link).optimum():
-        yield Caveat("no-optimum", "The closed form's Rs* is not a minimum of the error for this oscillator.")
+        yield Caveat(
+            "no-optimum",
+            "The paper's closed form gives a best symbol rate for the link, but with this oscillator the EVM has no "
+            "minimum there. Do not use that rate.",
+        )
 
 
 def _spans(spectrum: Spectrum) -> str:
     spans = " and ".join(dict.fromkeys(format_band(trace.span_hz) for trace in traces_in(spectrum)))
-    return f"{spans}, or from a gap in it" if spectrum.gaps_hz else spans
+    return f"{spans}, or in a gap of the trace" if spectrum.gaps_hz else spans

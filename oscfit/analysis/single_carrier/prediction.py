@@ -160,8 +160,10 @@ def predict_values_only(spectrum: Spectrum, link: Link, basis: Basis) -> Predict
 def _checked_basis(spectrum: Spectrum, basis: Basis | None) -> Basis:
     own: Basis = "trace" if traces_in(spectrum) else "model"
     if basis not in (None, *get_args(Basis)):
-        raise InputError(f"Unknown basis {basis!r}: choose from {', '.join(get_args(Basis))}.")
+        raise InputError(f"Unknown `basis` {basis!r}: choose from {', '.join(get_args(Basis))}.")
     if basis in (None, own) or (basis == "closed_form" and closed_form.has_closed_form(spectrum)):
         return basis or own
-    needed = "a Trace" if basis == "trace" else "the three parameters: pass fit(trace).oscillator"
-    raise InputError(f"The {basis} basis needs {needed}.")
+    if basis == "trace":
+        raise InputError("A prediction from the measured curve needs a Trace, and this spectrum holds none.")
+    source = "the fitted model" if basis == "model" else "the paper's closed form"
+    raise InputError(f"A prediction from {source} needs the three parameters: pass fit(trace).oscillator.")

@@ -125,6 +125,6 @@ def _decimal_mark(rows: list[list[str]], separator: str) -> str:
     if len(in_order) == 1:
         return in_order[0]
     raise InputError(
-        f"The number {ambiguous!r} is ambiguous: its mark may set off decimals or thousands. "
-        'Name the decimal mark with `decimal="point"` or `decimal="comma"`.'
+        f"The number {ambiguous!r} is ambiguous: its point or comma may be a decimal mark or a thousands separator. "
+        "Give `decimal='point'` or `decimal='comma'`."
     )

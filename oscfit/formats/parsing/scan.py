@@ -90,7 +90,9 @@ def scan(text: str, dialect: Dialect) -> list[Line | Block]:
             elif len(parts) < MAX_TEXT_LINES:
                 parts.append(piece)
             else:
-                raise InputError(f"This is no trace: over {MAX_TEXT_LINES:,} of its lines are not rows of numbers.")
+                raise InputError(
+                    f"The file is not a trace: over {MAX_TEXT_LINES:,} of its lines are not rows of numbers."
+                )
         if is_data:
             parts.append(joined(blocks))
     return parts

@@ -105,7 +105,8 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
         raise InputError(f"Unknown `encoding` {encoding!r}: give a name such as utf-8, cp1252 or cp932.") from error
     except ValueError as error:
         raise InputError(
-            f"The file is not valid {encoding} text: it is binary, cut off or in another encoding."
+            f"The file is not valid {encoding} text: it is binary, cut off or in another encoding. If you know the "
+            "encoding, give `encoding`."
         ) from error
     if "\0" in text or len(_CONTROL.findall(text[:_HEAD_LENGTH])) > 1 + len(text[:_HEAD_LENGTH]) // 25:
         raise InputError("The file is binary, not text. Save the data as text, such as CSV.")

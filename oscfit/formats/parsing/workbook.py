@@ -43,7 +43,7 @@ def _require_workbook_within_limits(content: bytes) -> None:
         members = archive.infolist()
     if not any(re.fullmatch(r"xl/workbook\w*\.xml", member.filename) for member in members):
         raise InputError(
-            "The file is binary: a zip archive or a document, but no .xlsx workbook. Save it as .xlsx or CSV."
+            "The file is binary: a zip archive or a document, not an .xlsx workbook. Save it as .xlsx or CSV."
         )
     if (unpacked := sum(member.file_size for member in members)) > MAX_FILE_BYTES:
         raise InputError(

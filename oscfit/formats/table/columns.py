@@ -22,7 +22,7 @@ _AUXILIARY_CURVE = re.compile(r"\b(?:floor|limit|mask|spec|ref|reference|sensiti
 _TOTAL = re.compile("total|overall|composite|gesamt", re.IGNORECASE)
 MAX_COLUMNS = 1000
 _SAMPLED_ROWS = 400
-_COLUMNS_ADVICE = "Name the offset's and the level's column with `columns`, such as `columns=(1,2)`."
+_COLUMNS_ADVICE = "Give the numbers of the offset column and the level column with `columns`, such as `columns=(1,2)`."
 
 
 @dataclass(frozen=True)
@@ -185,6 +185,7 @@ def _require_unsplit_numbers(section: Section, columns: list[Column], offset: Co
     level_shifted = offset.heading and first_negative.index >= max(len(section.headings), offset.index + 2)
     if section.dialect.separator == "," and (all_whole or (level_shifted and not first_negative.heading)):
         raise InputError(
-            f"From line {section.block.lines[0]} on, commas seem to stand both inside the numbers and between them. "
-            "Save the table with semicolons or decimal points. If each comma does end a cell, give `columns`."
+            f"From line {section.block.lines[0]} on, commas seem to be used both as decimal marks and between "
+            "columns. Save the table with semicolons or decimal points. If every comma does separate two columns, "
+            "give `columns`."
         )

@@ -137,8 +137,8 @@ def _as_offsets(document: Document, frequency_hz: FloatArray, carrier_hz: float 
         return frequency_hz
     if carrier_hz is None:
         raise InputError(
-            f"The frequencies, {format_band((known.min(), known.max()))}, look absolute rather than offsets. "
-            "Give `carrier_hz` to have it subtracted."
+            f"The frequencies, {format_band((known.min(), known.max()))}, look like absolute frequencies, not "
+            "offsets. Give `carrier_hz`, and it will be subtracted from them."
         )
     if not known.min() / 1.2 < carrier_hz < known.max():
         return frequency_hz

@@ -40,7 +40,8 @@ def offset_unit(document: Document, column: Column, settings: HeaderSettings) ->
         return given
     if foreign := _NOT_A_FREQUENCY.search(plain(column.heading)):
         raise InputError(
-            f"The offsets' heading says {foreign[0]!r}, which oscfit cannot take as a unit. Give `offset_unit`."
+            f"The heading of the offsets says {foreign[0]!r}, which is not a frequency unit that oscfit knows. Give "
+            "`offset_unit`."
         )
     candidates = (frequency_unit_in(text) for text in _remarks(settings) if _ABOUT_OFFSETS.match(text))
     return frequency_unit_in(column.heading) or next(filter(None, candidates), "Hz" if column.in_hertz else None)
@@ -86,7 +87,8 @@ def assume_hertz(document: Document, column: Column) -> None:
     if low <= 10 and high < 1e5:
         document.warn(
             "unit-assumed",
-            f"The offsets, {low:g} to {high:g}, have no unit and were taken as Hz. If not, give `offset_unit`.",
+            f"The offsets, {low:g} to {high:g}, have no unit and were taken as Hz. If that is wrong, give "
+            "`offset_unit`.",
         )
 
 
@@ -136,15 +138,16 @@ def warn_of_bare_dbc(document: Document, column: Column, labels: list[str]) -> N
     if beside_rbw and levels.says_bare_dbc(column.heading) and document.options.unit is None:
         document.warn(
             "unit-assumed",
-            "The levels in dBc were taken as dBc/Hz. If they were read in the RBW, subtract 10·log10(RBW) first.",
+            "The levels in dBc were taken as dBc/Hz. If they are the power within the RBW, the results are wrong: "
+            "subtract 10·log10(RBW) from the levels first.",
         )
 
 
 def _warn_of_sphi(document: Document, column: Column) -> None:
     document.warn(
         "unit-assumed",
-        f"The levels under {column.heading[:60]!r} were taken as L(f) in dBc/Hz. If they are Sφ(f), L is 3.01 dB "
-        f"lower: give `level_unit={levels.SPHI_DB.name!r}`.",
+        f"The levels under {column.heading[:60]!r} were taken as L(f) in dBc/Hz. If they are Sφ(f), the true L(f) is "
+        f"3.01 dB lower: give `level_unit={levels.SPHI_DB.name!r}`.",
     )
 
 

@@ -63,11 +63,13 @@ def read(document: Document) -> Trace:
 def _warn_of_mask_and_multiplier(document: Document, carrier_hz: float, multiplier: float) -> None:
     if carrier_hz == 0:
         document.warn(
-            "limit-mask", "The file has no carrier, which is how PN.EXE writes a limit mask, not a measurement."
+            "limit-mask",
+            "The file has no carrier frequency. PN.EXE saves limit masks that way, so this may be a mask and not a "
+            "measurement.",
         )
     if multiplier != 1:
         document.warn(
             "external-multiplier",
-            f"PN.EXE corrected the levels for a frequency multiplier of {multiplier:g}, so they may refer to another "
-            "carrier than the file's. Check it, and give the right one with `carrier_hz`.",
+            f"PN.EXE corrected the levels for a frequency multiplier of {multiplier:g}, so they may belong to a "
+            "different carrier frequency than the file states. Check it, and give the right one with `carrier_hz`.",
         )

@@ -29,7 +29,11 @@ def read(document: Document) -> Trace:
     block = choose(document, [Candidate(n, block, rank=-n) for n, block in enumerate(spectra, 1)]).data
     require_whole_last_row(document, block, 1)
     if document.parts[-1] is block:
-        document.warn("may-be-cut-off", "No prompt follows the spectrum, so the capture may have stopped early.")
+        document.warn(
+            "may-be-cut-off",
+            "No command prompt follows the spectrum, so the capture may be cut off. Check that the trace reaches the "
+            "last offset that you measured.",
+        )
     carrier = _INPUT.search(document.text)
     model = re.search(r"\b51[12][05]A\b", document.text)
     return Trace(

@@ -153,10 +153,13 @@ def _rbw_steps_hz(header: HeaderSettings) -> tuple[tuple[float, float], ...]:
 def _warn_of_am_and_offset(document: Document, export: _Export) -> None:
     if "AM" in export.result:
         document.facts.append(Acquisition(is_upper_bound=True))
-        document.warn("includes-am", "The trace is the sum of phase noise and AM noise, so it is an upper bound.")
+        document.warn(
+            "includes-am", "The trace is the sum of phase noise and AM noise, so the phase noise alone may be lower."
+        )
     state_and_value = [setting for setting in export.settings if setting.key == "trace offset"]
     if len(state_and_value) > 1 and state_and_value[0].text.upper() == "ON" and state_and_value[1].number:
         document.warn(
             "trace-offset",
-            f"The analyzer's trace offset of {state_and_value[1].number:g} dB was on. The levels are taken as saved.",
+            f"The analyzer's trace offset of {state_and_value[1].number:g} dB was on. The levels are used as saved, "
+            "so they may be shifted by that much. Check that the offset was intended.",
         )

@@ -97,7 +97,8 @@ def _spurs(document: Document, sections: dict[str, list[_Section]]) -> tuple[Spu
             raise cut_off(f"the table of line {heading.number} is not complete")
     if not sections["SPT"]:
         document.warn(
-            "no-spur-list", "The file has no spur table, so it may be cut off. Spurs come from the curve alone."
+            "no-spur-list",
+            "The file has no spur table, so it may be cut off. Only the spurs that show in the curve are counted.",
         )
         return ()
     rows = sections["SPT"][0][1]
@@ -119,6 +120,6 @@ def _warn_of_scaling(document: Document, properties: dict[str, str]) -> None:
     if properties.get("Scale PN to DUT") == "True" or _number(properties, "Add'l PN Gain") or rescaled:
         document.warn(
             "trace-offset",
-            "TimeLab was set to rescale this measurement or add a gain to it. The levels are taken as saved and "
-            "referred to the input frequency; compare them with TimeLab's plot.",
+            "TimeLab was set to rescale this measurement or add a gain to it. The levels are used as saved, with the "
+            "input frequency as the carrier. Compare them with TimeLab's plot.",
         )

@@ -23,7 +23,9 @@ _SETTINGS = {
     "spur_removal": "SPUR:OMIS?",
 }
 _OLD_CARRIER = Caveat(
-    "carrier-unconfirmed", "The carrier is from the analyzer's last search, which may be older than the trace."
+    "carrier-unconfirmed",
+    "The carrier frequency is from the analyzer's last search, which may be older than the trace. Check that it is "
+    "right.",
 )
 
 

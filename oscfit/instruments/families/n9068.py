@@ -71,8 +71,9 @@ class N9068(ScpiDriver):
         carrier = measured_carrier(results[1], results[0])
         if integrity:
             raise InstrumentError(
-                f"The analyzer doubts its own result (integrity status {integrity}; 16 is an overloaded converter). "
-                "See the message on its screen, adjust the input level or the attenuation, and measure again."
+                f"The analyzer marks its result as questionable (integrity status {integrity}; 16 means ADC "
+                "overload). See the message on its screen, adjust the input level or the attenuation, and measure "
+                "again."
             )
         return checked_trace(*columns(pairs, 2), carrier=carrier, spurs=None, settings=settings)
 

@@ -100,7 +100,7 @@ class SweptAnalyzer(ScpiDriver):
         taken_hz = self._hertz(f"{self.bandwidth}:RES?")
         if not math.isclose(taken_hz, rbw_hz, rel_tol=0.2):
             asked, taken = format_si(rbw_hz, "Hz"), format_si(taken_hz, "Hz")
-            self._caveats += (Caveat("setting-changed", f"The analyzer took an RBW of {taken} in place of {asked}."),)
+            self._caveats += (Caveat("setting-changed", f"The analyzer used an RBW of {taken} in place of {asked}."),)
 
     def sweep(self) -> Sweep:
         self.run_sweep()

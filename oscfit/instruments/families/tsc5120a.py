@@ -128,7 +128,7 @@ def _floor_doubts(curve: FloatArray, floor: FloatArray) -> list[Caveat]:
         return []
     share = np.mean(curve[1] - np.interp(curve[0], floor[0], floor[1], left=np.nan, right=np.nan) < _NEAR_FLOOR_DB)
     message = (
-        f"{share:.0%} of the points lie within {_NEAR_FLOOR_DB} dB of the test set's own floor, where the source "
+        f"{share:.0%} of the points lie within {_NEAR_FLOOR_DB} dB of the analyzer's own noise floor. There the source "
         "may be quieter than shown. Average for longer."
     )
     return [Caveat("near-floor", message)] if share > 0.05 else []

@@ -20,20 +20,30 @@ def caveats(chain: Chain, points: list[Point], interference: float) -> Iterator[
     if not is_standard_mode(link.modulation, code_rate):
         message = f"{link.modulation.upper()} at rate {code_rate} uses the DVB-S2 LDPC code, but is not a DVB-S2 mode."
         if link.modulation.endswith("apsk"):
-            message += f" The ring ratios are those of rate {nearest_standard_rate(link.modulation, code_rate)}."
+            message += (
+                " The constellation's ring ratios are those of rate "
+                f"{nearest_standard_rate(link.modulation, code_rate)}."
+            )
         yield Caveat("not-a-dvb-s2-mode", message)
     if link.beta != 1:
-        yield Caveat("setting-unused", "The Kalman smoother knows each symbol's modulus, so β is 1 here.")
+        yield Caveat(
+            "setting-unused",
+            "The link's β is not used: the simulated receiver knows each symbol's amplitude, so its β is 1.",
+        )
     if link.loop_bandwidth_hz is not None:
-        yield Caveat("setting-unused", "The loop bandwidth plays no part: this receiver is a smoother, not a loop.")
+        yield Caveat(
+            "setting-unused",
+            "The link's loop bandwidth is not used: the simulated receiver has a Kalman smoother in place of a "
+            "carrier loop.",
+        )
     if points:
         yield from _about_record(chain.at(min(point.snr_db for point in points)), interference)
     lossy_db = [p.snr_db for p in points if p.frame_errors and p.residual_variance_rad2[0] > from_db(-p.snr_db) / 2]
     if lossy_db:
         yield Caveat(
             "sparse-pilots",
-            f"Frames are lost at {max(lossy_db):g} dB, where the phase error left by the pilots outweighs the noise. "
-            "Closer pilots may do more than a higher SNR.",
+            f"The link loses frames at Es/N0 {max(lossy_db):g} dB. There, the phase error after the estimate from the "
+            "pilots is larger than the thermal noise. A smaller pilot spacing may help more than a higher SNR.",
         )
 
 
@@ -45,18 +55,18 @@ def _about_record(noisiest: Chain, interference: float) -> Iterator[Caveat]:
     if memory > _LONGEST_MEMORY * length:
         yield Caveat(
             "short-frame",
-            f"At {link.snr_db:g} dB the phase is so steady that the smoother would average over much more than it "
-            f"can in a frame of {length} symbols. The simulated phase error is that of one frame on its own, and "
-            "does not check the theory, which assumes an endless record.",
+            f"At Es/N0 {link.snr_db:g} dB the phase changes so slowly that one frame of {length} symbols is too short "
+            "for the link's receiver to average over. The simulated phase error is that of a single frame. It cannot "
+            "be compared with the theory, which assumes an endless signal.",
         )
     needed_hz = link.symbol_rate_hz / (2 * math.pi * min(memory, length)), link.symbol_rate_hz / 2
     for part in noisiest.spectrum.parts:
         if isinstance(part, Trace) and (part.span_hz[0] > needed_hz[0] or part.span_hz[1] < needed_hz[1]):
             yield Caveat(
                 "extrapolated",
-                f"The trace covers {format_band(part.span_hz)}, and the link depends on offsets from about "
-                f"{format_si(min(needed_hz), 'Hz', 2)} to {format_si(needed_hz[1], 'Hz')}. "
-                "Past each end, the simulation keeps the level of that end.",
+                f"The trace covers {format_band(part.span_hz)}, but the link depends on offsets from about "
+                f"{format_si(min(needed_hz), 'Hz', 2)} to {format_si(needed_hz[1], 'Hz')}. Outside the trace, the "
+                "simulation assumes the nearest measured level.",
             )
 
 

@@ -108,7 +108,7 @@ def simulate(
         decoder=checked_decoder(decoder),
         channel=channel,
         pilot_spacing=_whole("The pilot spacing", pilot_spacing, 1, CODEWORD_BITS),
-        oversampling=_whole("The oversampling", oversampling, 1, _MAX_OVERSAMPLING, " (more is beyond memory)"),
+        oversampling=_whole("The oversampling", oversampling, 1, _MAX_OVERSAMPLING, " (more needs too much memory)"),
         seed=int(seed.integers(2**53))
         if isinstance(seed, np.random.Generator)
         else _whole("The seed", seed, 0, 2**128),
@@ -131,12 +131,14 @@ def simulate(
             for chain in chains:
                 points.append(_point(chain, frames, counted))
     except KeyboardInterrupt:
-        stopped = Caveat("interrupted", f"Interrupted: {len(points)} of {len(chains)} points were finished.")
+        stopped = Caveat("interrupted", f"Interrupted: {len(points)} of {len(chains)} SNR values were finished.")
         raise SimulationInterrupted(finished(stopped)) from None
     except ClusterLost as error:
         if not points:
             raise
-        return finished(Caveat("cluster-lost", f"{error} Only {len(points)} of {len(chains)} points were finished."))
+        return finished(
+            Caveat("cluster-lost", f"{error} Only {len(points)} of {len(chains)} SNR values were finished.")
+        )
     return finished()
 
 

@@ -67,7 +67,7 @@ def archive(name, size):
         (lambda: workbook(A=[HEADING]), "Sheet 'A'.*no data"),
         (lambda: workbook(A=POINTS)[:-200], "cut off"),
         (lambda: archive("xl/workbook.xml", 10), "damaged"),
-        (lambda: archive("content.xml", 10), r"no \.xlsx workbook"),
+        (lambda: archive("content.xml", 10), r"not an \.xlsx workbook"),
         (lambda: archive("xl/workbook.xml", MAX_FILE_BYTES + 1), "unpacked"),
     ],
 )

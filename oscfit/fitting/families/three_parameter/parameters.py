@@ -21,15 +21,23 @@ _MAX_DROP = 0.9  # a floor that may be lower by a larger fraction gets only a bo
 _LEVELS_DB = (-400.0, 0.0)  # what an Oscillator can hold
 _LOOSE_DB = 8.0  # half-width of an interval; for the corner, a factor of 2.5
 _MESSAGES = {
-    "no-slope": "The trace shows no slope of 20 dB per decade, so its flat stretch may be the floor or the plateau of "
-    "a loop. ℓ100 and the corner are unknown, and the floor is an upper bound. Fit a wider span.",
-    "slope-hidden": "Other noise hides the slope of 20 dB per decade, so ℓ100 is only an upper bound.",
-    "loose-fit": "Quite different parameters describe this trace about equally well. "
-    "Go by the intervals, not the values.",
-    "corner-hidden": "The trace has a shoulder but no plateau, so it is taken as free-running. That overstates the "
-    "noise below {corner} by up to {excess_db:.0f} dB.",
-    "floor-not-reached": "The trace does not reach its floor, so ℓ∞ is only an upper bound. "
-    "Measure to higher offsets to find it.",
+    "no-slope": (
+        "The trace has no part that falls by 20 dB/decade, so its flat part may be the noise floor or the in-band "
+        "noise of a PLL. ℓ100 and f3dB are unknown, and ℓ∞ is only an upper limit. Measure or fit a wider span."
+    ),
+    "slope-hidden": "Other noise hides the part that falls by 20 dB/decade, so only an upper limit of ℓ100 is known.",
+    "loose-fit": (
+        "Very different values of the parameters fit this trace about equally well. Use the 95% intervals, not the "
+        "single values."
+    ),
+    "corner-hidden": (
+        "The trace bends near {corner} but does not become flat, so the model treats the oscillator as free-running. "
+        "Below that offset the model is up to {excess_db:.0f} dB too high."
+    ),
+    "floor-not-reached": (
+        "The trace ends before it reaches the noise floor, so only an upper limit of ℓ∞ is known. Measure to higher "
+        "offsets to find the floor."
+    ),
 }
 
 
@@ -77,9 +85,9 @@ class Parameters:
         curve, bins, reason = self._curve, self._bins, ""
         levels_db = [self._values[name] for name in (L100, FLOOR) if name in self.shown or not self.has_slope]
         if not self.shown and curve.shares(bins.offset_hz)[2].min() > 0.5:
-            reason = "it shows no plateau, no slope of 20 dB per decade and no floor"
+            reason = "the trace has no flat part, no slope of 20 dB/decade and no floor"
         elif not all(_LEVELS_DB[0] <= level_db <= _LEVELS_DB[1] for level_db in levels_db):
-            reason = "its levels are beyond those of any oscillator"
+            reason = "the levels are outside the range of any real oscillator"
         caveats = tuple(self._caveats(curve, bins.offset_hz))
         quality, misfit_db, warnings = grade(curve, bins, caveats, reason=reason, strict=not self.has_slope)
         return quality, misfit_db, warnings if FLOOR in self.shown else (*warnings, _caveat("floor-not-reached"))
