@@ -33,7 +33,7 @@ def plate(setup: Setup) -> Plate:
     figure = style.new_figure(6, 4)
     axes = figure.subplots()
     axes.plot(_RHOS, paper_db, color=style.INK, label="Paper, roll-off 0")
-    axes.plot([], [], ":", color=style.GREY, label="oscfit's model basis")
+    axes.plot([], [], ":", color=style.GREY, label="oscfit's model")
     for roll_off, model, simulated, marker, colour in zip(
         _ROLL_OFFS, model_db, simulated_db, "os^vD<", style.COLOURS, strict=True
     ):
