@@ -53,16 +53,22 @@ _PARAMETERS = [
     ("rng", np.random.default_rng(0), ""),
     ("pilot_model data_model kalman_smooth.model", PHASE, ""),
     ("frame", FRAME, ""),
-    ("path folder record", "out", "text"),
-    ("arguments", [PLL], "words"),
+    ("path folder record spec lab logo date measured", "out", "text"),
+    ("arguments conditions", [PLL], "words"),
+    ("paths", PLL, "text words"),
+    ("result", oscfit.qualify(TRACE), ""),
     ("model resource modulation driver backend fault basis mode averaging decoder channel scheduler", "x", "text"),
     ("origin standard_spectrum.name offset_unit level_unit decimal encoding sheet", "x", "text"),
-    ("name instrument measured_at", "x", "text number None True"),
+    ("name instrument measured_at device serial operator notes command number customer", "x", "text number None True"),
     ("code_rate", "1/2", "text number"),
-    ("band_hz fit_band_hz columns spurs warnings settings source acquisition progress on_kept", None, ""),
-    ("scatter log_only verified_only floor_is_bound quick", True, "True"),
+    (
+        "band_hz fit_band_hz columns spurs warnings settings source acquisition progress on_kept read jitter_bands_hz",
+        None,
+        "",
+    ),
+    ("scatter log_only verified_only floor_is_bound quick validate", True, "True"),
     ("seed", 0, ""),
-    ("validate.seed emulate.seed", 0, "None"),
+    ("validate.seed emulate.seed qualify.seed qualify_lot.seed", 0, "None"),
     ("frames iterations max_iterations pilot_spacing oversampling workers port points averages count", 2, ""),
     ("generate_phase.samples read_trace.trace", 2, ""),
     ("symbols samples received constellation", SYMBOLS, "number True complex"),
@@ -74,7 +80,6 @@ _PARAMETERS = [
 PARAMETERS = {name: (right, fitting.split()) for names, right, fitting in _PARAMETERS for name in names.split()}
 A_NUMBER = (1.0, ["number"])
 
-ELSEWHERE = {"qualify", "qualify_lot", "read_spec", "write_report"}
 INPUTS = (Link, Oscillator, Spur, Trace, simulation.KalmanReceiver)  # the other classes are results
 
 
@@ -83,7 +88,7 @@ def public_callables():
     for package in map(importlib.import_module, ["oscfit", *packages]):
         for name in getattr(package, "__all__", vars(package)):
             each = getattr(package, name)
-            if (inspect.isfunction(each) or any(each is cls for cls in INPUTS)) and name not in ELSEWHERE:
+            if inspect.isfunction(each) or any(each is cls for cls in INPUTS):
                 yield each
     for spectrum in (TRACE, MODEL, MODEL + MODEL):
         yield from (spectrum.level_at, spectrum.density_at, spectrum.scaled_to)
@@ -94,9 +99,7 @@ def public_callables():
 
 
 @pytest.mark.parametrize("function", dict.fromkeys(public_callables()), ids=lambda each: each.__qualname__)
-def test_every_wrong_type_is_refused_by_name(function, request):
-    if function is oscfit.read_trace:
-        request.applymarker(pytest.mark.xfail(strict=True, reason="read_trace is not yet @checked"))
+def test_every_wrong_type_is_refused_by_name(function):
     parameters = inspect.signature(function).parameters
     rules = {n: PARAMETERS.get(f"{function.__name__}.{n}") or PARAMETERS.get(n, A_NUMBER) for n in parameters}
     required = {name: rules[name][0] for name, each in parameters.items() if each.default is each.empty}

@@ -7,6 +7,7 @@ scalar as a number.
 import datetime
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from itertools import islice
 from numbers import Integral, Real
@@ -71,7 +72,12 @@ def class_words(cls: type) -> str:
 
 def _instance_of(cls: type) -> Kind:
     words = "text" if cls is str else class_words(cls)
-    return Kind(words, lambda value: _only(value, isinstance(value, cls)), _ADVICE.get(cls.__name__, ""))
+    older = "RandomState" if cls.__name__ == "Generator" else None  # NumPy's earlier generator serves as well
+
+    def convert(value: object) -> object:
+        return _only(value, isinstance(value, cls) or type(value).__name__ == older)
+
+    return Kind(words, convert, _ADVICE.get(cls.__name__, ""))
 
 
 def _any_of(annotations: Sequence[Any]) -> Kind:
@@ -98,6 +104,9 @@ def _row_of(kinds: Sequence[Kind]) -> Kind:
     def convert(value: object) -> tuple[object, ...]:
         items = list(islice(_items(value), len(kinds) + 1))
         _only(items, len(items) == len(kinds))
+        if set(kinds) == {_SCALARS[float]}:  # a band may be the halves of "1e3:1e6"
+            with suppress(ValueError):
+                items = [float(item) if isinstance(item, str) else item for item in items]
         return tuple(kind.convert(item) for kind, item in zip(kinds, items, strict=True))
 
     return Kind(f"{'a pair' if len(kinds) == 2 else 'a tuple'} ({', '.join(kind.words for kind in kinds)})", convert)

@@ -23,7 +23,7 @@ class Finding(NamedTuple):
     body: Any
     tables: Sequence[Table]
     warnings: Sequence[Caveat]
-    more: Mapping[str, Any] = {}  # further JSON keys
+    more: Mapping[str, Any] = {}  # further JSON keys; with `as_rows`, all of them
 
 
 def print_each(
@@ -57,7 +57,7 @@ def print_each(
             output.print_tables(*finding.tables)
             output.print_warnings(finding.warnings)
     if json and len(paths) == 1:
-        output.print_json({key: finding.body, **finding.more}, finding.warnings)
+        output.print_json({**finding.more} if as_rows else {key: finding.body, **finding.more}, finding.warnings)
     elif json:
         output.print_json({"units": units, "passed_over": [each._asdict() for each in passed_over]}, named)
     elif rows:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import reduce
 from pathlib import Path
 
+from oscfit.arguments.checking import checked
 from oscfit.errors import InputError, naming
 from oscfit.files import PathLike
 from oscfit.formats import native
@@ -26,6 +27,7 @@ _CARRIER_TOLERANCE = 1e-3
 _Reading = tuple[Trace, str, Document]
 
 
+@checked
 def read_trace(
     path: PathLike | bytes,
     *,

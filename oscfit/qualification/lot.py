@@ -1,6 +1,5 @@
 """Many units against one spec."""
 
-import os
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import BrokenExecutor
@@ -10,6 +9,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from oscfit.arguments.checking import checked
+from oscfit.arguments.seeds import Seed
 from oscfit.display import Displayable
 from oscfit.errors import Caveat, InputError, merged
 from oscfit.files import PathLike
@@ -123,14 +124,15 @@ class Lot(Displayable):
         return summary_frame(self.units)
 
 
+@checked
 def qualify_lot(
     paths: PathLike | Iterable[PathLike],
     *,
-    spec: Spec | PathLike | None = None,
+    spec: Spec | PathLike | bytes | None = None,
     link: Link | None = None,
     fit_band_hz: tuple[float, float] | None = None,
     validate: bool = False,
-    seed: int = 0,
+    seed: Seed = 0,
     read: Callable[[Path], Trace] = read_trace,
     workers: int | None = None,
     progress: Progress = no_progress,
@@ -162,7 +164,7 @@ def qualify_lot(
     ['pass', 'fail']
     """
     given = [paths] if isinstance(paths, str) or not isinstance(paths, Iterable) else list(paths)
-    if not given or not all(isinstance(path, str | os.PathLike) for path in given):
+    if not given:
         raise InputError("qualify_lot takes the paths of one or more files or folders.")
     (files, passed_over), spec = list_files(given), as_spec(spec)
     if workers is not None:

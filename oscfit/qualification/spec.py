@@ -11,6 +11,7 @@ from oscfit.errors import Caveat, InputError
 from oscfit.link import Link
 from oscfit.qualification.masks import BUILTIN_MASKS, Mask
 from oscfit.qualification.toml_tables import REPEATED, TomlTable, suggestion
+from oscfit.reprs import shortened
 from oscfit.units import checked_band, parse_band, parse_quantity, require_within
 
 SPEC_FORMAT = 1
@@ -179,7 +180,7 @@ class Spec(_Table):
         return len(tables) + len(self.limits.model_dump(exclude_none=True))
 
     def __repr__(self) -> str:
-        return f"<Spec {self.name[:60]!r}: {self.limit_count} {'limit' if self.limit_count == 1 else 'limits'}>"
+        return f"<Spec {shortened(self.name)}: {self.limit_count} {'limit' if self.limit_count == 1 else 'limits'}>"
 
     def with_warnings(self, warnings: Iterable[Caveat]) -> Self:
         spec = self.model_copy()

@@ -1,9 +1,9 @@
 """Read a spec: limits in TOML, or a mask as a table."""
 
-import os
 import re
 from pathlib import Path
 
+from oscfit.arguments.checking import checked
 from oscfit.errors import Caveat, InputError, naming
 from oscfit.files import PathLike
 from oscfit.formats import read_trace
@@ -17,6 +17,7 @@ _TABLE_NAMES = b"(mask|limits|jitter|link|spurs|spot)"
 _SPEC_LINE = re.compile(rb"""(?im)^\W*?(\[+[ "']*KEY[ "']*\]|KEY[ "']*(\.|= *[{[]))""".replace(b"KEY", _TABLE_NAMES))
 
 
+@checked
 def read_spec(path: PathLike | bytes) -> Spec:
     """Read the limits that a unit must meet.
 
@@ -40,8 +41,6 @@ def read_spec(path: PathLike | bytes) -> Spec:
     >>> read_spec("data/lo.toml").name
     '10 GHz receive LO'
     """
-    if not isinstance(path, str | bytes | os.PathLike):
-        raise InputError(f"A spec is given as the path of its file, not as the type {type(path).__name__}.")
     with naming(path):
         content = read_bytes(path)
         file = Path("" if isinstance(path, bytes) else path)
@@ -58,7 +57,7 @@ def read_spec(path: PathLike | bytes) -> Spec:
         return _from_table(table, file.name)
 
 
-def as_spec(given: Spec | PathLike | None) -> Spec | None:
+def as_spec(given: Spec | PathLike | bytes | None) -> Spec | None:
     return given if given is None or isinstance(given, Spec) else read_spec(given)
 
 

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from oscfit.analysis.assessment import Assessment, assess
+from oscfit.arguments.checking import checked
+from oscfit.arguments.seeds import Seed
 from oscfit.display import Displayable
 from oscfit.errors import Caveat, merged
 from oscfit.files import PathLike
@@ -22,6 +24,7 @@ from oscfit.qualification.model_checks import check_link, check_parameters
 from oscfit.qualification.spec import JitterTable, Spec
 from oscfit.qualification.spec_file import as_spec
 from oscfit.qualification.verdicts import Check, Verdict, combined
+from oscfit.reprs import shortened
 from oscfit.spectrum import Trace
 from oscfit.spectrum.resolution import BANDWIDTH_PER_RBW
 from oscfit.units import checked_band, format_band
@@ -71,7 +74,7 @@ class Unit(Displayable):
         return tuple(each for each in self.warnings if each.code in codes and each not in self.about_assumed_link)
 
     def __repr__(self) -> str:
-        return f"<Unit {self.name[:60]!r}: {self.verdict or 'no spec'}, {len(self.checks)} checks>"
+        return f"<Unit {shortened(self.name)}: {self.verdict or 'no spec'}, {len(self.checks)} checks>"
 
     def to_dict(self) -> dict[str, Any]:
         source = self.trace.source
@@ -113,14 +116,15 @@ class UnreadUnit:
         return known | {"fit": None, "prediction": None} | lists
 
 
+@checked
 def qualify(
     trace: Trace | PathLike,
     *,
-    spec: Spec | PathLike | None = None,
+    spec: Spec | PathLike | bytes | None = None,
     link: Link | None = None,
     fit_band_hz: tuple[float, float] | None = None,
     validate: bool = False,
-    seed: int = 0,
+    seed: Seed = 0,
     progress: Progress = no_progress,
     jitter_bands_hz: Sequence[tuple[float, float]] = (),
 ) -> Unit:

@@ -3,11 +3,12 @@
 import datetime
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
+from oscfit.arguments.kinds import Label
 from oscfit.errors import InputError, merged, naming
 from oscfit.files import PathLike
 from oscfit.qualification.lot import Lot
@@ -17,7 +18,7 @@ from oscfit.reporting.typeset import read_logo
 from oscfit.spectrum import Trace
 from oscfit.spectrum.summary import trace_summary
 
-Conditions = Mapping[str, object] | Iterable[str]
+Conditions = Mapping[str, Label] | Sequence[str]
 _LONGEST_LABEL = 200
 _NO_LAB = Lab.model_construct()
 
@@ -105,10 +106,9 @@ def _label(name: str, text: object) -> str:
 
 def _pairs(conditions: Conditions) -> tuple[tuple[str, str], ...]:
     if isinstance(conditions, Mapping):
-        pairs = [(str(name), str(value)) for name, value in conditions.items()]
+        pairs = list(conditions.items())
     else:
-        texts = [conditions] if isinstance(conditions, str) else map(str, conditions)
-        pairs = [(name, value) for name, _, value in (text.partition("=") for text in texts)]
+        pairs = [(name, value) for name, _, value in (text.partition("=") for text in conditions)]
     for name, value in pairs:
         if not (name.strip() and value.strip()):
             raise InputError(f'The condition {name or value!r} needs a name and a value, as in "Temperature=25 °C".')

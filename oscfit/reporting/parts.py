@@ -71,7 +71,7 @@ def together(*parts: Part) -> Part:
 
 
 def one_page(*parts: Part) -> Part:
-    """A page whose figures shrink until it fits."""
+    """Parts that shrink until they fit on one page."""
     return {"kind": "one page", "parts": present(parts)}
 
 

@@ -6,7 +6,8 @@ import re
 import zipfile
 from collections.abc import Iterator
 
-from oscfit.errors import InputError
+from oscfit.arguments.checking import checked
+from oscfit.arguments.kinds import Label
 from oscfit.files import PathLike, write_whole
 from oscfit.formats import trace_to_csv
 from oscfit.qualification.lot import Lot, lot_of
@@ -21,23 +22,24 @@ from oscfit.text import json_document
 MOST_ATTACHED_TRACES = 250  # more go into one archive, since Typst needs a third of a megabyte for each
 
 
+@checked
 def write_report(
     result: Unit | Lot,
     path: PathLike,
     *,
-    device: str = "",
-    serial: str = "",
-    operator: str = "",
-    notes: str = "",
+    device: Label = "",
+    serial: Label = "",
+    operator: Label = "",
+    notes: Label = "",
     logo: PathLike | None = None,
-    date: datetime.date | None = None,
-    command: str = "",
+    date: datetime.date | str | None = None,
+    command: Label = "",
     lab: PathLike | None = None,
-    number: str = "",
-    customer: str = "",
+    number: Label = "",
+    customer: Label = "",
     conditions: Conditions = (),
-    instrument: str = "",
-    measured: datetime.date | None = None,
+    instrument: Label = "",
+    measured: datetime.date | str | None = None,
 ) -> None:
     """Write the PDF report of a unit or a lot, with its traces and its JSON attached.
 
@@ -73,8 +75,6 @@ def write_report(
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     oscfit.write_report(unit, f"{folder}/unit.pdf", serial="SN0042")
     """
-    if not isinstance(result, Unit | Lot):
-        raise InputError(f"write_report takes the result of qualify or qualify_lot, not a {type(result).__name__}.")
     details = Details.checked(
         device=device, serial=serial, operator=operator, notes=notes, logo=logo, date=date, command=command, lab=lab,
         number=number, customer=customer, conditions=conditions, instrument=instrument, measured=measured,

@@ -51,7 +51,7 @@
   ..pairs.map(((name, value)) => (text(fill: soft, wrapped(name)), wrapped(value))).flatten(),
 )
 
-#let render(part, scale: 1) = {
+#let render(part, share: 1) = {
   if part.at("title", default: "") != "" { heading(level: part.at("level", default: 2), wrapped(part.title)) }
 
   if part.kind == "masthead" {
@@ -105,14 +105,18 @@
     ))
   } else if part.kind == "figure" {
     block(breakable: false, {
-      align(center, image(part.file, width: 100% * scale, alt: part.caption))
+      align(center, image(part.file, width: 100% * share, alt: part.caption))
       if part.shows_caption { v(-4pt) + text(size: 7.2pt, fill: soft, part.caption) }
     })
   } else if part.kind == "one page" {
-    // The figures shrink until all fits on the page.
+    // The figures shrink a little, and then the whole page. If that is not enough, it runs on to a second page.
     layout(room => {
-      let at(scale) = block(width: room.width, part.parts.map(inner => render(inner, scale: scale)).join())
-      at((1, 0.93, 0.86, 0.78, 0.7, 0.6).find(scale => scale == 0.6 or measure(at(scale)).height < room.height - 2pt))
+      let at(zoom, share) = block(width: room.width / zoom, part.parts.map(inner => render(inner, share: share)).join())
+      let sizes = ((1, 1), (1, 0.93), (1, 0.86), (0.95, 0.86), (0.9, 0.8), (0.85, 0.75), (0.8, 0.7))
+      let size = sizes.find(((zoom, share)) => measure(at(zoom, share)).height * zoom < room.height - 2pt)
+      if size == none { at(1, 1) } else if size.first() == 1 { at(..size) } else {
+        scale(size.first() * 100%, reflow: true, origin: top + left, box(width: room.width / size.first(), at(..size)))
+      }
     })
   } else if part.kind == "table" {
     set text(size: part.size_pt * 1pt)

@@ -14,7 +14,7 @@ from oscfit.display import Displayable
 from oscfit.errors import Caveat, InputError
 from oscfit.reprs import shortened, showing
 from oscfit.spectrum.acquisition import Acquisition
-from oscfit.spectrum.base import FloatArray, Spectrum, SpectrumSum, Spur, require_carrier, scaling_db
+from oscfit.spectrum.base import FloatArray, Spectrum, Spur, require_carrier, scaling_db
 from oscfit.spectrum.gaps import find_gaps, is_sparse
 from oscfit.spectrum.resolution import Resolution
 from oscfit.spectrum.roughness import runs_of
@@ -207,12 +207,6 @@ class Trace(Spectrum, Displayable):
 
 def traces_in(spectrum: Spectrum) -> list[Trace]:
     return [part for part in spectrum.parts if isinstance(part, Trace)]
-
-
-def require_trace(value: object, needed_by: str) -> None:
-    if not isinstance(value, Trace):
-        kind = "a sum of spectra" if isinstance(value, SpectrumSum) else f"the type {type(value).__name__}"
-        raise InputError(f"{needed_by} needs one measured Trace, as read_trace gives it, not {kind}.")
 
 
 def _frozen_column(name: str, values: FloatArray) -> FloatArray:

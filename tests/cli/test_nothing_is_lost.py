@@ -200,4 +200,4 @@ def test_a_wildcard_works_where_one_file_is_wanted(cli, lot):
     assert cli("jitter", "lot/a*.csv").status == 0
     assert cli("predict", "lot/a*.csv", "--with", "lot/b*", *LINK).status == 0
     assert cli("report", "lot/a*", "--spec", "lot/*.toml").status == 0
-    assert "2 files match" in cli("jitter", "lot/*.csv").stderr
+    assert "2 files match" in cli("predict", "lot/*.csv", *LINK).stderr

@@ -33,7 +33,9 @@ def test_beside_a_second_oscillator_the_carrier_serves_only_the_one_without(cli,
 
 def test_the_table_has_the_bases_side_by_side(cli):
     run = cli("predict", DATA / "vco.csv", *LINK, "--loop-bandwidth", "20k")
-    assert any(line.split() == ["Closed", "form", "Model", "Trace"] for line in run.stdout.splitlines())
+    assert any(
+        line.split() == ["Closed", "form", "Fitted", "model", "Measured", "curve"] for line in run.stdout.splitlines()
+    )
     assert "Your carrier loop" in run.stdout
 
 

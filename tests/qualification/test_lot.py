@@ -62,7 +62,7 @@ def test_mean_spread_and_cpk_of_each_limit(tmp_path):
         (tmp_path / f"{number}.csv").write_text(f"1e3,{-80 + shift_db}\n1e5,{-100 + shift_db}\n", encoding="utf-8")
     (tmp_path / "short.csv").write_text("1e4,-120\n1e5,-130\n", encoding="utf-8")
     spec = b"[mask]\npoints = [[1e3, -74], [1e5, -90]]\n[spot]\noffset = 1e3\nmax_dbc_hz = -77"
-    lot = oscfit.qualify_lot(tmp_path, spec=spec, jitter_bands_hz=[(2e4, 5e4)])
+    lot = qualify_lot(tmp_path, spec=spec, jitter_bands_hz=[(2e4, 5e4)])
     found = [
         [each[key] for key in ("count", "mean", "standard_deviation", "cpk")] for each in lot.to_dict()["statistics"]
     ]
