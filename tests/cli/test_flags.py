@@ -13,7 +13,7 @@ from oscfit.cli.flags import with_flags
 
 PACKAGE = Path(oscfit.__file__).parent
 DATA = PACKAGE.parent / "data"
-ONLY_IN_PYTHON = {"band_hz", "basis", "simulation"}
+ONLY_IN_PYTHON = {"ax", "band_hz", "basis", "simulation"}
 
 
 def library_strings():

@@ -197,7 +197,7 @@ def test_no_trace_is_too_wild(seed, points, span_exponent, size_exponent):
     result = fit(Trace(offset_hz, np.clip(rng.uniform(-300, 100) + 10**size_exponent * shapes[seed % 4], -400, 300)))
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["quality"] == result.quality
     assert np.all(np.isfinite(result.level_at(offset_hz)))
-    assert all(len(row) == 3 for row in fit_table(result).rows)
+    assert all(len(row) == 4 for row in fit_table(result).rows)
 
 
 def test_band_leaves_out_the_rest():

@@ -157,8 +157,8 @@ def test_doubts_are_told(spectrum, change, code, words):
     [
         ({"frames": 2.5}, "whole number"),
         ({"iterations": 0}, "iterations"),
-        ({"snr_db": []}, "array of them"),
-        ({"snr_db": "4:10"}, "array of them"),
+        ({"snr_db": []}, "list of them"),
+        ({"snr_db": "4:10"}, "snr_db"),
         ({"snr_db": [5, np.nan]}, "SNR must be between"),
         ({"oversampling": 2}, "alias"),
         ({"pilot_spacing": 30000}, "between 1 and 21600"),
