@@ -1,36 +1,70 @@
-"""The manual's examples run as written: each page's Python blocks in one namespace, and its `oscfit` commands."""
+"""The manual's examples run as written, and its links lead somewhere.
+
+A page's Python blocks share one namespace, and the `oscfit` commands of its `sh` blocks are run. A TOML or CSV block
+that has a file name after its language, as in `toml lab.toml`, is saved under that name for the commands after it.
+"""
 
 import re
 import shlex
 import shutil
+import textwrap
 from pathlib import Path
 
+import matplotlib
 import pytest
 
+import oscfit
+from oscfit.reporting.lab import read_lab
+
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("reports/**/*.md"))]
-PAGES += [*sorted(ROOT.glob("instruments/*.md")), ROOT / "data" / "README.md"]
-BLOCK = re.compile(r"^```(python|sh|toml)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+FOLDERS = ("docs", "reports", "instruments", "data")
+PAGES = [ROOT / "README.md", *(page for folder in FOLDERS for page in sorted((ROOT / folder).rglob("*.md")))]
+LANGUAGES = ("python", "sh", "toml", "csv")
+BLOCK = re.compile(r"^( *)```(\w*) *([^\n]*)\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
+LAB_KEY = re.compile(r"^(\[\[analyzer\]\]|(address|approver|logo) *=)", re.MULTILINE)
 
 
 def name(page):
     return page.relative_to(ROOT).as_posix()
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text(encoding="utf-8"))], ids=name)
-def test_examples(page, cli, tmp_path, monkeypatch):
-    import oscfit
+def examples(page):
+    """Each block's language, file name and code. Blocks within a numbered step are indented."""
+    blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
+    return [(kind, file, textwrap.dedent(code)) for _, kind, file, code in blocks if kind in LANGUAGES]
 
+
+def prose(page):
+    return BLOCK.sub("", page.read_text(encoding="utf-8"))
+
+
+def links(page):
+    """Each local link as a path and an anchor, which may be empty."""
+    targets = [target.partition("#") for target in re.findall(r"\]\((?!https?:)([^)]+)\)", prose(page))]
+    return [((page.parent / path).resolve() if path else page, anchor) for path, _, anchor in targets]
+
+
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=name)
+def test_examples(page, cli, tmp_path, monkeypatch):
+    matplotlib.use("agg")  # an example that uses pyplot must not need a screen
     shutil.copytree(ROOT / "data", tmp_path / "data")
     (tmp_path / "reports").mkdir()
     monkeypatch.chdir(tmp_path)
     namespace = {}
-    for language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
+    for language, file, code in examples(page):
         if language == "python":
             exec(compile(code, str(page), "exec"), namespace)
-        elif language == "toml":
-            Path("example.toml").write_text(code, encoding="utf-8")
-            assert oscfit.read_spec("example.toml").format == 1
+        elif language in ("toml", "csv"):
+            path = Path(file or f"example.{language}")
+            path.write_text(code, encoding="utf-8")
+            if language == "toml":
+                assert (read_lab if LAB_KEY.search(code) else oscfit.read_spec)(path).format == 1
         else:
             for line in re.findall(r"^oscfit .*", code.replace("\\\n", " "), re.MULTILINE):
                 stated = re.search(r"# exit status (\d)", line)
@@ -40,5 +74,14 @@ def test_examples(page, cli, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    broken = [
+        f"{path}#{anchor}"
+        for path, anchor in links(page)
+        if not path.exists() or (anchor and anchor not in anchors(path))
+    ]
+    assert broken == []
+
+
+def test_readme_lists_every_page_of_the_manual():
+    listed = {path for path, _ in links(ROOT / "README.md")}
+    assert [name(page) for page in (ROOT / "docs").rglob("*.md") if page.resolve() not in listed] == []
