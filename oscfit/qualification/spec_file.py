@@ -12,9 +12,12 @@ from oscfit.qualification.spec import SPEC_FORMAT, Spec
 from oscfit.qualification.toml_tables import parse_toml
 from oscfit.spectrum import Trace
 
-_TABLE_NAMES = b"(mask|limits|jitter|link|spurs|spot)"
-# Every spec has such a line, and no table has.
-_SPEC_LINE = re.compile(rb"""(?im)^\W*?(\[+[ "']*KEY[ "']*\]|KEY[ "']*(\.|= *[{[]))""".replace(b"KEY", _TABLE_NAMES))
+# Every spec has a line such as [mask], mask = {...} or mask.points = [...], and no table has.
+_SPEC_LINE = re.compile(
+    rb"""(?im)^[^\w#\n]*?(\[[ "']*NAME[ "']*\]|NAME[ "']*(\.[\w"' ]+=|= *[{[]))""".replace(
+        b"NAME", b"(mask|limits|jitter|link|spurs|spot)"
+    )
+)
 
 
 @checked

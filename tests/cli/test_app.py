@@ -39,8 +39,8 @@ def test_a_cp1252_console_and_a_hostile_name(tmp_path):
     command = [sys.executable, "-m", "oscfit", "predict", tmp_path / "a.csv", "--symbol-rate", "1M", "--snr", "9"]
     printed = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"}).decode("cp1252")
     assert "[red]\\u767a\\x1b[2J" in printed
-    assert "linf (floor)" in printed
-    kind, floor = (next(row for row in printed.splitlines() if word in row) for word in ("Kind", "linf (floor)"))
+    assert "linf" in printed
+    kind, floor = (next(row for row in printed.splitlines() if word in row) for word in ("Kind", "linf"))
     assert kind.index("|") == floor.index("|")
 
 

@@ -61,6 +61,7 @@ def test_the_command_keeps_an_earlier_spec_and_replaces_no_trace(cli, tmp_path):
     [
         "Offset (kHz),Limit (dBc/Hz)\n100,-86\n1000,-106\n",
         "| Offset | Max |\n|---|---|\n| 100 kHz | −86 dBc/Hz |\n| 1 MHz | −106 dBc/Hz |\n",
+        "# mask.csv\n# [mask]\nLimits.\n1e5,-86\n1e6,-106\n",
         "1e6\t-106\r\n1e5\t-86\r\n",
     ],
 )
