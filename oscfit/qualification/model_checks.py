@@ -64,7 +64,10 @@ def _check_parameter(limit: Limit, fit: Fit, evidence: Evidence) -> Check:
     if is_corner:  # a gap may hide the corner on either side
         doubts = [replace(doubt, below_db=math.inf) for doubt in doubts]
     if fit.quality == "poor":
-        doubts.insert(0, Doubt(math.inf, math.inf, "The model does not describe this trace: limit it with a mask."))
+        doubts.insert(
+            len(evidence.invalid),
+            Doubt(math.inf, math.inf, "The model does not describe this trace: limit it with a mask."),
+        )
     steeper_below_hz = fit.close_in.below_hz if fit.close_in else None
     if limit.name == "l100_max_dbc_hz" and result.value is None and (steeper_below_hz or 0) > 1e5:
         doubts.append(Doubt(0, math.inf, "Steeper noise is dominant at 100 kHz: limit it with a mask."))

@@ -136,7 +136,7 @@ class Limit:
             room_db = abs(limit_db - result_db) - sum(other_db for other_db, _ in largest_first[rank + 1 :])
             factor = size_db / room_db if room_db > 0 else math.inf
             advice.append(doubt.advice(factor) if callable(doubt.advice) else doubt.advice)
-            if room_db >= 0:
+            if room_db >= 0 or doubt.below_db == doubt.above_db == math.inf:  # then the rest is beside the point
                 break
         return " ".join(list(dict.fromkeys(advice))[:_MOST_REASONS])
 

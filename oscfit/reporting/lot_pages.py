@@ -77,7 +77,7 @@ def _period(times: set[str]) -> str:
 def _rows(lot: Lot) -> list[Part]:
     readings = lot_rows.reading_table(lot.measured)
     limits = [_row_table(table, "Wl" + "R" * (len(table.header) - 2)) for table in lot_rows.limit_tables(lot.units)]
-    key = "A cell holds the value, and in brackets the margin, in dB unless it says Hz. ✗ fails, and ? is inconclusive."
+    key = "A cell holds the value, and in brackets the margin, in dB except for f3dB. ✗ fails, and ? is inconclusive."
     extrapolated = any(j.extrapolated_share for unit in lot.measured for j in unit.measurement.jitter)
     return [
         *parts.page("Units"),

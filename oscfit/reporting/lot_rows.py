@@ -1,5 +1,6 @@
 """A lot's tables with a row for each unit."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from oscfit.analysis.single_carrier.tables import quantity_words
@@ -23,7 +24,9 @@ def limit_tables(units: Sequence[Unit | UnreadUnit]) -> Iterator[Table]:
     limits = next((unit.checks for unit in units if unit.checks), ())
     for start in range(0, len(limits), _LIMITS_IN_A_TABLE):
         shown = slice(start, start + _LIMITS_IN_A_TABLE)
-        header = [check.title + f", {check.unit}" * ("dB" in check.unit) for check in limits[shown]]
+        header = [
+            check.title + f", {check.unit}" * ("dB" in check.unit or check.unit == "Hz") for check in limits[shown]
+        ]
         rows = [
             (
                 unit.name,
@@ -37,7 +40,8 @@ def limit_tables(units: Sequence[Unit | UnreadUnit]) -> Iterator[Table]:
 
 def _cell(check: Check) -> str:
     margin = "" if check.margin is None else f" ({margin_words(check).removesuffix(' dB')})"
-    return MARKS[check.verdict] + value_words(check).split(" dB")[0] + margin
+    words = MARKS[check.verdict] + value_words(check).split(" dB")[0] + margin
+    return re.sub(r" (\w?)Hz", r"\1", words)  # the heading has the unit
 
 
 def reading_table(units: Sequence[Unit]) -> Table:
