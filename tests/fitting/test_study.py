@@ -1,4 +1,4 @@
-"""A small sample of the study in docs/fitting.md."""
+"""A small sample of the study in docs/theory/fit.md."""
 
 import numpy as np
 import pytest

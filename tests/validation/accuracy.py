@@ -1,4 +1,4 @@
-"""The accuracy table of docs/validating.md: `python -m tests.validation.accuracy`.
+"""The accuracy table of docs/theory/link.md: `python -m tests.validation.accuracy`.
 
 The row of the real trace needs OSCFIT_CORPUS.
 """
