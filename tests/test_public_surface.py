@@ -21,7 +21,7 @@ DATA = ROOT / "data"
 PINNED = Path(__file__).with_name("public_surface.txt").read_text(encoding="utf-8").splitlines()
 API, JSON, THEORY, SIMULATING = (
     (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
-    for page in ("reference/api", "reference/json", "theory/formulas", "reference/simulating")
+    for page in ("api", "json", "theory/formulas", "simulating")
 )
 MODULES = oscfit, oscfit.simulation, oscfit.theory
 BUILT_BY_OSCFIT = oscfit.Fit, oscfit.Prediction

@@ -1,4 +1,4 @@
-"""The accuracy runs of docs/reference/simulating.md: `python -m tests.simulation.coded_accuracy` (ten minutes)."""
+"""The accuracy runs of docs/simulating.md: `python -m tests.simulation.coded_accuracy` (ten minutes)."""
 
 from dataclasses import replace
 from functools import partial
