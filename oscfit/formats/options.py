@@ -20,6 +20,8 @@ class ReadOptions:
     offset_unit: str | None = None
     level_unit: str | None = None
     decimal: str | None = None
+    carrier_dbm: float | None = None
+    detector_v_per_rad: float | None = None
 
     def __post_init__(self) -> None:
         require_carrier(self.carrier_hz)

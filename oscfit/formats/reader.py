@@ -41,6 +41,8 @@ def read_trace(
     encoding: str | None = None,
     sheet: str | None = None,
     rbw_percent: float | None = None,
+    carrier_dbm: float | None = None,
+    detector_v_per_rad: float | None = None,
 ) -> Trace:
     r"""Read the phase noise L(f) from a file of any known format. The content decides the format, not the name.
 
@@ -56,6 +58,10 @@ def read_trace(
         The resolution bandwidth of a spectrum sweep in Hz, in place of the file's.
     rbw_percent : float, optional
         The resolution bandwidth of a phase-noise trace, in percent of the offset. Spur limits and masks use it.
+    carrier_dbm : float, optional
+        The carrier's power in dBm, for levels in dBm/Hz.
+    detector_v_per_rad : float, optional
+        The phase detector's gain in V/rad, for levels that are a mixer's output voltage.
     columns : (int, int), optional
         The offset column and the level column of a plain table, counted from 1.
     offset_unit : {"Hz", "kHz", "MHz", "GHz"}, optional
@@ -97,6 +103,8 @@ def read_trace(
         offset_unit=offset_unit,
         level_unit=level_unit,
         decimal=decimal,
+        carrier_dbm=carrier_dbm,
+        detector_v_per_rad=detector_v_per_rad,
     )
     given = Acquisition(rbw_percent=rbw_percent or 0)
     with naming(path):

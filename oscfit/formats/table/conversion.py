@@ -1,0 +1,66 @@
+"""From a table's two columns, in whatever units they have, to L(f)."""
+
+import numpy as np
+
+from oscfit.errors import InputError
+from oscfit.formats import levels, sweep
+from oscfit.formats.choice import HELD, processing_in
+from oscfit.formats.document import Document
+from oscfit.formats.parsing.settings import HeaderSettings
+from oscfit.formats.points import tidy
+from oscfit.formats.table import units as table_units
+from oscfit.formats.table.curves import TableCurve
+from oscfit.spectrum import FloatArray, Trace
+from oscfit.units import format_band
+
+
+def curve_as_trace(document: Document, curve: TableCurve, settings: HeaderSettings, carrier_hz: float | None) -> Trace:
+    block, rows = curve.section.block, curve.rows
+    offset_unit = table_units.offset_unit(document, curve.offset, settings)
+    unit = table_units.level_unit(document, curve.level, settings)
+    frequency_hz = table_units.in_hertz(block, curve.offset.index, offset_unit)[rows]
+    values, lines = block.column(curve.level.index)[rows], block.lines[rows]
+    sweep.require_all_points(settings, len(values))
+    table_units.require_unit_in_each_row(block.in_hertz[rows, curve.offset.index], frequency_hz, lines)
+    document.choices["columns"] = f"offsets in {curve.offset}, levels in {curve.level}"
+    document.choices["offsets"] = offset_unit or "Hz (assumed)"
+    if unit is levels.DBM or (unit is None and sweep.shows_carrier(frequency_hz, values)):
+        if offset_unit is None and curve.offset.numbers.max() < 1e5:
+            raise _sweep_without_unit(has_rbw=bool(document.options.rbw_hz or settings.number(sweep.RBW)))
+        mode = curve.level.heading if HELD in processing_in(curve.level.heading) else ""
+        return sweep.from_sweep(document, *tidy(document, frequency_hz, values, lines, levels.DBM), settings, mode)
+    if offset_unit is None:
+        table_units.assume_hertz(document, curve.offset)
+    if unit in (None, levels.DBC_HZ) and document.options.unit is None:
+        table_units.require_decibels(values, frequency_hz, lines, stated=unit is not None)
+    offset_hz = _as_offsets(document, frequency_hz, document.options.carrier_hz or carrier_hz)
+    points = tidy(document, offset_hz, values, lines, unit or levels.DBC_HZ, carrier_hz)
+    if unit is None:
+        table_units.assume_dbc_hz(document, curve.level, frequency_hz)
+    table_units.warn_of_bare_dbc(document, curve.level, [*curve.section.headings, *(each.label for each in settings)])
+    return Trace(*points, carrier_hz=carrier_hz, carrier_dbm=settings.number(r"(?:carrier|signal) (?:power|level)"))
+
+
+def _sweep_without_unit(*, has_rbw: bool) -> InputError:
+    if has_rbw:
+        return InputError("This is a spectrum sweep with no frequency unit. Give it, such as `offset_unit='MHz'`.")
+    return InputError(
+        "This is a spectrum sweep with no RBW and no frequency unit, not a phase-noise trace. "
+        "Give both, such as `rbw_hz=1000` and `offset_unit='MHz'`."
+    )
+
+
+def _as_offsets(document: Document, frequency_hz: FloatArray, carrier_hz: float | None) -> FloatArray:
+    """Subtract the carrier from absolute frequencies. Those lie within 20% of each other; offsets span decades."""
+    known = frequency_hz[~np.isnan(frequency_hz)]
+    if len(known) < 2 or not 1e5 < known.max() / 1.2 < known.min():
+        return frequency_hz
+    if carrier_hz is None:
+        raise InputError(
+            f"The frequencies, {format_band((known.min(), known.max()))}, look like absolute frequencies, not "
+            "offsets. Give `carrier_hz`, and it will be subtracted from them."
+        )
+    if not known.min() / 1.2 < carrier_hz < known.max():
+        return frequency_hz
+    document.choices["offsets"] += ", absolute: the carrier was subtracted"
+    return frequency_hz - carrier_hz
