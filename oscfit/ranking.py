@@ -14,6 +14,7 @@ _CAUSES = """
     input-level
     calibration
     limit-mask
+    different-signals
     unit-overridden unit-assumed
     carrier-differs offset-reaches-carrier carrier-overridden carrier-unconfirmed
     gap missing-points offsets-left-out
@@ -31,6 +32,7 @@ _CAUSES = """
     link-overridden
     not-predictable low-sir large-residual sir-near-snr wide-line
     extrapolated best-rate-extrapolated
+    large-phase
     several-traces sheet-left-out
     scaled
     setting-changed
@@ -41,6 +43,8 @@ _CAUSES = """
     informative-mask
     model-spectrum
     direct-spectrum includes-am
+    loop-peaking
+    noise-rises
     poor-fit model-disagrees corner-hidden loose-fit
     not-fitted
     no-slope slope-hidden floor-not-reached rests-on-bound best-rate-bound no-optimum

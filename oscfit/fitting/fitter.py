@@ -77,6 +77,7 @@ def fit(trace: Trace | PathLike, *, band_hz: tuple[float, float] | None = None) 
         f3db_hz=parameters.estimate(CORNER),
         linf_dbc_hz=parameters.estimate(FLOOR),
         close_in=parameters.close_in,
+        has_peaking=parameters.peak_hz is not None,
         spurs=trace.all_spurs,
         warnings=warnings,
         oscillator=replace(parameters.oscillator({}), warnings=warnings, floor_is_bound=FLOOR not in parameters.shown),

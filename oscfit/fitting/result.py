@@ -68,8 +68,8 @@ class Fit(Displayable):
         Extra noise near the carrier, if any was found.
     spurs : tuple of Spur
         All the trace's spurs. They are left out of the fit.
-    smoothed_in_db : bool
-        Whether the trace seems to be smoothed in dB, so that its noise or its spurs read low.
+    has_peaking : bool
+        Whether the trace stands above the model near its corner. f3dB is then not the loop's bandwidth.
     warnings : tuple of Caveat
         Those of the trace and those of the fit.
     oscillator : Oscillator
@@ -102,6 +102,7 @@ class Fit(Displayable):
     f3db_hz: Estimate
     linf_dbc_hz: Estimate
     close_in: CloseIn | None
+    has_peaking: bool = False
     spurs: tuple[Spur, ...]
     warnings: tuple[Caveat, ...]
     oscillator: Oscillator

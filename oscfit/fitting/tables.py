@@ -15,9 +15,10 @@ _QUALITY = {
 
 def parameters(fit: Fit) -> list[tuple[str, str, str, str]]:
     """Each parameter's name, value, interval and meaning."""
+    corner = "the corner below which that part levels off" + "; not this loop's bandwidth" * fit.has_peaking
     return [
         ("ℓ100", *format_estimate(fit.l100_dbc_hz, "dBc/Hz"), _l100_meaning(fit)),
-        ("f3dB", *format_estimate(fit.f3db_hz, "Hz"), "the corner below which that part levels off"),
+        ("f3dB", *format_estimate(fit.f3db_hz, "Hz"), corner),
         ("ℓ∞", *format_estimate(fit.linf_dbc_hz, "dBc/Hz"), "the noise floor"),
     ]
 

@@ -1,7 +1,7 @@
 """Integrated phase noise over a band: RMS phase, jitter and residual FM."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -121,6 +121,7 @@ def jitter(
             [] if spectrum.carrier_hz else [NO_CARRIER],
             [_extrapolated(spectrum, band_hz, share, fm_share)] if share else [],
             about_scatter(spectrum),
+            _about_large_phase(offset_hz, noise_power),
         ),
     )
 
@@ -142,6 +143,19 @@ def _checked_band(spectrum: Spectrum, band_hz: tuple[float, float] | None) -> tu
             f"{format_band((first_hz, last_hz))}."
         )
     return low_hz, high_hz
+
+
+def _about_large_phase(offset_hz: FloatArray, noise_power: FloatArray) -> Iterator[Caveat]:
+    """Sidebands are proportional to the phase only while it stays under 1 rad."""
+    variance_above = 2 * np.cumsum(noise_power[::-1])[::-1]
+    if variance_above[0] > 1:
+        small_hz = offset_hz[np.count_nonzero(variance_above > 1)]
+        yield Caveat(
+            "large-phase",
+            f"The phase from {format_band((offset_hz[0], offset_hz[-1]))} is {math.sqrt(variance_above[0]):,.1f} rad "
+            f"RMS, which is over 1 rad. It describes the drift of the carrier rather than the power of its sidebands. "
+            f"In a band that starts above {format_si(small_hz, 'Hz', 2)}, the phase is under 1 rad.",
+        )
 
 
 def _extrapolated(spectrum: Spectrum, band_hz: tuple[float, float], share: float, fm_share: float) -> Caveat:

@@ -68,6 +68,8 @@ def _check_parameter(limit: Limit, fit: Fit, evidence: Evidence) -> Check:
             len(evidence.invalid),
             Doubt(math.inf, math.inf, "The model does not describe this trace: limit it with a mask."),
         )
+    if is_corner and fit.has_peaking:
+        doubts.append(Doubt(math.inf, math.inf, "The loop peaks, so f3dB is not its bandwidth: limit it with a mask."))
     steeper_below_hz = fit.close_in.below_hz if fit.close_in else None
     if limit.name == "l100_max_dbc_hz" and result.value is None and (steeper_below_hz or 0) > 1e5:
         doubts.append(Doubt(0, math.inf, "Steeper noise is dominant at 100 kHz: limit it with a mask."))

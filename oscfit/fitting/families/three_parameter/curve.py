@@ -6,14 +6,17 @@ from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import ndimage
 
 from oscfit.fitting.bins import Bins
 from oscfit.fitting.curve import ModelCurve
 from oscfit.spectrum import FloatArray
+from oscfit.spectrum.roughness import FEWEST_POINTS
 from oscfit.units import DB
 
 L100, CORNER, FLOOR, CLOSE_IN, EXPONENT = "l100", "corner", "floor", "close_in", "exponent"
 _PLATEAU_DB_PER_DECADE = -7.0
+_LEAST_TABLE_KNEE_DB = 1.5  # a data sheet's rounded values make smaller ones by chance
 _TERM_PENALTIES = {L100: 4.0, FLOOR: 4.0, CORNER: 9.0, CLOSE_IN: 12.0}
 _IMPLAUSIBLE_MODEL_PENALTY = 40.0
 
@@ -44,14 +47,37 @@ class ThreeParameterCurve(ModelCurve):
         terms[2] = self[CLOSE_IN] - self.values.get(EXPONENT, 0) * (offset_db / 2 - DB * math.log(self.reference_hz))
         return terms
 
-    def shows_plateau(self, offset_hz: FloatArray) -> bool:
-        """Whether a plateau lies among these offsets. Beside close-in noise, a mere shoulder does not count."""
+    def shows_plateau(self, bins: Bins) -> bool:
+        """Whether a plateau lies among the bins. Beside close-in noise, a mere shoulder does not count."""
+        offset_hz = bins.offset_hz
         below_corner = offset_hz < corner_hz(self[CORNER])
+        if not (below_corner.any() and self._knee_is_measured(bins)):
+            return False
         if CLOSE_IN not in self:
-            return bool(below_corner.any())
+            return True
         lorentzian, _, close_in = self.shares(offset_hz)
         flat = np.diff(self.level_at(offset_hz)) > _PLATEAU_DB_PER_DECADE * np.diff(np.log10(offset_hz))
         return bool(np.any(flat & (below_corner & (lorentzian > close_in))[:-1]))
+
+    def _knee_is_measured(self, bins: Bins) -> bool:
+        """Whether the trace itself bends downwards where this curve does. A sum of power laws never does."""
+        decades, model_db = np.log10(bins.offset_hz), self.level_at(bins.offset_hz)
+        corner = int(np.clip(np.searchsorted(bins.offset_hz, corner_hz(self[CORNER])), 1, len(bins) - 1))
+        width = 1 + 2 * (len(bins) // 30)  # where bins are many, each of the three points is a mean of a few
+        level_db = model_db + ndimage.uniform_filter1d(bins.level_db - model_db, width)
+        best = (0.0, 0.0, 0.0)
+        for middle in (corner - 1, corner):  # the chord over which each of the bins at the corner stands highest
+            left, right = (each.ravel() for each in np.meshgrid(np.arange(middle), np.arange(middle + 1, len(bins))))
+            if left.size:
+                share = (decades[middle] - decades[left]) / (decades[right] - decades[left])
+                model, measured = (
+                    db[middle] - (1 - share) * db[left] - share * db[right] for db in (model_db, level_db)
+                )
+                at = int(np.argmax(model))
+                best = max(best, (model[at], measured[at], bins.scatter_db[[left[at], middle, right[at]]].max()))
+        model_knee_db, measured_knee_db, scatter_db = best
+        is_table = bins.independent_points < FEWEST_POINTS and not bins.scatter_db.any()
+        return bool(measured_knee_db + 2 * scatter_db / width**0.5 > max(model_knee_db / 2, _LEAST_TABLE_KNEE_DB * is_table))
 
     def jacobian(self, offset_hz: FloatArray) -> FloatArray:
         lorentzian, floor, close_in = self.shares(offset_hz)
@@ -76,11 +102,13 @@ class ThreeParameterCurve(ModelCurve):
     def penalty(self, bins: Bins) -> float:
         """The χ² that each term must save to be kept, and more for an implausible use of close-in noise."""
         penalty = sum(_TERM_PENALTIES.get(name, 0) for name in self.values)
+        if corner_hz(self[CORNER]) > bins.offset_hz[0] and not self._knee_is_measured(bins):
+            penalty += _IMPLAUSIBLE_MODEL_PENALTY  # the corner only stands in for a slope of 10 dB/decade
         if CLOSE_IN in self and corner_hz(self[CORNER]) > 0.4 * bins.offset_hz[-1]:
             penalty += _IMPLAUSIBLE_MODEL_PENALTY  # more likely free-running, with a drooping floor
         elif CLOSE_IN in self and L100 not in self and self[EXPONENT] < 2:
             penalty += _IMPLAUSIBLE_MODEL_PENALTY / 2  # too shallow for an oscillator
-        elif CLOSE_IN in self and CORNER in self and not self.shows_plateau(bins.offset_hz):
+        elif CLOSE_IN in self and CORNER in self and not self.shows_plateau(bins):
             penalty += _IMPLAUSIBLE_MODEL_PENALTY / 4  # close-in noise can hide a false corner
         return penalty
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from .curve import CLOSE_IN, CORNER, EXPONENT, FLOOR, L100, ThreeParameterCurve,
 _NAMES = (L100, CORNER, FLOOR)
 _MIN_SHARE = 1 / 3  # of the power, for a term to be visible
 _MAX_DROP = 0.9  # a floor that may be lower by a larger fraction gets only a bound
+_PEAKING_DB = 1.5
 _LEVELS_DB = (-400.0, 0.0)  # what an Oscillator can hold
 _LOOSE_DB = 8.0  # half-width of an interval; for the corner, a factor of 2.5
 _MESSAGES = {
@@ -33,6 +35,13 @@ _MESSAGES = {
     "corner-hidden": (
         "The trace bends near {corner} but does not become flat, so the model treats the oscillator as free-running. "
         "Below that offset the model is up to {excess_db:.0f} dB too high."
+    ),
+    "loop-peaking": (
+        "The trace stands above the model near {peak}, as a loop with peaking does. f3dB is then only the model's "
+        "corner, and not the loop's bandwidth."
+    ),
+    "noise-rises": (
+        "The noise falls to {low} and then rises again, to {high}. ℓ∞ does not describe the noise at these offsets."
     ),
     "floor-not-reached": (
         "The trace ends before it reaches the noise floor, so only an upper limit of ℓ∞ is known. Measure to higher "
@@ -58,7 +67,7 @@ class Parameters:
         # A dominant term's interval is symmetric in dB, a weak term's in power.
         self._linearity = {L100: 1 - lorentzian, CORNER: 0.0, FLOOR: 1 - floor}
 
-        plateau = curve.shows_plateau(self._bins.offset_hz)
+        plateau = curve.shows_plateau(self._bins)
         shows = {L100: plateau or lorentzian > _MIN_SHARE, CORNER: plateau, FLOOR: floor > _MIN_SHARE}
         seen = [name for name in _NAMES if shows[name] and self.has_slope]
         squares = inference.covariance(seen) * inference.student_t_95**2
@@ -90,7 +99,33 @@ class Parameters:
             reason = "the levels are outside the range of any real oscillator"
         caveats = tuple(self._caveats(curve, bins.offset_hz))
         quality, misfit_db, warnings = grade(curve, bins, caveats, reason=reason, strict=not self.has_slope)
-        return quality, misfit_db, warnings if FLOOR in self.shown else (*warnings, _caveat("floor-not-reached"))
+        return quality, misfit_db, (*warnings, *self._about_peaking(), *self._about_floor())
+
+    @cached_property
+    def peak_hz(self) -> float | None:
+        """Where the trace stands clearly over the model around its corner, as that of a loop with peaking does."""
+        bins, f3db_hz = self._bins, corner_hz(self._curve[CORNER])
+        near = (bins.offset_hz > f3db_hz / 3) & (bins.offset_hz < 5 * f3db_hz)
+        excess_db = np.where(near, self._curve.residual_db(bins) - 3 * bins.scatter_db, 0)
+        is_peaking = CORNER in self.shown and excess_db.max() > _PEAKING_DB
+        return float(bins.offset_hz[np.argmax(excess_db)]) if is_peaking else None
+
+    def _about_peaking(self) -> Iterator[Caveat]:
+        if self.peak_hz:
+            yield _caveat("loop-peaking", peak=format_si(self.peak_hz, "Hz", 2))
+
+    def _about_floor(self) -> Iterator[Caveat]:
+        bins = self._bins
+        lowest = int(np.argmin(bins.level_db + 3 * bins.scatter_db))
+        highest = lowest + int(np.argmax((bins.level_db - 3 * bins.scatter_db)[lowest:]))
+        rise_db = bins.level_db[highest] - bins.level_db[lowest] - 3 * bins.scatter_db[[lowest, highest]].sum()
+        if rise_db > GOOD_PEAK_DB:
+            low, high = (
+                f"{bins.level_db[i]:.0f} dBc/Hz at {format_si(bins.offset_hz[i], 'Hz', 2)}" for i in (lowest, highest)
+            )
+            yield _caveat("noise-rises", low=low, high=high)
+        elif FLOOR not in self.shown:
+            yield _caveat("floor-not-reached")
 
     @property
     def excursions(self) -> tuple[tuple[Oscillator, Oscillator], ...]:
