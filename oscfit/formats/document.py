@@ -1,8 +1,9 @@
 """A file that is being read: its text, the user's options, and a record of what was decided."""
 
+import copy
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from oscfit.errors import Caveat, InputError
@@ -61,6 +62,13 @@ class Document:
         document = Document(text, self.options, self.choices, self.warnings, self.facts)
         document.dialect = dialect
         return document
+
+    def asking_for(self, trace: int) -> "Document":
+        """A copy for a trial reading of another trace. It shares the parsed text, and keeps its own record."""
+        trial = copy.copy(self)
+        trial.options = replace(self.options, trace=trace)
+        trial.choices, trial.warnings, trial.facts = {}, [], []
+        return trial
 
     def warn(self, code: str, message: str) -> None:
         self.warnings.append(Caveat(code, message))

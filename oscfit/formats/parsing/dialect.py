@@ -76,7 +76,8 @@ def detect_dialect(text: str, decimal: str | None) -> Dialect:
     separator = certain[0] if certain else max(", ", key=lambda candidate: _separator_score(rows[candidate]))
     numeric = rows[separator]
     unlabelled = [row for row in numeric if is_number(row[0])]
-    dialect = Dialect(separator, labelled=len(unlabelled) < 2 <= len(numeric))
+    is_one_run = len(numeric) == 1 and not unlabelled and sum(cell.startswith("-") for cell in numeric[0]) > 2
+    dialect = Dialect(separator, labelled=is_one_run or len(unlabelled) < 2 <= len(numeric))
     if separator in ", " and _splits_thousands(unlabelled):
         return replace(dialect, split_thousands=True)
     return replace(dialect, decimal=decimal or _decimal_mark(numeric if dialect.labelled else unlabelled, separator))

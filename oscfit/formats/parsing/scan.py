@@ -164,6 +164,8 @@ def _row_by_row(lines: list[str], first_number: int, dialect: Dialect) -> Iterat
 
 def _is_data(row: list[CellValue | None], labelled: bool) -> bool:
     numbers = sum(cell is not None and cell is not NO_DATA for cell in row)
+    if numbers > 1 and row[0] is NO_DATA and all(cell and cell.unit == "Hz" for cell in row[1:]):
+        return False  # carriers over their columns, with nothing in the corner
     if None not in row:
         return numbers > 0
     return numbers >= 2 and (labelled or row[0] is not None)

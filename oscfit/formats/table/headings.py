@@ -29,6 +29,21 @@ _OFFSET_BEFORE_NUMBERS = re.compile(r"offset(?: freq\w*)?(?:\W+[kmg]?hz\W*)?$", 
 _CLEAR_GAPS = (r" {2,}", r"(?<=[)\]]) +(?![(\[])")
 _ANY_GAPS = (r" +(?![(\[ ]|in |(?i:[kmg]?hz|db\S*)(?: |$))(?<! in )", r" +")
 _MAX_LINES = 12
+_XY_PAIR = re.compile(r'"?(.+?)[ _]X"?[,;\t] ?"?\1[ _]Y"?(?:[,;\t] ?|$)')
+
+_FREQ = r"[ -]?freq(?:uency|uenz|\.)?"
+# From the clearest name to the vaguest. A PLL's file may name its output, its VCO and its input.
+CARRIER_NAMES = (
+    rf"(?:(?:nominal|measured|rf) )?carrier(?:{_FREQ})?|f ?carrier|freq(?:uency)? carrier|tr[äa]ger(?:frequenz)?"
+    r"|(?:fr[ée]quence )?porteuse",
+    rf"f ?out(?:put)?|(?:(?:rf|pll|lo|vco|clock) ?)?out(?:put)?(?:{_FREQ})?|freq(?:uency)? out|ausgangsfrequenz",
+    rf"(?:signal|dut)(?:{_FREQ})?|f ?(?:sig|dut)",
+    rf"(?:f|nu|ν) ?0|f ?o|cent(?:er|re)(?:{_FREQ})?|cf|f ?cent(?:er|re)|mittenfrequenz",
+    rf"(?:lo|rf|vco|osc|oscillator|clock|clk)(?:{_FREQ})?|f ?(?:lo|rf|vco|osc|clk|nom)"
+    rf"|(?:input|oscillation|operating|nominal|fundamental|test){_FREQ}",
+    r"f ?c",
+    r"freq(?:uency|uenz|\.)?",
+)
 
 
 def as_words(heading: str) -> str:
@@ -41,6 +56,23 @@ def names_offset(heading: str) -> bool:
     if names_level or _NOT_OFFSET.search(heading):
         return False
     return bool(frequency_unit_in(heading) or (_OFFSET.search(heading) and not names_phase_noise(heading)))
+
+
+def spells_offset(heading: str) -> bool:
+    """Whether a word says so, and not a unit alone."""
+    return _OFFSET.search(as_words(heading)) is not None and names_offset(heading)
+
+
+def carrier_rank(label: str) -> int | None:
+    """The place of a label in `CARRIER_NAMES`, whatever its unit. None if it does not name a carrier."""
+    name = re.sub(r"[(\[].*|(?:\bin |/ ?)?(?:\b[kmg]?|[kmg])hz\W*$", "", as_words(label[:200]).lower())
+    name = " ".join(name.strip(" #*:=").split())
+    return next((rank for rank, names in enumerate(CARRIER_NAMES) if re.fullmatch(names, name)), None)
+
+
+def names_carrier(heading: str) -> bool:
+    """Over a column, a bare `Frequency` names the offsets."""
+    return carrier_rank(heading) not in (None, len(CARRIER_NAMES) - 1)
 
 
 def names_phase_noise(heading: str) -> bool:
@@ -66,13 +98,16 @@ def frequency_unit_in(heading: str) -> str | None:
 
 def column_headings(lines: Sequence[Line], dialect: Dialect, width: int) -> list[str]:
     """The headings over `width` columns of numbers, or none. A row of units or of group names joins the names."""
-    rows = [cells for text in _rejoined_lines(lines[-_MAX_LINES:]) if (cells := _heading_cells(text, dialect, width))]
-    if not rows:
+    found = [(t, cells) for t in _rejoined_lines(lines[-_MAX_LINES:]) if (cells := _heading_cells(t, dialect, width))]
+    if not found:
         return []
+    rows = [cells for _, cells in found]
+    # A title may happen to have one word for each column.
+    has_groups = len(rows) > 1 and len(rows[-2]) > 2 and dialect.separator in plain(found[-2][0])
     nearest = rows[-1]
     named = [row for row in rows if any(map(names_offset, row))]
     stacked = [nearest]
-    if all(map(_UNIT_ALONE.fullmatch, nearest)) or (len(nearest) > 2 and len(rows) > 1 and len(rows[-2]) > 2):
+    if all(map(_UNIT_ALONE.fullmatch, nearest)) or (len(nearest) > 2 and has_groups):
         stacked = rows[-2:]
     elif named and named[-1] is not nearest:
         stacked = [named[-1]]
@@ -95,6 +130,8 @@ def _heading_cells(text: str, dialect: Dialect, width: int) -> list[str]:
     """The cells of a row of headings; nothing for a title or a setting. A heading row may have its own separator."""
     text = re.sub(r"^ *(?:[#%!]+|//) *(?:columns?:)?", "", text, flags=re.IGNORECASE)
     text = text if dialect.separator == ";" else text.lstrip(";")
+    if pairs := _xy_headings(text):
+        return pairs
     separators = [s for s in (dialect.separator, *SEPARATORS) if s != " " and s in plain(text).rstrip(",;\t ")]
     cells = Dialect(separators[0]).split(text) if separators else _split_at_blanks(plain(text), width, dialect)
     is_setting = any(map(is_number, cells)) and not (
@@ -102,6 +139,17 @@ def _heading_cells(text: str, dialect: Dialect, width: int) -> list[str]:
     )
     is_rule = re.fullmatch(r"[\s:|=+_-]*", "".join(cells))
     return [] if is_setting or is_rule or len(cells) < 2 or cells[0].endswith(":") else cells
+
+
+def _xy_headings(text: str) -> list[str]:
+    """Cadence heads two columns `<name> X` and `<name> Y`. The name may hold separators, and describes only Y."""
+    headings: list[str] = []
+    place = 0
+    while pair := _XY_PAIR.match(text, place):
+        unit = frequency_unit_in(pair[1])
+        headings += [f"X ({unit})" if unit else "X", f"{pair[1]} Y"]
+        place = pair.end()
+    return headings if place == len(text) or len(text) == LONGEST_HEADING else []
 
 
 def _split_at_blanks(text: str, width: int, dialect: Dialect) -> list[str]:

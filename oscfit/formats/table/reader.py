@@ -4,19 +4,20 @@ import re
 from dataclasses import replace
 
 from oscfit.errors import InputError
-from oscfit.formats.choice import choose
+from oscfit.formats.choice import Candidate, choose
 from oscfit.formats.document import Document, damaged, looks_like_row
-from oscfit.formats.parsing.cells import is_number
 from oscfit.formats.parsing.scan import Line
 from oscfit.formats.parsing.settings import HeaderSettings
 from oscfit.formats.points import require_whole_last_row
+from oscfit.formats.table.carriers import stated_carrier_hz
 from oscfit.formats.table.conversion import curve_as_trace
 from oscfit.formats.table.curves import MAX_SWEEPS, TableCurve, curves_in
+from oscfit.formats.table.records import require_spectrum
+from oscfit.formats.table.runs import runs_in
 from oscfit.formats.table.sections import Section, split_sections
 from oscfit.formats.table.spurs import listed_spurs, spurs_beside
+from oscfit.formats.table.strays import leave_out_rows
 from oscfit.spectrum import Trace
-
-_CARRIER = r"(?:carrier|signal|input|dut|center|centre)[ -]?freq(?:uency|\.)?|carrier|f[0c]|tr[äa]ger(?:frequenz)?"
 
 
 def is_e5052(document: Document) -> bool:
@@ -30,22 +31,35 @@ def read(document: Document) -> Trace:
             "The file holds no data: no row has an offset and a level. It is cut off, or it is not a trace."
         )
     tables = _trace_tables(document, sections)
-    if len(tables[0].block) < 2:
-        raise InputError(f"Too few points: only line {tables[0].block.lines[0]} holds a row of numbers.")
-    curve = choose(document, curves_in(document, tables)).data
-    _check_edges(document, curve, footer if curve.section is sections[-1] else [])
+    runs = runs_in(document, tables[0]) if len(tables) == 1 and document.options.columns is None else []
+    candidates = runs or _curves(document, tables)
+    curves: dict[int | None, TableCurve] = {candidate.number: candidate.data for candidate in candidates}
     above = [
         line
         for section in sections
         if section.block.lines[0] <= tables[0].block.lines[0]
-        for line in (section.above[:-2] if section.holds_am_noise and section is not curve.section else section.above)
+        for line in (section.above[:-2] if section.holds_am_noise and section is not tables[0] else section.above)
     ]
-    settings = document.settings(above + (curve.section.above if curve.section is not tables[0] else []))
-    trace = curve_as_trace(document, curve, settings, _carrier_hz(settings))
+    shared = document.settings(above)
+
+    def as_trace(reading: Document, curve: TableCurve) -> tuple[Trace, HeaderSettings]:
+        own = [] if curve.section.above is tables[0].above else curve.section.above
+        settings = HeaderSettings(shared + reading.settings(own))
+        carrier_hz = curve.carrier_hz or stated_carrier_hz(reading, own) or stated_carrier_hz(reading, above)
+        return curve_as_trace(reading, curve, settings, carrier_hz), settings
+
+    curve = choose(document, candidates, lambda trial: as_trace(trial, curves[trial.options.trace])[0]).data
+    table = tables[0] if runs else curve.section
+    if not runs:
+        require_whole_last_row(document, table.block, curve.level.index)
+    _check_strays(document, table, footer if table is sections[-1] else [])
+    trace, settings = as_trace(document, curve)
+    if runs:
+        document.choices["columns"] = f"offsets in the headings, levels in line {curve.section.block.lines[0]}"
     spurs = [spur for section in sections if section.lists_spurs for spur in listed_spurs(document, section)]
     return replace(
         trace,
-        spurs=(*trace.spurs, *spurs, *spurs_beside(curve.section)),
+        spurs=(*trace.spurs, *spurs, *([] if runs else spurs_beside(document, table))),
         name=settings.text(r"(?:device|dut)(?: name)?|name"),
         instrument=settings.text(r"instrument|analy[sz]er|model|machine module"),
         measured_at=settings.text(r"date|measured at|time of capture|timestamp"),
@@ -64,26 +78,24 @@ def _trace_tables(document: Document, sections: list[Section]) -> list[Section]:
     kept = set(map(id, tables))
     if others := [section for section in possible if id(section) not in kept]:
         document.leave_out(", ".join(map(str, others[:5])) + (" and more" if len(others) > 5 else ""))
+    if len(tables) > MAX_SWEEPS:
+        first = tables[MAX_SWEEPS].block.lines[0]
+        document.leave_out(f"the tables from line {first} on, past the limit of {MAX_SWEEPS:,} traces")
     return tables[:MAX_SWEEPS]
 
 
-def _check_edges(document: Document, curve: TableCurve, footer: list[Line]) -> None:
-    """A damaged first or last row looks like a title or a footer, and must not be skipped silently."""
-    block = curve.section.block
-    require_whole_last_row(document, block, curve.level.index)
-    for line in curve.section.above[-1:] + footer[:1]:
+def _curves(document: Document, tables: list[Section]) -> list[Candidate[TableCurve]]:
+    if len(tables[0].block) < 2:
+        raise InputError(f"Too few points: only line {tables[0].block.lines[0]} holds a row of numbers.")
+    if document.options.level_unit is None:
+        require_spectrum(tables[0])
+    return curves_in(document, tables)
+
+
+def _check_strays(document: Document, table: Section, footer: list[Line]) -> None:
+    """Name each row that could not be read. A first or last row that was plainly meant as data is an error."""
+    before = [line for line in table.above[-1:] + table.strays if line.number < table.block.lines[0]]
+    for line in sorted(before, key=lambda line: line.number)[-1:] + footer[:1]:
         if looks_like_row(line):
             raise damaged(line)
-        with_digits = [re.search(r"\d", cell) is not None for cell in document.dialect.split(line.text[:200])]
-        is_title = document.dialect.separator == " " and sum(with_digits) < 2  # such as "100 MHz OCXO"
-        if len(with_digits) > 1 and with_digits[0] and not is_title and document.is_damaged_row(line):
-            document.leave_out(f"line {line.number}, {line.text.strip()[:60]!r}")
-
-
-def _carrier_hz(settings: HeaderSettings) -> float | None:
-    """The carrier stated above the table. A small number without a unit, such as 10 or 2400, is ignored."""
-    setting = settings.find(_CARRIER) or settings.find("freq(?:uency)?")
-    if setting is None or setting.number is None or sum(map(is_number, setting.values)) > 1:
-        return None
-    has_unit = "hz" in f"{setting.label} {setting.text}".lower()
-    return setting.number if setting.number >= (1 if has_unit else 1e5) else None
+    leave_out_rows(document, table.strays)

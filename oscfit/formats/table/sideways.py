@@ -11,8 +11,10 @@ from oscfit.errors import InputError
 from oscfit.formats.document import Document, cut_off
 from oscfit.formats.parsing.cells import is_number, numbers_in, parse_cell
 from oscfit.formats.parsing.dialect import Dialect, is_comment, is_monotonic
+from oscfit.formats.parsing.scan import Line
 from oscfit.formats.table import reader as table
 from oscfit.formats.table.headings import names_offset
+from oscfit.formats.table.strays import leave_out_rows
 from oscfit.spectrum import Trace
 
 _MAX_LINES = 40
@@ -55,6 +57,13 @@ def _read_as_table(document: Document, first_place: int, rows: Iterable[Iterable
     return table.read(document.rewritten(text, Dialect("\t", document.dialect.decimal)))
 
 
+def _leave_out_other_rows(document: Document, places: list[int]) -> None:
+    """Name the lines with a level that stand between or below those that were read."""
+    lines = [(place, text) for place, text in enumerate(_few_lines(document)) if place > places[0]]
+    unread = [Line(place + 1, text) for place, text in lines if place not in places]
+    leave_out_rows(document, [line for line in unread if re.search(r"(?<![\w.])[-−]\d\d", line.text)])
+
+
 def is_transposed(document: Document) -> bool:
     """A row of offsets, and under it a row of nothing but levels."""
     rows = [cells for _, cells in _named_rows(document)]
@@ -71,9 +80,15 @@ def read_transposed(document: Document) -> Trace:
     for (place, _), column in zip(rows, columns, strict=True):
         if len(column) != len(columns[0]):
             raise InputError(
-                f"Line {place + 1} has {len(column) - 1} levels for {len(columns[0]) - 1} offsets: the file is cut "
-                "off, or a level is missing. Write n/a where there is none."
+                f"Line {place + 1} has {len(column) - 1} levels for the {len(columns[0]) - 1} offsets of line "
+                f"{rows[0][0] + 1}. "
+                + (
+                    "The file is cut off, or a level is missing or mistyped. Write n/a where there is none."
+                    if len(column) < len(columns[0])
+                    else "An offset is missing or mistyped. Correct it, or delete its level."
+                )
             )
+    _leave_out_other_rows(document, [place for place, _ in rows])
     return _read_as_table(document, rows[0][0], zip(*columns, strict=True))
 
 
@@ -106,4 +121,5 @@ def read_pairs(document: Document) -> Trace:
     place, cells = line
     if len(cells) % 2:
         raise cut_off(f"line {place + 1} ends with an offset that has no level")
+    _leave_out_other_rows(document, [place])
     return _read_as_table(document, place, zip(cells[::2], cells[1::2], strict=True))

@@ -14,6 +14,8 @@ from oscfit.spectrum import Trace
 
 _NUMBER = re.compile(r"[+-]?\d++(?:\.\d*)?(?:e[+-]?\d+)?", re.IGNORECASE)
 _NUMBERS_NEEDED = {"TRA": 3, "CAR": 2, "NCF": 1, "EIF": 1, "MUL": 1}
+_ROW = re.compile(rf"\d+ ?: ?{_NUMBER.pattern} ?Hz[,; \t]+{_NUMBER.pattern} ?dBc\b", re.IGNORECASE)
+_END_OF_ROW = re.compile(r"\d ?Hz[,; \t]+\S+ ?dBc\W*$", re.IGNORECASE)
 
 
 def recognises(document: Document) -> bool:
@@ -31,6 +33,10 @@ def read(document: Document) -> Trace:
         if tag in ("DEC", "OVL"):
             overlapping = tag == "OVL"
             numbers.pop("NCF", None)
+        if _is_damaged_row(tag, rest):
+            raise damaged(Line(number, text))
+        if tag == "NCF" and "NCF" in numbers and overlapping:  # or the next decade would pass for an overlap
+            raise InputError(f"The DEC line above line {number} is missing or damaged. Copy or save the file again.")
         if tag in _NUMBERS_NEEDED:
             numbers[tag] = [float(digits) for digits in _NUMBER.findall(rest)]
             if len(numbers[tag]) != _NUMBERS_NEEDED[tag] or (tag == "TRA" and not numbers.keys() >= {"CAR", "NCF"}):
@@ -58,6 +64,13 @@ def read(document: Document) -> Trace:
         measured_at=texts.get("TIM", ""),
         settings={name: texts[tag] for name, tag in (("Attenuation", "ATT"), ("VBW/RBW", "VBF")) if tag in texts},
     )
+
+
+def _is_damaged_row(tag: str, rest: str) -> bool:
+    """A TRA row with a flaw in its numbers, or a row that has lost its tag."""
+    if tag == "TRA":
+        return _ROW.match(" ".join(rest.split())) is None
+    return tag != "CAP" and _END_OF_ROW.search(rest[-200:]) is not None
 
 
 def _warn_of_mask_and_multiplier(document: Document, carrier_hz: float, multiplier: float) -> None:

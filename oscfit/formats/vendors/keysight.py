@@ -37,7 +37,7 @@ def is_swept_sa(document: Document) -> bool:
 
 def read_log_plot(document: Document) -> Trace:
     settings, block = _settings_and_data(document, "data")
-    column = choose(document, _columns(settings, block)).data
+    column = choose(document, _columns(settings, block), read_log_plot).data
     require_whole_last_row(document, block, column)
     stop_hz, last_hz = settings.number("stop offset"), np.fmax.reduce(block.column(0))
     if stop_hz and len(block) < _LOG_PLOT_POINTS and last_hz < 0.99 * stop_hz:
@@ -54,7 +54,7 @@ def read_meas_results(document: Document) -> Trace:
     if len(block) < 2 * max(counts.values()):
         raise cut_off(f"it announces {max(counts.values()):g} points, and {len(block) // 2} follow")
     traces = [Candidate(number, number + 1, _processing(settings, number)) for number in counts]
-    chosen = choose(document, traces)
+    chosen = choose(document, traces, read_meas_results)
     require_whole_last_row(document, block, chosen.data)
     pairs = block.column(chosen.data)[: 2 * int(counts[chosen.number])]
     points = tidy(document, pairs[::2], pairs[1::2], block.lines[: len(pairs) : 2])
@@ -65,7 +65,7 @@ def read_meas_results(document: Document) -> Trace:
 def read_swept_sa(document: Document) -> Trace:
     settings, block = _settings_and_data(document, "data")
     require_all_points(settings, len(block))
-    chosen = choose(document, _columns(settings, block))
+    chosen = choose(document, _columns(settings, block), read_swept_sa)
     require_whole_last_row(document, block, chosen.data)
     if (unit := _trace_setting(settings, "y axis units", chosen.data) or "dBm").lower() != "dbm":
         raise InputError(f"The sweep's levels are in {unit}. Set the analyzer's Y axis unit to dBm and save it again.")

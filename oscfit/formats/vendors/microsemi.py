@@ -6,12 +6,13 @@ from oscfit.errors import InputError
 from oscfit.formats.choice import Candidate, choose
 from oscfit.formats.document import Document, damaged
 from oscfit.formats.parsing.cells import hertz_per
-from oscfit.formats.parsing.scan import Block
+from oscfit.formats.parsing.scan import Block, Line
 from oscfit.formats.points import require_whole_last_row, tidy
 from oscfit.spectrum import Trace
 
 _SIGNATURE = re.compile(r"show spectrum|^Time Constant:|^=[\w.-]+ ?>|Welcome to the (?:TSC|Symm|Micros)", re.I | re.M)
 _OTHER_TABLE = re.compile(r"show (?!spectrum)|noise floor|spur", re.IGNORECASE)
+_ROW = re.compile(r"(?<![\w.])-\d|^\W?\d")
 _INPUT = re.compile(
     r"^ *Input: *(?:Frequency:? *)?(\d+\.?\d*) *([kmg]?hz)\b(?:\D{0,20}?([+-]?\d+\.?\d*) *dBm)?", re.I | re.M
 )
@@ -26,7 +27,7 @@ def read(document: Document) -> Trace:
     if not spectra:
         raise InputError("The capture holds no spectrum: it needs the reply to 'show spectrum', or it is cut off.")
     # The analyzer averages for as long as it runs, so the last spectrum is the best.
-    block = choose(document, [Candidate(n, block, rank=-n) for n, block in enumerate(spectra, 1)]).data
+    block = choose(document, [Candidate(n, block, rank=-n) for n, block in enumerate(spectra, 1)], read).data
     require_whole_last_row(document, block, 1)
     if document.parts[-1] is block:
         document.warn(
@@ -47,16 +48,23 @@ def read(document: Document) -> Trace:
 def _spectra(document: Document) -> list[Block]:
     """The rows under each `Frequency (Hz)`, unless they are the noise floor or another command's reply."""
     spectra: list[Block] = []
-    has_heading = other_table = False
+    has_heading = other_table = in_spectrum = False
     for before, part in zip([None, *document.parts], document.parts, strict=False):
         if isinstance(part, Block):
             if has_heading and not other_table:
                 spectra.append(part)
+            elif in_spectrum and not other_table and isinstance(before, Line):  # text interrupts the rows
+                raise damaged(before)
+            else:
+                document.leave_out(f"the table of lines {part.lines[0]} to {part.lines[-1]}", warn=False)
+            in_spectrum = bool(spectra) and spectra[-1] is part
             has_heading = other_table = False
-        elif spectra and before is spectra[-1] and document.is_damaged_row(part):
-            raise damaged(part)
         elif "show spectrum" in part.text.lower() or part.text.lstrip().startswith("="):
-            other_table = _OTHER_TABLE.search(part.text) is not None
+            other_table, in_spectrum = _OTHER_TABLE.search(part.text) is not None, False
+        elif (
+            (has_heading or (in_spectrum and isinstance(before, Block))) and not other_table and _ROW.search(part.text)
+        ):
+            raise damaged(part)
         else:
             has_heading |= "frequency (hz)" in part.text.lower()
             other_table |= _OTHER_TABLE.search(part.text) is not None

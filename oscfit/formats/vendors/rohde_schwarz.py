@@ -54,7 +54,7 @@ def recognises(document: Document) -> bool:
 def read(document: Document) -> Trace:
     header = HeaderSettings()
     exports = list(_exports(document, header))
-    export = choose(document, _candidates(exports)).data
+    export = choose(document, _candidates(exports), read).data
     settings, block, unit = export.settings, export.block, export.unit
     assert unit is not None
     require_whole_last_row(document, block, 1)

@@ -95,6 +95,8 @@ def _spurs(document: Document, sections: dict[str, list[_Section]]) -> tuple[Spu
     for heading, rows in (section for tag in ("PNF", "AMF", "SPT") for section in sections[tag]):
         if len(rows) < _counts(heading, 1)[0]:
             raise cut_off(f"the table of line {heading.number} is not complete")
+    if not sections["SPT"] and sections["SPA"]:  # the AM spurs come last, so the file is whole and has no PM spurs
+        return ()
     if not sections["SPT"]:
         document.warn(
             "no-spur-list",
