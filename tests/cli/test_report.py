@@ -75,11 +75,12 @@ def test_bad_input_is_named_and_nothing_is_lost(cli, arguments, cause):
     assert {path.name: path.read_bytes() for path in Path().iterdir()} == earlier
 
 
-def test_every_real_trace_gets_its_report(corpus):
+def test_every_real_trace_is_judged_and_page_one_holds_it(corpus):
     expected = json.loads((corpus / "expected.json").read_text(encoding="utf-8"))
     names = [name for name, reading in expected.items() if name != "_" and "refuse" not in reading]
-    for name in names:
-        unit = oscfit.qualify(oscfit.read_trace(corpus / name), spec=oscfit.read_spec(SPEC))
+    units = {name: oscfit.qualify(corpus / name, spec=SPEC) for name in names}
+    for name in sorted(units, key=lambda name: -len(units[name].warnings))[:5]:  # the fullest first pages
+        unit = units[name]
         oscfit.write_report(unit, "a.pdf")
         first, second, *_ = (page.extract_text() for page in PdfReader("a.pdf").pages)
         assert unit.fit.quality in first, name

@@ -8,8 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.ndimage import uniform_filter1d
 
-from oscfit import Link, Oscillator, Spur, Trace, predict, qualify
+from oscfit import Link, Oscillator, Spur, Trace, jitter, predict, qualify
 from oscfit.errors import Caveat
+from oscfit.qualification.curve_checks import check_jitter
+from oscfit.qualification.evidence import Evidence
 from oscfit.qualification.spec import Spec
 from oscfit.spectrum.acquisition import Acquisition
 from oscfit.validation import Comparison, Validation
@@ -39,7 +41,9 @@ def test_mask_margin_and_where_it_is_worst():
 def test_scatter_hardly_ever_passes_a_unit_that_is_over_its_jitter_limit(points, averages):
     limit = [{"band": [12e3, 20e6], "max": JITTER_S * 10 ** (-0.3 / 20)}]
     traces = [synthetic(points=points, averages=averages, seed=seed) for seed in range(40)]
-    assert [check(trace, 0, jitter=limit).verdict for trace in traces].count("pass") <= 1  # two standard errors: 2.3%
+    spec = Spec.model_validate({"jitter": limit})
+    checks = [check_jitter(spec.jitter[0], jitter(each, band_hz=(12e3, 20e6)), Evidence(each, spec)) for each in traces]
+    assert [each.verdict for each in checks].count("pass") <= 1  # two standard errors: 2.3%
     assert check(traces[0], 0, jitter=[limit[0] | {"max": 1.3 * JITTER_S}]).verdict == "pass"
 
 

@@ -77,7 +77,9 @@ class ThreeParameterCurve(ModelCurve):
                 best = max(best, (model[at], measured[at], bins.scatter_db[[left[at], middle, right[at]]].max()))
         model_knee_db, measured_knee_db, scatter_db = best
         is_table = bins.independent_points < FEWEST_POINTS and not bins.scatter_db.any()
-        return bool(measured_knee_db + 2 * scatter_db / width**0.5 > max(model_knee_db / 2, _LEAST_TABLE_KNEE_DB * is_table))
+        return bool(
+            measured_knee_db + 2 * scatter_db / width**0.5 > max(model_knee_db / 2, _LEAST_TABLE_KNEE_DB * is_table)
+        )
 
     def jacobian(self, offset_hz: FloatArray) -> FloatArray:
         lorentzian, floor, close_in = self.shares(offset_hz)
