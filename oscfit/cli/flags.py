@@ -14,6 +14,8 @@ _SAME_NAME = """
 """
 _FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_NAME.split()} | {
     "carrier_hz": "--carrier",
+    "carrier_dbm": "--carrier-power",
+    "detector_v_per_rad": "--detector-gain",
     "io_timeout_s": "--io-timeout",
     "rbw_hz": "--rbw",
     "rbw_percent": "--rbw N%",
@@ -28,7 +30,13 @@ _PARAMETER = re.compile(rf"""`({"|".join(_FLAGS)})(?:=["'(]?([^`]*?)["')]?)?`"""
 
 def with_flags(message: str) -> str:
     """`offset_unit='kHz'` becomes --offset-unit kHz."""
-    return _PARAMETER.sub(lambda found: f"{_FLAGS[found[1]]} {found[2] or ''}".strip(), message)
+    return _PARAMETER.sub(_as_typed, message)
+
+
+def _as_typed(found: re.Match[str]) -> str:
+    name, value = found[1], found[2] or ""
+    needs_quotes = name.endswith("_unit") and re.search(r"[ ()]", value)
+    return f'{_FLAGS[name]} "{value}"' if needs_quotes else f"{_FLAGS[name]} {value}".strip()
 
 
 def warning_with_flags(warning: Caveat) -> Caveat:

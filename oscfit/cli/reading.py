@@ -31,14 +31,20 @@ class ReadingOptions:
         str | None,
         _option(
             "HZ",
-            "The resolution bandwidth, in place of the file's. Give it in Hz for a spectrum sweep. For a phase-noise "
-            "trace, give a percentage of the offset, such as 3%.",
+            "The resolution bandwidth, in place of the file's. Give it in Hz for a spectrum sweep or for "
+            "levels per RBW. For a phase-noise trace, give a percentage of the offset, such as 3%.",
         ),
     ] = None
     columns: Annotated[str | None, _option("X,Y", "A table's offset and level columns, counted from 1.")] = None
-    offset_unit: Annotated[str | None, _option("UNIT", "A table's frequency unit: Hz, kHz, MHz or GHz.")] = None
+    offset_unit: Annotated[str | None, _option("UNIT", "A table's frequency unit: Hz, kHz, MHz, rad/s and so on.")] = (
+        None
+    )
     level_unit: Annotated[
-        str | None, _option("UNIT", "A table's level unit, such as dBc/Hz, dBrad2/Hz, rad2/Hz, dBm or below-carrier.")
+        str | None, _option("UNIT", "A table's level unit, such as dBc/Hz, dBc/kHz, rad2/Hz, Hz/rtHz or dBm.")
+    ] = None
+    carrier_power: Annotated[str | None, _option("DBM", "The carrier's power in dBm, for levels in dBm/Hz.")] = None
+    detector_gain: Annotated[
+        str | None, _option("V/RAD", "The phase detector's gain with its amplifier, for levels in dBV or V/rtHz.")
     ] = None
     decimal: Annotated[str | None, _option("MARK", "The decimal mark: point or comma. Default: detected.")] = None
     encoding: Annotated[str | None, _option("NAME", "The text encoding, such as cp932. Default: detected.")] = None
@@ -61,10 +67,17 @@ class ReadingOptions:
             "columns": None if self.columns is None else _column_pair(self.columns),
             "offset_unit": self.offset_unit,
             "level_unit": self.level_unit,
+            "carrier_dbm": number("--carrier-power", self.carrier_power, "dBm"),
+            "detector_v_per_rad": None if self.detector_gain is None else _volts_per_radian(self.detector_gain),
             "decimal": self.decimal,
             "encoding": self.encoding,
             "sheet": self.sheet,
         }
+
+
+def _volts_per_radian(text: str) -> float:
+    unit = re.search(r"(m?)[Vv]/rad\s*$", text)
+    return number("--detector-gain", text[: unit.start()] if unit else text, "") * (1e-3 if unit and unit[1] else 1)
 
 
 def _column_pair(text: str) -> tuple[int, int]:

@@ -4,9 +4,14 @@ from dataclasses import dataclass
 
 from oscfit.errors import InputError
 from oscfit.formats.levels import LevelUnit, named_unit
+from oscfit.formats.offsets import named_offset_unit
 from oscfit.formats.parsing.dialect import DECIMAL_MARKS
 from oscfit.spectrum.base import require_carrier
 from oscfit.units import require_within
+
+RBWS_HZ = (1e-6, 1e10)
+CARRIERS_DBM = (-200, 100)
+GAINS_V_PER_RAD = (1e-9, 1e9)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,14 +31,18 @@ class ReadOptions:
     def __post_init__(self) -> None:
         require_carrier(self.carrier_hz)
         if self.rbw_hz is not None:
-            require_within("The RBW", self.rbw_hz, 1e-6, 1e10, "Hz")
+            require_within("The RBW", self.rbw_hz, *RBWS_HZ, "Hz")
+        if self.carrier_dbm is not None:
+            require_within("`carrier_dbm`", self.carrier_dbm, *CARRIERS_DBM, "dBm")
+        if self.detector_v_per_rad is not None:
+            require_within("`detector_v_per_rad`", self.detector_v_per_rad, *GAINS_V_PER_RAD, "V/rad")
         if self.columns is not None and (len(set(self.columns)) != 2 or min(self.columns) < 1):
             raise InputError(
                 "`columns` takes two different column numbers, counted from 1: first the offset column, then the "
                 "level column."
             )
-        if self.offset_unit is not None and self.offset_unit.lower() not in ("hz", "khz", "mhz", "ghz"):
-            raise InputError(f"Unknown `offset_unit` {self.offset_unit!r}: choose from Hz, kHz, MHz, GHz.")
+        if self.offset_unit is not None:
+            named_offset_unit(self.offset_unit)
         _ = self.unit, self.decimal_mark  # each raises if its name is unknown
 
     @property

@@ -1,13 +1,14 @@
 """From two columns as they were saved to the points of a trace."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from oscfit.errors import InputError
+from oscfit.formats.densities import DBC_HZ, Calibration, LevelUnit
 from oscfit.formats.document import Document, cut_off
-from oscfit.formats.levels import DBC_HZ, LevelUnit
 from oscfit.formats.parsing.cells import is_number
 from oscfit.formats.parsing.scan import Block
 from oscfit.spectrum import FloatArray
@@ -24,11 +25,16 @@ def tidy(
     values: FloatArray,
     lines: LineNumbers,
     unit: LevelUnit = DBC_HZ,
-    carrier_hz: float | None = None,
+    calibration: Calibration | None = None,
 ) -> tuple[FloatArray, FloatArray]:
-    """Rising offsets and their levels in dB. `carrier_hz` is needed only for fractional frequency noise."""
+    """Rising offsets and their levels in dB."""
     document.choices["levels"] = f"{unit.name}: {unit.meaning}"
-    level_db = unit.to_dbc_hz(offset_hz, values, document.options.carrier_hz or carrier_hz)
+    calibration = calibration or Calibration()
+    calibration = replace(calibration, carrier_hz=document.options.carrier_hz or calibration.carrier_hz)
+    level_db = unit.to_dbc_hz(offset_hz, values, calibration)
+    for name in ("carrier_dbm", "detector_v_per_rad"):
+        if getattr(document.options, name) is not None and getattr(calibration, name) is None:
+            document.warn("setting-unused", f"`{name}` was not used: these levels, in {unit.name}, do not need it.")
     has_offset = np.isfinite(offset_hz)
     positive = offset_hz > 0
     possible = (level_db >= _LEVELS_DB[0]) & (level_db <= _LEVELS_DB[1])

@@ -42,15 +42,22 @@ def require_all_points(settings: HeaderSettings, rows: int) -> None:
 
 
 def from_sweep(
-    document: Document, frequency_hz: FloatArray, level_dbm: FloatArray, settings: HeaderSettings, trace_mode: str = ""
+    document: Document,
+    frequency_hz: FloatArray,
+    level_dbm: FloatArray,
+    settings: HeaderSettings,
+    trace_mode: str = "",
+    stated_hz: float | None = None,
 ) -> Trace:
-    """`settings` are the lines above the data, under any vendor's labels."""
+    """`settings` are the lines above the data, under any vendor's labels. `stated_hz` is an RBW from a heading."""
     if not evenly_spaced(frequency_hz):
         raise InputError(
             "The levels are in dBm, but the rows are not a spectrum sweep, which has at least "
-            f"{_MIN_POINTS} evenly spaced frequencies. If they are phase noise, give `level_unit='dBc/Hz'`."
+            f"{_MIN_POINTS} evenly spaced frequencies. If they are noise beside a carrier, give its power with "
+            "`carrier_dbm`. If they are already phase noise, give `level_unit='dBc/Hz'`."
         )
-    stated_hz, rbw_hz = settings.number(RBW), document.options.rbw_hz or settings.number(RBW)
+    stated_hz = stated_hz or settings.number(RBW)
+    rbw_hz = document.options.rbw_hz or stated_hz
     if rbw_hz is None:
         raise InputError(
             "This is a spectrum sweep, and the file gives no RBW. To convert it to phase noise, give `rbw_hz`."

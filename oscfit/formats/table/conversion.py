@@ -1,44 +1,59 @@
 """From a table's two columns, in whatever units they have, to L(f)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from oscfit.errors import InputError
 from oscfit.formats import levels, sweep
 from oscfit.formats.choice import HELD, processing_in
+from oscfit.formats.densities import PER_RBW
 from oscfit.formats.document import Document
 from oscfit.formats.parsing.settings import HeaderSettings
 from oscfit.formats.points import tidy
 from oscfit.formats.table import units as table_units
+from oscfit.formats.table.calibration import calibration_for
 from oscfit.formats.table.curves import TableCurve
+from oscfit.formats.table.level_unit import LevelWords
+from oscfit.formats.table.plausibility import require_plausible
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.units import format_band
 
 
 def curve_as_trace(document: Document, curve: TableCurve, settings: HeaderSettings, carrier_hz: float | None) -> Trace:
-    block, rows = curve.section.block, curve.rows
+    block, rows, options = curve.section.block, curve.rows, document.options
     offset_unit = table_units.offset_unit(document, curve.offset, settings)
-    unit = table_units.level_unit(document, curve.level, settings)
+    words = LevelWords(document, curve, settings)
+    unit = words.unit()
     frequency_hz = table_units.in_hertz(block, curve.offset.index, offset_unit)[rows]
     values, lines = block.column(curve.level.index)[rows], block.lines[rows]
     sweep.require_all_points(settings, len(values))
     table_units.require_unit_in_each_row(block.in_hertz[rows, curve.offset.index], frequency_hz, lines)
     document.choices["columns"] = f"offsets in {curve.offset}, levels in {curve.level}"
     document.choices["offsets"] = offset_unit or "Hz (assumed)"
-    if unit is levels.DBM or (unit is None and sweep.shows_carrier(frequency_hz, values)):
+    may_be_sweep = not words.is_stated or (unit.symbol == "mW" and not unit.is_linear and unit.per != "Hz")
+    shows_carrier = may_be_sweep and sweep.shows_carrier(frequency_hz, values)
+    if unit is levels.DBM and not shows_carrier and (options.carrier_dbm is not None or options.detector_v_per_rad):
+        unit = replace(unit, per=PER_RBW)  # marker readings beside the carrier
+    if unit is levels.DBM or shows_carrier:
+        rbw_hz = unit.bandwidth_hz if unit.per not in ("", "Hz", PER_RBW) else None
         if offset_unit is None and curve.offset.numbers.max() < 1e5:
-            raise _sweep_without_unit(has_rbw=bool(document.options.rbw_hz or settings.number(sweep.RBW)))
+            raise _sweep_without_unit(has_rbw=bool(options.rbw_hz or rbw_hz or settings.number(sweep.RBW)))
         mode = curve.level.heading if HELD in processing_in(curve.level.heading) else ""
-        return sweep.from_sweep(document, *tidy(document, frequency_hz, values, lines, levels.DBM), settings, mode)
+        points = tidy(document, frequency_hz, values, lines, levels.DBM)
+        return sweep.from_sweep(document, *points, settings, mode, stated_hz=rbw_hz)
     if offset_unit is None:
         table_units.assume_hertz(document, curve.offset)
-    if unit in (None, levels.DBC_HZ) and document.options.unit is None:
-        table_units.require_decibels(values, frequency_hz, lines, stated=unit is not None)
-    offset_hz = _as_offsets(document, frequency_hz, document.options.carrier_hz or carrier_hz)
-    points = tidy(document, offset_hz, values, lines, unit or levels.DBC_HZ, carrier_hz)
-    if unit is None:
-        table_units.assume_dbc_hz(document, curve.level, frequency_hz)
-    table_units.warn_of_bare_dbc(document, curve.level, [*curve.section.headings, *(each.label for each in settings)])
-    return Trace(*points, carrier_hz=carrier_hz, carrier_dbm=settings.number(r"(?:carrier|signal) (?:power|level)"))
+    if options.unit is None or unit.is_linear:
+        require_plausible(unit, values, frequency_hz, lines, stated=words.is_stated)
+    offset_hz = _as_offsets(document, frequency_hz, options.carrier_hz or carrier_hz)
+    calibration = calibration_for(document, unit, curve, settings, carrier_hz)
+    points = tidy(document, offset_hz, values, lines, unit, calibration)
+    words.warn_of_doubts(unit, frequency_hz)
+    power_dbm = calibration.carrier_dbm
+    if power_dbm is None:
+        power_dbm = settings.number(r"(?:carrier|signal) (?:power|level)")
+    return Trace(*points, carrier_hz=carrier_hz, carrier_dbm=power_dbm)
 
 
 def _sweep_without_unit(*, has_rbw: bool) -> InputError:

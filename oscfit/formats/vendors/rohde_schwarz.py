@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from oscfit.errors import InputError
 from oscfit.formats import levels
 from oscfit.formats.choice import SMOOTHED, SPUR_FREE, Candidate, am_noise, choose, processing_in
+from oscfit.formats.densities import Calibration, Quantity
 from oscfit.formats.document import Document, cut_off
 from oscfit.formats.parsing.cells import hertz_per
 from oscfit.formats.parsing.scan import Block, Line
@@ -35,6 +36,8 @@ class _Export:
     @property
     def unit(self) -> levels.LevelUnit | None:
         written = self.settings.first("y-unit")
+        if levels.foreign_unit_in(written):  # such as baseband noise in dBm/Hz
+            return None
         return levels.SPHI_DB if written.lower() == "db/hz" else levels.unit_in(written)
 
     @property
@@ -60,7 +63,7 @@ def read(document: Document) -> Trace:
     require_whole_last_row(document, block, 1)
     offset_hz = block.column(0) * hertz_per(settings.first("x-unit"))
     carrier_hz = header.number("signal frequency")
-    points = tidy(document, offset_hz, block.column(1), block.lines, unit, carrier_hz)
+    points = tidy(document, offset_hz, block.column(1), block.lines, unit, Calibration(carrier_hz=carrier_hz or None))
     if unit is levels.DBM:
         trace = from_sweep(document, *points, HeaderSettings(settings + header))
     else:
@@ -139,7 +142,7 @@ def _candidate(export: _Export) -> Candidate[_Export]:
     processing = tuple(name for name, key in switches.items() if export.settings.text(key).upper() == "ON")
     processing += processing_in(export.settings.text("trace mode"))
     assert export.unit is not None
-    rank = levels.UNITS.index(export.unit) + (len(levels.UNITS) if "AM" in export.result else 0)
+    rank = list(Quantity).index(export.unit.quantity) + (len(Quantity) if "AM" in export.result else 0)
     return Candidate(export.number, export, processing, export.result if "AM" in export.result else "", rank)
 
 

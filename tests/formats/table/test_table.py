@@ -255,8 +255,6 @@ REFUSED = {
     "a letter beside a third column": (sheet("{f},{l},{low}").replace("10000,-90", "10000,x"), "Line 3"),
     "another separator in one row": (BODY.replace("10000,", "10000;", 1), "Line 3"),
     "another separator in the last row": (BODY + "\n2000000 -140\n", "Line 7"),
-    "dBc in an RBW": ("Offset,Level (dBc in 1 kHz RBW)\n" + BODY, "dBc in 1 kHz"),
-    "another bandwidth": ("Offset,dBc/100Hz\n" + BODY, "dBc/100Hz"),
     "a network analyzer": ("Frequency (Hz),S21 (dB)\n" + BODY, "No column holds phase-noise"),
     "spurs alone": ("Spur offset (Hz),Spur level (dBc)\n" + BODY, "list of spurs"),
     "thousands that look like a column": (HEADING + "1,500,-70.5\n2,500,-80.5\n12,500,-90.5\n", "commas"),
