@@ -42,6 +42,7 @@ _CAUSES = """
     no-carrier
     informative-mask
     model-spectrum
+    two-sources
     direct-spectrum includes-am
     loop-peaking
     noise-rises

@@ -1,5 +1,6 @@
 """From a table's two columns, in whatever units they have, to L(f)."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from oscfit.formats.table.curves import TableCurve
 from oscfit.formats.table.level_unit import LevelWords
 from oscfit.formats.table.plausibility import require_plausible
 from oscfit.spectrum import FloatArray, Trace
+from oscfit.spectrum.acquisition import Acquisition
 from oscfit.units import format_band
 
 
@@ -50,6 +52,9 @@ def curve_as_trace(document: Document, curve: TableCurve, settings: HeaderSettin
     calibration = calibration_for(document, unit, curve, settings, carrier_hz)
     points = tidy(document, offset_hz, values, lines, unit, calibration)
     words.warn_of_doubts(unit, frequency_hz)
+    if re.search(r"(?i)\b(AM ?[+&/] ?PM|PM ?[+&/] ?AM|PN ?[+&] ?AM|composite)\b", curve.level.heading):
+        document.facts.append(Acquisition(is_upper_bound=True))
+        document.warn("includes-am", "The trace is the sum of phase and AM noise, so the phase noise may be lower.")
     power_dbm = calibration.carrier_dbm
     if power_dbm is None:
         power_dbm = settings.number(r"(?:carrier|signal) (?:power|level)")

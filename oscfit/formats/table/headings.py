@@ -52,7 +52,7 @@ def as_words(heading: str) -> str:
 
 def names_offset(heading: str) -> bool:
     heading = as_words(heading)
-    names_level = unit_in(heading) or foreign_unit_in(heading) or re.search(r"\bdb", heading, re.IGNORECASE)
+    names_level = unit_in(heading) or foreign_unit_in(heading) or re.search(r"(?i)\bdb|frequency noise", heading)
     if names_level or _NOT_OFFSET.search(heading):
         return False
     return bool(frequency_unit_in(heading) or (_OFFSET.search(heading) and not names_phase_noise(heading)))
