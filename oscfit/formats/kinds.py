@@ -33,7 +33,7 @@ _FEWEST_ROWS = 3
 
 def kind_of(path: Path) -> Kind | None:
     """Which kind of oscfit's outputs the file is. None for all else, which may be a measurement."""
-    with suppress(OSError, ValueError):
+    with suppress(OSError, ValueError, RecursionError):
         if not path.is_file():
             return None
         with path.open("rb") as file:

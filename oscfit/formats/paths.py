@@ -12,6 +12,7 @@ from oscfit.errors import InputError
 from oscfit.files import KEPT_NAME, PathLike
 from oscfit.formats.kinds import holds_table, kind_of, text_of
 from oscfit.formats.reader import read_trace
+from oscfit.formats.structured.detect import NoArraysError, text_tree
 
 # What a folder does not give, by name, and why.
 _OTHER_NAMES = {
@@ -21,11 +22,12 @@ _OTHER_NAMES = {
     r".*\.(?:bmp|gif|jpe?g|png|svg|tiff?|wmf)": "It is a picture.",
     r".*\.(?:docx?|pdf|pptx?|typ)": "It is a report or another document.",
     r".*\.(?:gz|zip)": "It is an archive. Unpack any traces in it.",
-    r".*\.(?:bat|db|exe|ini|ipynb|lnk|py|sh)": "It is a program, or a program's own file.",
+    r".*\.(?:bat|db|exe|ini|ipynb|lnk|sh)": "It is a program, or a program's own file.",
     r".*\.toml": "It is a spec or a settings file.",
 }
 # These hold a trace as often as they hold notes, so their content decides.
 _TEXT_DOCUMENTS = (".htm", ".html", ".json", ".md", ".rst", ".yaml", ".yml")
+_SCRIPTS = (".m", ".py")
 _LONGEST_BLANK = 8  # bytes: a byte order mark and a line end
 _WILDCARD = re.compile(r"[*?\[]")
 
@@ -149,6 +151,8 @@ def _why_not(path: Path, asked_for: str = "") -> str:
             return reason
     if path.suffix.lower() in _TEXT_DOCUMENTS and not _may_hold_trace(path):
         return "It holds no trace and no table of numbers."
+    if path.suffix.lower() in _SCRIPTS and not _is_typed_trace(path):
+        return "It is a program with no trace typed into it."
     return ""
 
 
@@ -174,6 +178,19 @@ def _may_hold_trace(path: Path) -> bool:
         return holds_table(text) or read_trace(path) is not None
     except InputError:
         return False
+
+
+def _is_typed_trace(path: Path) -> bool:
+    """Most scripts hold some numbers, such as a mask to plot, and those make no unit."""
+    from oscfit.formats.structured.reader import holds_trace
+
+    try:
+        tree = text_tree(text_of(path))
+    except NoArraysError:
+        return False
+    except InputError:
+        return _may_hold_trace(path)
+    return holds_trace(tree) if tree else _may_hold_trace(path)
 
 
 def _natural_order(path: Path) -> tuple[list[str | int], str]:

@@ -17,6 +17,8 @@ from oscfit.formats.options import ReadOptions
 from oscfit.formats.parsing import workbook
 from oscfit.formats.parsing.text import decode, is_garbled, read_bytes
 from oscfit.formats.registry import FORMATS, Format
+from oscfit.formats.structured import detect
+from oscfit.formats.structured.tree import Tree
 from oscfit.spectrum import Trace
 from oscfit.spectrum.acquisition import Acquisition
 from oscfit.spectrum.trace import SourceFile
@@ -73,7 +75,7 @@ def read_trace(
     encoding : str, optional
         The text encoding, such as "cp932". A byte order mark in the file overrules it.
     sheet : str, optional
-        The sheet of a workbook. Default: the first that holds a trace.
+        The sheet of a workbook, or the table of a web page or a structured file. Default: the likeliest trace.
 
     Returns
     -------
@@ -108,14 +110,19 @@ def read_trace(
     )
     given = Acquisition(rbw_percent=rbw_percent or 0)
     with naming(path):
-        content = read_bytes(path)
+        content = read_bytes(path, detect.WITHOUT_LINES)
         sha256 = hashlib.sha256(content).hexdigest()
-        if workbook.is_workbook(content):
-            found, format_name, document = _read_workbook(content, options, sheet)
+        if tree := detect.binary_tree(content):
+            found, format_name, document = _read_tree(tree, options, sheet, {})
+        elif workbook.is_workbook(content):
+            found, format_name, document = _read_sheets(workbook.sheet_texts(content), options, sheet)
         else:
             text, encoding = decode(content, encoding)
+            tree = detect.text_tree(text)
+            if tree is None and detect.WITHOUT_LINES.match(content):
+                read_bytes(content)  # it is no JSON, so the limits on lines hold after all
             del content
-            found, format_name, document = _read(Document(text, options, {"encoding": encoding}))
+            found, format_name, document = _read_text(text, tree, options, sheet, {"encoding": encoding})
     file = Path("" if isinstance(path, bytes) else path)
     if is_garbled(f"{found.name} {found.instrument}", document.choices.get("encoding", "")):
         document.warn("encoding-assumed", "The file's text may be in another code page. Name it with `encoding`.")
@@ -128,6 +135,25 @@ def read_trace(
         warnings=(*found.warnings, *document.warnings),
         acquisition=reduce(operator.or_, [given, found.acquisition, *document.facts]),
     )
+
+
+def _read_text(
+    text: str, tree: Tree | None, options: ReadOptions, sheet: str | None, choices: dict[str, str]
+) -> _Reading:
+    if tree:
+        return _read_tree(tree, options, sheet, choices)
+    if not detect.is_web_page(text):
+        return _read(Document(text, options, choices))
+    from oscfit.formats.parsing.html_tables import table_texts
+
+    return _read_sheets(table_texts(text), options, sheet)
+
+
+def _read_tree(tree: Tree, options: ReadOptions, sheet: str | None, choices: dict[str, str]) -> _Reading:
+    from oscfit.formats.structured import reader
+
+    trace, document = reader.read(tree, options, sheet, choices)
+    return trace, tree.format, document
 
 
 def _read(document: Document) -> _Reading:
@@ -157,9 +183,8 @@ def _empty_columns(text: str) -> str:
     return min((line[0] for line in re.finditer(rf"(?m)^{first[2]}*+(?=.)", text)), key=len, default="")
 
 
-def _read_workbook(content: bytes, options: ReadOptions, wanted: str | None) -> _Reading:
+def _read_sheets(texts: dict[str, str], options: ReadOptions, wanted: str | None) -> _Reading:
     """The sheet asked for, or the first that holds a trace. Warns if a larger sheet cannot be read."""
-    texts = workbook.sheet_texts(content)
     names = [name for name in texts if wanted is None or name.casefold() == wanted.casefold()]
     if not names:
         raise InputError(f"There is no sheet {wanted!r}: `sheet` can be {' or '.join(map(repr, texts))}.")

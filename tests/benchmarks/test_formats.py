@@ -1,8 +1,12 @@
+import io
+import json
 import sys
+import tracemalloc
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.io import savemat
 
 from oscfit.formats import read_trace
 from tests.benchmarks.memory import peak_mb
@@ -42,6 +46,46 @@ def test_time_grows_in_step_with_size(million, tmp_path, side_by_side, figure):
     large, small = side_by_side(lambda: read_trace(million), lambda: read_trace(tenth))
     assert len(read_trace(tenth).offset_hz) == 100_000
     figure("read_trace, ten times the rows", f"{large / small:.1f} x the time", target="about 10 x")
+
+
+def structured(kind, count):
+    offset_hz = np.geomspace(10, 1e7, count)
+    arrays, content = {"f": offset_hz, "L": -60 - 15 * np.log10(offset_hz)}, io.BytesIO()
+    lists = {name: array.tolist() for name, array in arrays.items()}
+    texts = {
+        "JSON": lambda: json.dumps(lists),
+        "JSON records": lambda: pd.DataFrame(arrays).to_json(orient="records"),
+        "YAML": lambda: "".join(f"{name}:\n" + "".join(f"- {x}\n" for x in each) for name, each in lists.items()),
+        "Python": lambda: "".join(f"{name} = {each}\n" for name, each in lists.items()),
+        "MATLAB": lambda: "pn = [\n" + rows(count, "{} {}") + "];",
+        "HTML": lambda: "<table>" + rows(count, "<tr><td>{}</td><td>{}</td></tr>") + "</table>",
+    }
+    if kind in texts:
+        return texts[kind]().encode()
+    savers = {
+        ".mat": lambda: savemat(content, arrays, do_compression=True),
+        ".npz": lambda: np.savez_compressed(content, **arrays),
+        ".ods": lambda: pd.DataFrame(arrays).to_excel(content, engine="odf", index=False),
+    }
+    savers[kind]()
+    return content.getvalue()
+
+
+def traced_peak(content):
+    tracemalloc.start()
+    read_trace(content)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+@pytest.mark.parametrize("kind", ["JSON", "JSON records", "YAML", "Python", "MATLAB", "HTML", ".mat", ".npz", ".ods"])
+def test_a_structured_file_costs_in_step_with_its_size(kind, side_by_side, figure):
+    whole, tenth = structured(kind, 20_000), structured(kind, 2000)
+    large, small = side_by_side(lambda: read_trace(whole), lambda: read_trace(tenth), rounds=5)
+    assert len(read_trace(whole).offset_hz) == 20_000
+    growth = f"{large / small:.1f} x the time and {traced_peak(whole) / traced_peak(tenth):.1f} x the memory of 2,000"
+    figure(f"read_trace, {kind}, 20,000 points", f"{large:.2f} s, {growth}", target="10 x")
 
 
 def test_an_export_of_4000_points(tmp_path, side_by_side, figure):

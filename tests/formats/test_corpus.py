@@ -1,6 +1,8 @@
 """Real analyzers' files, against readings made independently of this package."""
 
 import json
+import os
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -22,6 +24,23 @@ def test_traces_read_as_expected(expected):
         ends = np.column_stack([trace.offset_hz, trace.level_dbc_hz])[[0, -1]]
         np.testing.assert_allclose(ends, [facts["first"], facts["last"]], rtol=1e-9, atol=1e-4, err_msg=path.name)
         assert (len(trace.offset_hz), trace.carrier_hz) == (facts["points"], facts["carrier_hz"]), path.name
+
+
+def more_files():
+    """The names are needed before any fixture runs, so that each file is a test of its own."""
+    listing = Path(os.environ.get("OSCFIT_CORPUS", ""), "more", "expected.json")
+    readings = json.loads(listing.read_text(encoding="utf-8")) if listing.is_file() else {}
+    return [pytest.param(name, facts, id=name) for name, facts in readings.items() if name != "_"]
+
+
+@pytest.mark.parametrize(("name", "facts"), more_files())
+def test_files_of_programs_and_people_read_as_expected(corpus, name, facts):
+    trace = read_trace(corpus / "more" / name)
+    ends = np.column_stack([trace.offset_hz, trace.level_dbc_hz])[[0, -1]]
+    rounding = 0.005 if facts.get("about") else 1e-4  # those are stated to two decimals
+    np.testing.assert_allclose(ends, [facts["first"], facts["last"]], rtol=1e-9, atol=rounding)
+    assert len(trace.offset_hz) == facts["points"]
+    assert facts["carrier_hz"] in (None, trace.carrier_hz)
 
 
 def test_refusals_name_the_expected_cause(expected):

@@ -18,6 +18,7 @@ MAX_FILE_BYTES = 128_000_000
 MAX_LINE_BYTES = 1_000_000
 MAX_LINES = 2_000_000
 MAX_CELLS = 10_000_000
+MAX_SLOW_TEXT_BYTES = 16_000_000
 
 # UTF-32 comes first, since its little-endian mark starts like UTF-16's.
 _BYTE_ORDER_MARKS = {
@@ -47,8 +48,11 @@ _CONTROL = re.compile(r"[\x01-\x08\x0e-\x1a\x1c-\x1f]")
 _HEAD_LENGTH = 4096
 
 
-def read_bytes(source: PathLike | bytes) -> bytes:
-    """The content of a file, loaded only after its size and lines have been checked."""
+def read_bytes(source: PathLike | bytes, without_lines: re.Pattern[bytes] | None = None) -> bytes:
+    """The content of a file, loaded only after its size and lines have been checked.
+
+    A file whose start matches `without_lines` is checked only for its size.
+    """
     if not isinstance(source, str | os.PathLike | bytes):
         raise InputError(f"Expected the path of a file or its bytes, not a {type(source).__name__}.")
     try:
@@ -59,7 +63,8 @@ def read_bytes(source: PathLike | bytes) -> bytes:
                 limit = f"{MAX_FILE_BYTES / 1e6:g} MB"
                 raise InputError(f"The file is too large: {size / 1e6:,.0f} MB, and the limit is {limit}.")
             stream.seek(0)
-            if not stream.read(8).startswith(tuple(_SIGNATURES)):
+            head = stream.read(_HEAD_LENGTH)
+            if not head.startswith(tuple(_SIGNATURES)) and not (without_lines and without_lines.match(head)):
                 _require_lines_within_limits(stream)
             stream.seek(0)
             return stream.read()
@@ -91,6 +96,13 @@ def require_size(*, lines: int = 0, cells: int = 0) -> None:
         raise InputError(f"The file has too many points: the limit is {MAX_LINES:,} lines. Export fewer.")
     if cells > MAX_CELLS:
         raise InputError(f"The table is too large: the limit is {MAX_CELLS:,} cells. Export fewer columns.")
+
+
+def require_slow_text_size(text: str) -> None:
+    """Their parsers take far more time and memory for each byte than those of tables and JSON."""
+    if len(text) > MAX_SLOW_TEXT_BYTES:
+        limit = f"{MAX_SLOW_TEXT_BYTES / 1e6:g} MB"
+        raise InputError(f"The file is too large: the limit for YAML, HTML and scripts is {limit}. Save it as CSV.")
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
