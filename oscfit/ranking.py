@@ -15,6 +15,7 @@ _CAUSES = """
     calibration
     limit-mask
     different-signals
+    script-not-run
     unit-overridden unit-assumed
     carrier-differs offset-reaches-carrier carrier-overridden carrier-unconfirmed
     gap missing-points offsets-left-out

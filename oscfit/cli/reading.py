@@ -48,7 +48,7 @@ class ReadingOptions:
     ] = None
     decimal: Annotated[str | None, _option("MARK", "The decimal mark: point or comma. Default: detected.")] = None
     encoding: Annotated[str | None, _option("NAME", "The text encoding, such as cp932. Default: detected.")] = None
-    sheet: Annotated[str | None, _option("NAME", "A workbook's sheet. Default: the first with a trace.")] = None
+    sheet: Annotated[str | None, _option("NAME", "Which sheet or table. Default: the first with a trace.")] = None
 
     def read(self, path: Path) -> "Trace":
         from oscfit.formats import read_trace

@@ -93,9 +93,13 @@ class LevelWords:
         beside_rbw = self._document.options.rbw_hz or any(re.match(RBW, label, re.I) for label in self._labels)
         is_bare_phase = said.unit == replace(unit, per="", sides="") and unit.quantity is Quantity.PHASE
         is_bare_dbc = levels.says_bare_dbc(self._heading) and said.unit is not None and not said.unit.per
-        beside_rbw = beside_rbw or re.search(
-            r"(?i)dbc\W+[\d.]+ ?[km]?hz", self._heading
-        )  # or a label, such as a carrier
+        if (
+            said.unit
+            and not said.bandwidth
+            and (beside := re.search(r"(?i)dbc\W+([\d.]+ ?k?hz)", self._heading))
+            and not said.unit.per
+        ):
+            return f"{taken}. If {beside[1]} is their bandwidth, give `level_unit='dBc in {beside[1]}'`."
         if beside_rbw and unit.per == "Hz" and not said.bandwidth and (is_bare_phase or is_bare_dbc):
             return (
                 f"{taken}. If they are the power within the RBW, the results are wrong: give "

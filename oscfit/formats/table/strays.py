@@ -58,6 +58,8 @@ def _are_headings(cells: list[str], row: list[float], decimal: str) -> bool:
     """Headings may be numbers, as in `Offset, -40, 25, 85`."""
     name = next((cell for cell in cells if spells_offset(cell) and not re.search(r"\d", cell)), None)
     numbers = numbers_in(cells, decimal)
+    if not numbers and any(map(spells_offset, cells)) and not re.search(r"- ?[lIO]?\d", " ".join(cells)):
+        return True  # no level stands in it, whatever digits it has: `Frequency 1 (kHz), L (dBc/Hz)`
     if name is None or not numbers:
         return name is not None and not any(map(_GARBLED_LEVEL.match, cells))
     if len(name) <= 2:  # `x` or `f` may as well be a slip of the pen
