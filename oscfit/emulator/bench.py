@@ -5,20 +5,11 @@ from typing import Literal
 
 import numpy as np
 
+from oscfit.emulator.faults import FAULTS
 from oscfit.errors import InputError
 from oscfit.spectrum import Spectrum, Spur
 from oscfit.units import require_within
 
-FAULTS = (
-    "unknown-instrument",
-    "missing-option",
-    "no-carrier",
-    "hang-up",
-    "endless-sweep",
-    "stale-reply",
-    "garbled-reply",
-    "no-data",
-)
 CARRIER_DBM = -4.0  # not 0, so that a level which was never referred to the carrier shows
 SERIAL = "EMULATED"
 

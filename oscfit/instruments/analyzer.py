@@ -42,6 +42,7 @@ class Analyzer:
             )
         self.identity = port.identity
         self.driver = self._drivers[0].name
+        self.timeout_s = port.timeout_s
 
     @checked
     def measure(
@@ -53,6 +54,8 @@ class Analyzer:
         carrier_hz: float | None = None,
         name: Label = "",
         progress: Progress = no_progress,
+        rbw_percent: float | None = None,
+        timeout_s: float | None = None,
     ) -> Trace:
         """Set the analyzer up, measure once, and read the result.
 
@@ -71,6 +74,10 @@ class Analyzer:
             The name of the trace.
         progress : callable, optional
             Called as `progress(done, total)` during the measurement. `total` is None where it is unknown.
+        rbw_percent : float, optional
+            The widest resolution bandwidth, in percent of the offset. Not every family can set it.
+        timeout_s : float, optional
+            The time limit in seconds, in place of that of `connect`.
 
         Returns
         -------
@@ -89,8 +96,10 @@ class Analyzer:
         ...     analyzer.measure(start_hz=1e3, stop_hz=1e6).span_hz
         (1000.0, 1000000.0)
         """
-        request = Request(start_hz=start_hz, stop_hz=stop_hz, averages=averages, carrier_hz=carrier_hz)
-        return self._take(request, name, progress, passive=False)
+        request = Request(
+            start_hz=start_hz, stop_hz=stop_hz, averages=averages, carrier_hz=carrier_hz, rbw_percent=rbw_percent
+        )
+        return self._take(request, name, progress, passive=False, timeout_s=timeout_s)
 
     @checked
     def read_screen(self, *, carrier_hz: float | None = None, name: Label = "") -> Trace:
@@ -125,11 +134,13 @@ class Analyzer:
     def __repr__(self) -> str:
         return f"<Analyzer {shortened(self.identity, 80)}, driver {self.driver}>"
 
-    def _take(self, request: Request, name: str, progress: Progress, *, passive: bool) -> Trace:
+    def _take(
+        self, request: Request, name: str, progress: Progress, *, passive: bool, timeout_s: float | None = None
+    ) -> Trace:
         now = datetime.now().astimezone().isoformat(timespec="seconds")
         arguments = {key: float(value) for key, value in asdict(request).items() if value is not None}
         self._note_call({"call": "read_screen" if passive else "measure", "with": arguments, "name": name, "at": now})
-        self._port.begin(progress)
+        self._port.begin(progress, timeout_s)
         try:
             driver, trace = self._run(request, passive=passive)
         except (InputError, InstrumentError) as error:  # an invalid value here came from the instrument

@@ -1,6 +1,7 @@
 """Record what passes over a transport, and play it back.
 
 A dialogue is JSON Lines: a heading, then one event a line. Text stays readable; anything else is base64.
+Versions 1 and 2 differ only in the commands that the drivers send: see `Port.replays_version_1`.
 """
 
 import base64
@@ -17,7 +18,7 @@ from oscfit.files import PathLike, rescue, write_whole
 from oscfit.instruments.transport import Transport
 
 Event = dict[str, Any]
-_VERSION = 1
+_VERSION = 2
 _EVENT_TYPES: dict[str, Any] = {
     "send": str,
     "receive": str,
@@ -81,6 +82,7 @@ class Playback:
         self._path = path
         self.heading, *events = _read_events(path)
         self.is_stream = bool(self.heading.get("stream"))
+        self.is_version_1 = self.heading["oscfit-dialogue"] == 1
         self._events = deque(enumerate(events, start=2))
 
     def next_call(self) -> Event | None:
@@ -89,6 +91,8 @@ class Playback:
 
     def send(self, message: bytes) -> None:
         command = message.decode("latin-1")
+        if self.is_version_1:
+            self._skip_to(command)
         if not self._comes("send") or self._events[0][1]["send"] != command:
             raise self._departure(f"sends {command.strip()!r}")
         self._events.popleft()
@@ -104,6 +108,15 @@ class Playback:
         if not self._comes("clock_s"):
             raise self._departure("waits")
         return float(self._take("clock_s"))
+
+    def _skip_to(self, command: str) -> None:
+        """Pass over what the drivers of version 1 sent, and today's do not."""
+        for count, (_, event) in enumerate(self._events):
+            if event.get("send") == command:
+                for _ in range(count):
+                    self._events.popleft()
+            if event.get("send") == command or "call" in event or "lost" in event:
+                return
 
     def _comes(self, kind: str) -> bool:
         return bool(self._events) and kind in self._events[0][1]
@@ -130,7 +143,7 @@ class Playback:
 def _read_events(path: PathLike) -> list[Event]:
     try:
         events = [json.loads(line) for line in Path(path).read_text(encoding="utf-8-sig").splitlines() if line.strip()]
-        if events[0]["oscfit-dialogue"] == _VERSION and all(map(_is_event, events[1:])):
+        if events[0]["oscfit-dialogue"] in (1, _VERSION) and all(map(_is_event, events[1:])):
             return events
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error

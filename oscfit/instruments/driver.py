@@ -34,6 +34,7 @@ class Request:
     stop_hz: float | None = None
     averages: int | None = None
     carrier_hz: float | None = None
+    rbw_percent: float | None = None
 
     def __post_init__(self) -> None:
         for name, offset_hz in (("The start offset", self.start_hz), ("The stop offset", self.stop_hz)):
@@ -43,6 +44,8 @@ class Request:
             checked_band((self.start_hz, self.stop_hz))
         if self.averages is not None:
             require_within("The number of averages", self.averages, 1, 1e6)
+        if self.rbw_percent is not None:
+            require_within("The RBW", self.rbw_percent, 0.1, 100, "%")
         require_carrier(self.carrier_hz)
 
 
@@ -88,7 +91,7 @@ class Driver(ABC):
 
 class ScpiDriver(Driver):
     encodings: ClassVar[tuple[str, ...]] = EITHER_ORDER
-    error_query: ClassVar[str] = "SYST:ERR?"
+    error_query: ClassVar[str | None] = "SYST:ERR?"
     has_notices: ClassVar[bool] = False
     offset_node: ClassVar[str]  # what comes before :STAR and :STOP
 

@@ -37,11 +37,17 @@ class Reply(NamedTuple):
 
 
 class Port:
-    """`timeout_s` bounds a whole measurement, and `io_timeout_s` any silence where a reply is due."""
+    """`timeout_s` bounds a whole measurement, and `io_timeout_s` any silence where a reply is due.
 
-    def __init__(self, transport: Transport, timeout_s: float, io_timeout_s: float) -> None:
+    While it `replays_version_1` of a recording, a driver must send no command that was added since.
+    """
+
+    def __init__(
+        self, transport: Transport, timeout_s: float, io_timeout_s: float, *, replays_version_1: bool = False
+    ) -> None:
         self._transport = transport
-        self._timeout_s = timeout_s
+        self.timeout_s = timeout_s
+        self.replays_version_1 = replays_version_1
         self.io_timeout_s = min(io_timeout_s, timeout_s)
         self.identity = ""
         self.identity_query = "*IDN?"
@@ -49,8 +55,9 @@ class Port:
         self._line_feed_expected = False
         self.begin(no_progress)
 
-    def begin(self, progress: Progress) -> None:
+    def begin(self, progress: Progress, timeout_s: float | None = None) -> None:
         """Start the clock of a measurement."""
+        self._timeout_s = timeout_s or self.timeout_s
         self.progress = progress
         self._began_s = self._transport.pause(0)
         self._cutoff = time.monotonic() + self._timeout_s + BRIEF_S  # for replies that trickle on without end

@@ -14,9 +14,9 @@ _MAX_ERRORS = 200
 
 
 class Scpi:
-    """`error_query` reads the error queue. With `notices`, entries with a positive code are no failures."""
+    """`error_query` reads the error queue, if there is one. With `notices`, entries with a positive code are no failures."""
 
-    def __init__(self, port: Port, encodings: tuple[str, ...], error_query: str, *, notices: bool) -> None:
+    def __init__(self, port: Port, encodings: tuple[str, ...], error_query: str | None, *, notices: bool) -> None:
         self._port = port
         self._decoder = Decoder(encodings)
         self._error_query = error_query
@@ -77,7 +77,7 @@ class Scpi:
     def errors(self) -> list[tuple[int, str]]:
         """Empty the error queue. Each entry is its code, and its code and text as the instrument gave them."""
         entries: list[tuple[int, str]] = []
-        while len(entries) < _MAX_ERRORS and self._error_query not in self._ignored:
+        while self._error_query and len(entries) < _MAX_ERRORS and self._error_query not in self._ignored:
             reply = self._port.optional(self._error_query)
             if reply is None:
                 self._ignored.add(self._error_query)

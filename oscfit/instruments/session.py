@@ -112,7 +112,8 @@ def replay(path: PathLike) -> Trace:
     playback = Playback(path)
     try:
         driver, timeout_s = playback.heading["driver"], float(playback.heading["timeout_s"])
-        analyzer = Analyzer(Port(playback, timeout_s, timeout_s), driver and driver_named(driver), lambda call: None)
+        port = Port(playback, timeout_s, timeout_s, replays_version_1=playback.is_version_1)
+        analyzer = Analyzer(port, driver and driver_named(driver), lambda call: None)
         trace = None
         while call := playback.next_call():
             take = analyzer.read_screen if call["call"] == "read_screen" else analyzer.measure

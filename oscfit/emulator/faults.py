@@ -1,0 +1,22 @@
+"""The ways in which an emulated analyzer can misbehave. instruments/emulator.md describes each."""
+
+_OF_ANY_ANALYZER = (
+    "unknown-instrument",
+    "missing-option",
+    "no-carrier",
+    "hang-up",
+    "endless-sweep",
+    "stale-reply",
+    "garbled-reply",
+    "no-data",
+)
+
+_OF_CONNECTIONS: tuple[str, ...] = ()
+
+# Only the families that have the fault in reality act on these.
+
+_OF_SPECTRUM_ANALYZERS: tuple[str, ...] = ()
+
+_OF_PHASE_NOISE_ANALYZERS: tuple[str, ...] = ()
+
+FAULTS = tuple(dict.fromkeys(_OF_ANY_ANALYZER + _OF_CONNECTIONS + _OF_SPECTRUM_ANALYZERS + _OF_PHASE_NOISE_ANALYZERS))
