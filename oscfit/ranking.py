@@ -12,6 +12,7 @@ _CAUSES = """
     simulation-disagrees
     interrupted cluster-lost
     input-level
+    not-settled
     calibration
     limit-mask
     different-signals

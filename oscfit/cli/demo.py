@@ -12,7 +12,7 @@ from oscfit.cli.verdict import conclude
 
 def demo(
     folder: Annotated[
-        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for demo.csv and demo.pdf.")
+        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the spec, the trace and the report.")
     ] = Path("oscfit-demo"),
     json: JsonFlag = False,
 ) -> None:
@@ -20,9 +20,11 @@ def demo(
 
     Example: `oscfit demo -o first-try`
     """
-    from oscfit.demo import run_demo
+    from oscfit.demo import COMMAND, run_demo
     from oscfit.qualification.lot import lot_of
 
+    output.print_line("The demo runs this command, with an emulated analyzer as the RESOURCE:", stderr=json)
+    output.print_line(f"  {COMMAND}\n", "bold", stderr=json)
     with (
         output.naming_kept(json=json) as kept,
         output.progress_bar("Measuring the emulator, fitting and simulating") as progress,

@@ -1,8 +1,8 @@
-"""How `report` and `demo` end: the results on the terminal, and the verdict as the exit status."""
+"""How `report`, `measure` and `demo` end: the results on the terminal, and the verdict as the exit status."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import typer
 
@@ -18,12 +18,14 @@ _MOST_LISTED_UNITS = 8
 _STYLES = {"pass": "bold green", "fail": "bold red", "inconclusive": "bold yellow", None: "bold"}
 
 
-def conclude(lot: "Lot", written: dict[str, Path | None], *, json: bool, kept: Iterable[Kept] = ()) -> None:
-    """Print the results and the files written, and end with the verdict's exit status."""
+def conclude(
+    lot: "Lot", written: dict[str, Path | None], *, json: bool, kept: Iterable[Kept] = (), more: Mapping[str, Any] = {}
+) -> None:
+    """Print the results and the files written, and end with the verdict's exit status. `more` joins the JSON."""
     output.print_passed_over(lot.passed_over, json=json)
     if json:
         files = {name: path and str(path) for name, path in written.items()}
-        output.print_json(lot.to_dict() | {"files": files} | output.kept_json(kept), lot.warnings)
+        output.print_json(lot.to_dict() | {"files": files} | output.kept_json(kept) | dict(more), lot.warnings)
     else:
         (_print_lot if len(lot.units) > 1 else _print_unit)(lot)
         output.print_warnings(lot.warnings, minor=[*lot.about_fit, *lot.about_assumed_link])

@@ -22,7 +22,7 @@ measuring  Whether a measurement is running.
 state()    A dict of every setting, the mode, and the count of measurements started.
 """
 
-from oscfit.emulator.bench import FAULTS as FAULTS
+from oscfit.emulator.faults import FAULTS as FAULTS
 from oscfit.emulator.models import MODELS as MODELS
 from oscfit.emulator.server import Emulator as Emulator
 from oscfit.emulator.server import emulate as emulate

@@ -7,8 +7,10 @@ may replace any file, since `files.keeping` keeps the earlier one beside it.
 from pathlib import Path
 
 from oscfit.errors import InputError
-from oscfit.files import PathLike, require_writable
+from oscfit.files import OnKept, PathLike, keeping, require_writable, rescue, write_whole
 from oscfit.formats.kinds import Kind, kind_of
+from oscfit.formats.native import trace_to_csv
+from oscfit.spectrum import Trace
 
 
 def require_safe_output(path: PathLike, kind: Kind) -> None:
@@ -23,6 +25,17 @@ def require_safe_output(path: PathLike, kind: Kind) -> None:
             f"Cannot write {path}: the file exists and is not a {kind}, so it may be a measurement. "
             "Give another name, or delete the file first."
         )
+
+
+def save_measurement(trace: Trace, path: Path, on_kept: OnKept) -> tuple[Path, str]:
+    """Where the trace is now. If that is not `path` but another name, also why."""
+    content = trace_to_csv(trace)
+    try:
+        with keeping(path, on_kept):
+            write_whole(path, content)
+    except InputError as error:
+        return rescue(path, content), str(error)
+    return path, ""
 
 
 def require_safe_plot(path: Path) -> None:

@@ -14,7 +14,7 @@ _MAX_ERRORS = 200
 
 
 class Scpi:
-    """`error_query` reads the error queue, if there is one. With `notices`, entries with a positive code are no failures."""
+    """`error_query` reads the error queue, if any. With `notices`, positive codes are no failures."""
 
     def __init__(self, port: Port, encodings: tuple[str, ...], error_query: str | None, *, notices: bool) -> None:
         self._port = port

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, special
 
 from oscfit.metrics.integrals import is_measured, offset_grid, segment_integrals, spur_arrays
 from oscfit.metrics.scatter import IntegralError
@@ -36,10 +36,17 @@ class Range(NamedTuple):
     high: FloatArray
 
 
+def errors_to_pass(trace: Trace) -> float:
+    """Repeated attempts share one measurement's risk of a false pass: a half, a quarter, and so on."""
+    if not trace.acquisition.attempt:
+        return ERRORS_TO_PASS
+    return -float(special.ndtri(special.ndtr(-ERRORS_TO_PASS) / 2**trace.acquisition.attempt))
+
+
 def noise_within_scatter(trace: Trace) -> Range:
     smoothed = trace.smoothed
     low_db = np.minimum(smoothed.level_dbc_hz - ERRORS_TO_FAIL * smoothed.error_db, trace.noise_dbc_hz)
-    return Range(low_db, smoothed.level_dbc_hz + ERRORS_TO_PASS * smoothed.error_db)
+    return Range(low_db, smoothed.level_dbc_hz + errors_to_pass(trace) * smoothed.error_db)
 
 
 def noise_range(trace: Trace) -> Range:
@@ -99,7 +106,7 @@ def hidden_spur_dbc(trace: Trace) -> FloatArray:
     sums = np.insert(np.cumsum(10 ** (np.minimum(level_db - found.trend_db, 100) / 10)), 0, 0)
     points = stop - start
     error = found.scatter_db / DB * np.sqrt(np.minimum(resolution.finest_hz / trace.step_hz / points, 1))
-    excess = (sums[stop] - sums[start]) / points - 1 + ERRORS_TO_PASS * error
+    excess = (sums[stop] - sums[start]) / points - 1 + errors_to_pass(trace) * error
     comb_hz = np.clip(_DENSEST_COMB * offset_hz, resolution.finest_hz, resolution.widest_hz)
     line_hz = excess * resolution.widest_hz / _LINE_WITHIN_ITS_WIDTH
     return np.asarray(found.trend_db + 10 * np.log10(np.maximum(line_hz, comb_hz)))
@@ -119,7 +126,7 @@ def visible_spur_range(trace: Trace, band_hz: tuple[float, float]) -> tuple[floa
             least = min(least, at_top) if line or is_tall else 0
         if peak.lifted:
             is_inside = band_hz[0] <= first_hz and last_hz <= band_hz[1] and not peak.listed_power
-            ranges.append((least if is_inside else 0, peak.power + ERRORS_TO_PASS * error))
+            ranges.append((least if is_inside else 0, peak.power + errors_to_pass(trace) * error))
     return max([0, *(least for least, _ in ranges)]), max([0, *(most for _, most in ranges)])
 
 
@@ -130,10 +137,11 @@ class Power(NamedTuple):
     error: IntegralError
     less: float
     more: float
+    errors: float  # how many standard errors to allow for
 
     @property
     def within_scatter(self) -> tuple[float, float]:
-        reach_db = ERRORS_TO_PASS * self.error.error_db
+        reach_db = self.errors * self.error.error_db
         return self.value * from_db(-reach_db), self.value * from_db(self.error.loss_db + reach_db)
 
     @property
@@ -157,9 +165,11 @@ def measured_power(trace: Trace, weight: Weight, band_hz: tuple[float, float]) -
             less += gain * peak.power * (is_counted or not peak.lifted)
             more += gain * peak.power * (not is_counted or not peak.lifted)
         if peak.lifted:
-            less += gain * ERRORS_TO_PASS * error
-            more += gain * (ERRORS_TO_PASS * error + peak.power * peak.is_cut)  # half of a cut line is out of sight
-    return Power(float(noise + spurs), IntegralError.of(trace, weight, band_hz), less, more)
+            less += gain * errors_to_pass(trace) * error
+            more += gain * (
+                errors_to_pass(trace) * error + peak.power * peak.is_cut
+            )  # half of a cut line is out of sight
+    return Power(float(noise + spurs), IntegralError.of(trace, weight, band_hz), less, more, errors_to_pass(trace))
 
 
 def _peaks_touching(trace: Trace, band_hz: tuple[float, float]) -> Iterator[tuple[Peak, tuple[float, float], float]]:

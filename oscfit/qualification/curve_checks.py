@@ -11,10 +11,10 @@ from oscfit.metrics.integrals import is_measured
 from oscfit.metrics.jitter import Jitter, first_order_weighting
 from oscfit.metrics.tables import band_words
 from oscfit.qualification import bounds
-from oscfit.qualification.evidence import MAYBE_SMOOTHED, UNSMOOTH, Evidence, average_longer, level_db, widening
+from oscfit.qualification.evidence import AVERAGE_LONGER, MAYBE_SMOOTHED, UNSMOOTH, Evidence, level_db, widening
 from oscfit.qualification.masks import Mask
 from oscfit.qualification.spec import JitterTable, SpotTable
-from oscfit.qualification.verdicts import Advice, Check, Doubt, Limit
+from oscfit.qualification.verdicts import Advice, Again, Check, Doubt, Limit
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.spectrum.resolution import BANDWIDTH_PER_RBW
 from oscfit.units import format_band, format_si, from_db, to_db
@@ -53,8 +53,8 @@ def _check_noise(limit: Limit, mask: Mask, evidence: Evidence) -> Check:
     cure = "measure a wider span" if is_at_end else _resolve(trace)
     peak = f"The peak near {format_si(peak_hz, 'Hz', 2)} may be noise or a spur: {cure}."
     ranges: list[tuple[bounds.Range, Advice]] = [
-        (bounds.noise_within_scatter(trace), average_longer),
-        (with_peaks, peak),
+        (bounds.noise_within_scatter(trace), AVERAGE_LONGER),
+        (with_peaks, peak if is_at_end else Again(("longer", "finer"), peak)),
     ]
     ranges += [(bounds.noise_range(each), UNSMOOTH) for each in evidence.unsmoothing.traces]
     steps = [(float(excess_db(low).max()), float(excess_db(high).max()), advice) for (low, high), advice in ranges]
@@ -114,8 +114,12 @@ def check_spurs(limit_dbc: float, band_hz: tuple[float, float] | None, evidence:
     least_db, most_db = spur_range(trace)
     visible_db = level_db(bounds.visible_spur_range(trace, band_hz)[1])
     steps: list[tuple[float, float, Advice]] = [
-        (least_db, visible_db, f"The largest spur's level is in doubt: average longer, or {_resolve(trace)}."),
-        (least_db, most_db, _finer_rbw(trace, band_hz, limit_dbc - evidence.spec.uncertainty_db)),
+        (
+            least_db,
+            visible_db,
+            Again(("longer", "finer"), f"The largest spur's level is in doubt: average longer, or {_resolve(trace)}."),
+        ),
+        (least_db, most_db, Again(("finer",), _finer_rbw(trace, band_hz, limit_dbc - evidence.spec.uncertainty_db))),
         *((*spur_range(each), UNSMOOTH) for each in evidence.unsmoothing.traces),
         (math.inf, float(flattened_dbc.max(where=near, initial=-math.inf)), MAYBE_SMOOTHED),
     ]

@@ -11,7 +11,7 @@ from oscfit.metrics.integrals import covered_hz
 from oscfit.qualification.bounds import ERRORS_TO_FAIL, Weight, measured_power
 from oscfit.qualification.spec import Spec
 from oscfit.qualification.unsmoothing import Unsmoothing
-from oscfit.qualification.verdicts import Advice, Doubt
+from oscfit.qualification.verdicts import Advice, Again, Doubt
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.units import format_band, format_si, to_db
 
@@ -95,7 +95,10 @@ class Evidence:
             return self.about_level
         others = [measured_power(each, weight, band_hz).range for each in self.unsmoothing.traces]
         peak = "A peak at the edge of the band or of the trace is in doubt: measure a wider span with a finer RBW."
-        steps: list[tuple[tuple[float, float], Advice]] = [(shown.within_scatter, average_longer), (shown.range, peak)]
+        steps: list[tuple[tuple[float, float], Advice]] = [
+            (shown.within_scatter, AVERAGE_LONGER),
+            (shown.range, Again(("longer", "finer"), peak)),
+        ]
         steps += [(each, UNSMOOTH) for each in others]
         offset_hz = self.trace.offset_hz
         inside = weight(offset_hz) * (offset_hz > band_hz[0] / 1.05) * (offset_hz < band_hz[1] * 1.05)
@@ -124,10 +127,13 @@ class Evidence:
         )
 
 
-def average_longer(factor: float) -> str:
+def _average_longer(factor: float) -> str:
     """Scatter falls with the square root of the time."""
     times = f" {max(math.ceil(factor**2), 2)} times" if factor**2 < _MOST_AVERAGING else ""
     return f"The trace is too noisy to tell: average{times} longer."
+
+
+AVERAGE_LONGER = Again(("longer",), _average_longer)
 
 
 def level_db(power: float) -> float:

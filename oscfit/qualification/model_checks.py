@@ -13,9 +13,10 @@ from oscfit.analysis.single_carrier.caveats import (
 )
 from oscfit.estimate import Estimate
 from oscfit.fitting import Fit
+from oscfit.qualification.bounds import ERRORS_TO_PASS, errors_to_pass
 from oscfit.qualification.evidence import Evidence, level_db
 from oscfit.qualification.spec import LimitsTable
-from oscfit.qualification.verdicts import Check, Doubt, Limit
+from oscfit.qualification.verdicts import Again, Check, Doubt, Limit
 from oscfit.spectrum import FloatArray
 from oscfit.units import format_si, from_db, to_db
 
@@ -32,7 +33,7 @@ _LINK = {
     "snr_loss_max_db": ("SNR loss", "dB"),
 }
 _NOT_SHOWN = "The trace shows only a bound for it: measure a wider span."
-_LOOSE = "The fit's interval includes the limit: average longer, or measure a wider span."
+_LOOSE = Again(("longer",), "The fit's interval includes the limit: average longer, or measure a wider span.")
 
 
 def _limits(table: LimitsTable, keys: dict[str, tuple[str, str]]) -> Iterator[Limit]:
@@ -77,8 +78,8 @@ def _check_parameter(limit: Limit, fit: Fit, evidence: Evidence) -> Check:
     if result.value is None or result.low is None:
         doubts.append(Doubt(math.inf, 0, _NOT_SHOWN))
         return limit.judge(in_db(result.high), doubts, in_unit=in_unit, is_bound=True)
-    value_db = in_db(result.value)
-    interval = Doubt(value_db - in_db(result.low), in_db(result.high) - value_db, _LOOSE)
+    value_db, wider = in_db(result.value), errors_to_pass(evidence.trace) / ERRORS_TO_PASS
+    interval = Doubt(wider * (value_db - in_db(result.low)), wider * (in_db(result.high) - value_db), _LOOSE)
     return limit.judge(value_db, [*doubts, interval], in_unit=in_unit)
 
 

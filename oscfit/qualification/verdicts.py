@@ -3,14 +3,27 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from oscfit.estimate import Estimate
 
 Verdict = Literal["pass", "fail", "inconclusive"]
-Advice = str | Callable[[float], str]
+Remedy = Literal["longer", "finer"]
 _ROUNDING = 1e-9
 _MOST_REASONS = 2
+
+
+class Again(NamedTuple):
+    """Advice to measure again, with more averages or a finer RBW.
+
+    Words that are a function get the factor by which the doubt must shrink.
+    """
+
+    remedies: tuple[Remedy, ...]
+    words: str | Callable[[float], str]
+
+
+Advice = str | Again
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,7 +32,8 @@ class Check:
 
     The true value lies between `low` and `high`; an end that the trace leaves open is None. `offset_hz` is where the
     margin is worst. If the data give no value but only a bound, `bound` holds that, and the margin is the bound's.
-    `band_hz` is the band of a spur limit or a jitter limit.
+    `band_hz` is the band of a spur limit or a jitter limit. If only scatter or resolution leaves the check
+    inconclusive, `remedies` says how to measure again.
     """
 
     name: str
@@ -37,9 +51,10 @@ class Check:
     low: float | None = None
     high: float | None = None
     band_hz: tuple[float, float] | None = None
+    remedies: tuple[Remedy, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"band_hz": self.band_hz and list(self.band_hz)}
+        return asdict(self) | {"band_hz": self.band_hz and list(self.band_hz), "remedies": list(self.remedies)}
 
     def __repr__(self) -> str:
         margin = "" if self.margin is None else f", margin {self.margin:+.3g} {self.margin_unit}"
@@ -48,10 +63,7 @@ class Check:
 
 @dataclass(frozen=True)
 class Doubt:
-    """One reason why the truth may lie `below_db` under a result or `above_db` over it, and what would remove it.
-
-    Advice that is a function gets the factor by which the doubt must shrink.
-    """
+    """One reason why the truth may lie `below_db` under a result or `above_db` over it, and what would remove it."""
 
     below_db: float
     above_db: float
@@ -104,6 +116,7 @@ class Limit:
             reason=self._advice(result_db, doubts, in_unit) if verdict == "inconclusive" else "",
             low=low,
             high=high,
+            remedies=self._remedies(result_db, doubts, in_unit) if verdict == "inconclusive" else (),
         )
 
     def unjudged(self, reason: str) -> Check:
@@ -135,10 +148,25 @@ class Limit:
         for rank, (size_db, doubt) in enumerate(largest_first):
             room_db = abs(limit_db - result_db) - sum(other_db for other_db, _ in largest_first[rank + 1 :])
             factor = size_db / room_db if room_db > 0 else math.inf
-            advice.append(doubt.advice(factor) if callable(doubt.advice) else doubt.advice)
+            words = doubt.advice if isinstance(doubt.advice, str) else doubt.advice.words
+            advice.append(words if isinstance(words, str) else words(factor))
             if room_db >= 0 or doubt.below_db == doubt.above_db == math.inf:  # then the rest is beside the point
                 break
         return " ".join(list(dict.fromkeys(advice))[:_MOST_REASONS])
+
+    def _remedies(
+        self, result_db: float, doubts: Sequence[Doubt], in_unit: Callable[[float], float]
+    ) -> tuple[Remedy, ...]:
+        """There are none if the doubts that no new measurement removes would reach the limit by themselves."""
+        room_db = self._in_db(in_unit) - result_db
+        sizes_db = [(doubt.above_db if room_db >= 0 else doubt.below_db, doubt.advice) for doubt in doubts]
+        if sum(size_db for size_db, advice in sizes_db if isinstance(advice, str)) > abs(room_db):
+            return ()
+        curable = [(size_db, advice) for size_db, advice in sizes_db if isinstance(advice, Again)]
+        largest_db = max((size_db for size_db, _ in curable), default=0)
+        return tuple(
+            sorted({way for size_db, advice in curable if size_db >= largest_db / 3 for way in advice.remedies})
+        )
 
     def _in_db(self, in_unit: Callable[[float], float]) -> float:
         """The limit on the scale of the doubts, by bisection."""

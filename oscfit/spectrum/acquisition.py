@@ -24,9 +24,11 @@ class Acquisition:
     wrong_input_level: bool = False  # the analyzer reported an overload or an underload
     rbw_steps_hz: tuple[tuple[float, float], ...] = ()  # each RBW, after the offset from which it holds
     rbw_percent: float = 0.0  # of the offset, where no steps are stated
+    attempt: float = 0  # which it is, from 1, of measurements that were repeated until one gave a verdict
 
     def __post_init__(self) -> None:
         require_within("The RBW", self.rbw_percent, 0, 100, "%")
+        require_within("The attempt", self.attempt, 0, 1000)
         for _, rbw_hz in self.rbw_steps_hz:
             require_within("The RBW", rbw_hz, 1e-6, 1e10, "Hz")
 

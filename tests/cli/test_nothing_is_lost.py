@@ -101,7 +101,7 @@ def test_a_failed_measurement_names_the_recording_that_it_replaced(cli):
 
 
 def test_the_demo_keeps_any_trace_but_its_own(monkeypatch):
-    monkeypatch.setattr(demo, "qualify", lambda *_, **__: None)
+    monkeypatch.setattr(demo, "qualify", lambda trace, **_: oscfit.qualify(trace))
     monkeypatch.setattr(demo, "write_report", lambda *_, **__: None)
     shutil.copy(PLL, "demo.csv")
     kept = []

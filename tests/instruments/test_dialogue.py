@@ -60,7 +60,7 @@ def test_a_driver_that_departs_from_the_recording_is_caught(tmp_path):
         replay(tmp_path / "log")
 
 
-@pytest.mark.parametrize("text", ["", "1,2", "[1]", '{"oscfit-dialogue": 2}', '{"oscfit-dialogue": 1}\n{"send": 1}'])
+@pytest.mark.parametrize("text", ["", "1,2", "[1]", '{"oscfit-dialogue": 3}', '{"oscfit-dialogue": 1}\n{"send": 1}'])
 def test_what_is_no_dialogue_is_refused(text, tmp_path):
     (tmp_path / "log").write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match="not a recording"):

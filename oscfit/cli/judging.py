@@ -1,0 +1,135 @@
+"""What `report` and `measure` share: the options of a verdict and its report, and the files that they give."""
+
+import os
+import shlex
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from oscfit.cli import output
+from oscfit.cli.flags import lot_with_flags
+from oscfit.cli.options import LinkOptions, band_hz, panel
+from oscfit.errors import InputError
+from oscfit.files import write_whole
+from oscfit.link import DEFAULT_LINK
+
+if TYPE_CHECKING:
+    from oscfit.qualification.lot import Lot
+    from oscfit.reporting.details import Details
+
+SpecFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The limits: a spec in TOML, or a mask as a table.")
+]
+SummaryFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Also write a row for each unit, as CSV or .xlsx.")
+]
+JitterBands = Annotated[
+    list[str] | None,
+    typer.Option(metavar="LO:HI", help="Also give the jitter in this band, such as 1k:1M. Repeat it for more."),
+]
+Validate = Annotated[bool, typer.Option("--validate", help="Also simulate the link: about 10 s a unit.")]
+_LONGEST_COMMAND = 600
+_option = panel("On the report")
+
+
+@dataclass(frozen=True)
+class DetailOptions:
+    lab: Annotated[Path | None, _option("FILE", "The lab's name, address, approver and calibrations, in TOML.")] = None
+    number: Annotated[str, _option("TEXT", "The report's number.")] = ""
+    customer: Annotated[str, _option("TEXT", "Whom the report is for.")] = ""
+    device: Annotated[str, _option("TEXT", "The device's name. Default: the trace's.")] = ""
+    serial: Annotated[str, _option("TEXT", "The serial or lot number.")] = ""
+    conditions: Annotated[
+        list[str] | None, _option("NAME=VALUE", 'Such as "Temperature=25 °C". Repeat it for more.', "--condition")
+    ] = None
+    operator: Annotated[str, _option("TEXT", "Who measured.")] = ""
+    instrument: Annotated[str, _option("TEXT", "The analyzer, where the file does not name it.")] = ""
+    measured: Annotated[str | None, _option("YYYY-MM-DD", "The date of measurement, where the file has none.")] = None
+    notes: Annotated[str, _option("TEXT", "Anything else that the reader should know.")] = ""
+    logo: Annotated[Path | None, _option("FILE", "A PNG, JPEG or SVG picture for page one.")] = None
+    date: Annotated[str | None, _option("YYYY-MM-DD", "The report's date. Default: today.")] = None
+
+    def checked(self) -> "Details":
+        from oscfit.formats.paths import one_path
+        from oscfit.reporting.details import Details
+
+        files = {"lab": self.lab and one_path(self.lab), "logo": self.logo and one_path(self.logo)}
+        given: dict[str, Any] = vars(self) | files | {"conditions": self.conditions or ()}
+        return Details.checked(**given, command=_command(sys.argv[1:]))
+
+
+def qualify_arguments(
+    spec: Path | None, link: LinkOptions, fit_band: str | None, jitter_bands: list[str] | None, seed: int
+) -> dict[str, Any]:
+    from oscfit.qualification.spec_file import read_spec
+    from oscfit.qualification.unit import spec_link
+
+    limits = read_spec(spec) if spec else None
+    return {
+        "spec": limits,
+        "link": link.link(spec_link(limits) or DEFAULT_LINK) if link.given() else None,
+        "fit_band_hz": band_hz(fit_band, "--fit-band"),
+        "jitter_bands_hz": [band_hz(text, "--jitter-band") for text in jitter_bands or ()],
+        "seed": seed,
+    }
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """The report and the summary. Neither may be one of the `others` that the command reads or writes."""
+
+    pdf: Path | None
+    summary: Path | None
+    details: "Details"
+    others: list[Path | None]
+
+    def require_safe(self) -> None:
+        from oscfit.formats.outputs import require_safe_output
+
+        if self.pdf and self.pdf.suffix.lower() != ".pdf":
+            raise InputError(f"The report {self.pdf} must be named .pdf.")
+        taken = {os.path.realpath(path) for path in (*self.others, self.details.logo) if path}
+        for path in filter(None, (self.pdf, self.summary)):
+            if os.path.realpath(path) in taken:
+                raise InputError(
+                    f"Cannot write {path}: this command also reads or writes it. Choose another name or folder."
+                )
+            taken.add(os.path.realpath(path))
+        if self.pdf:
+            require_safe_output(self.pdf, "PDF")
+        if self.summary:
+            require_safe_output(self.summary, "summary")
+
+    def write(self, lot: "Lot") -> "Lot":
+        """Gives the lot as it was reported."""
+        from oscfit.reporting.report import write_lot_report
+
+        lot = lot_with_flags(self.details.with_calibration(lot))
+        self.require_safe()  # again, since someone may have opened one of the files meanwhile
+        if self.pdf:
+            with output.progress_bar("Writing the report"):
+                write_lot_report(lot, self.pdf, self.details, as_unit=len(lot.units) == 1)
+        if self.summary:
+            from oscfit.qualification.summary import summary_csv, summary_xlsx
+
+            as_bytes = summary_xlsx if self.summary.suffix.lower() == ".xlsx" else summary_csv
+            write_whole(self.summary, as_bytes(lot.to_dataframe()))
+        return lot
+
+
+def _command(arguments: list[str]) -> str:
+    """The command without the options that leave the report as it is, so that they leave its bytes as they are."""
+    with_value, kept, words = ("-o", "--output", "--summary", "--workers"), ["oscfit"], iter(arguments)
+    for word in words:
+        if word in with_value:
+            next(words, None)
+        elif word not in ("--json", "--all-warnings") and not word.startswith(
+            ("-o", *(f"{flag}=" for flag in with_value))
+        ):
+            kept.append(word)
+    command = shlex.join(kept)
+    half = _LONGEST_COMMAND // 2
+    return command if len(command) <= _LONGEST_COMMAND else f"{command[:half]} … {command[-half:]}"
