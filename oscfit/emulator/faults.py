@@ -15,7 +15,17 @@ _OF_CONNECTIONS: tuple[str, ...] = ()
 
 # Only the families that have the fault in reality act on these.
 
-_OF_SPECTRUM_ANALYZERS: tuple[str, ...] = ()
+_OF_SPECTRUM_ANALYZERS = (
+    "dead-port",
+    "silent-sweep",
+    "left-sensitive",
+    "overload",
+    "left-in-max-hold",
+    "no-error-queue",
+    "ignored-settings",
+    "ignored-trigger",
+    "short-reply",
+)
 
 _OF_PHASE_NOISE_ANALYZERS: tuple[str, ...] = ()
 

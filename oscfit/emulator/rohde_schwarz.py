@@ -35,6 +35,9 @@ class _RsSpectrum(Swept):
             "~[SENSe]:SWEep[:WINDow1]:POINts": self.points_setting(100_001),
             "~[SENSe]:AVERage1:COUNt": Setting("averages", count(0, 200_000, strict=True), 0),
             "~INPut1:ATTenuation": Setting("attenuation_db", Number(0, 79, "dB"), 10.0),
+            "INPut1:ATTenuation:AUTO": Setting("attenuation_db_auto", SWITCH, True),
+            "INPut1:GAIN:STATe": Setting("preamplifier", SWITCH, False),
+            "STATus:QUEStionable:POWer:CONDition?": lambda: 5 * self.overloaded,
             "~UNIT1:POWer": POWER_UNIT,
         }
 

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from oscfit.emulator.bench import EmulatedBench
+from oscfit.emulator.bench import CARRIER_DBM, EmulatedBench
 from oscfit.emulator.grammar import FREQUENCY, LEVEL, SWITCH, Choice, CommandError, Number, count, ladder
 from oscfit.emulator.panel import NOT_A_NUMBER, Application, Array, Setting, Table
 from oscfit.emulator.phase_noise import as_float32
@@ -14,10 +14,11 @@ from oscfit.spectrum import FloatArray, Trace
 
 POWER_UNIT = Setting("unit", Choice("DBM|DBMV|DBUV|V|W"), "DBM")
 _DBM_TO_DBV = 10 * math.log10(50e-3)  # into 50 Ω
-_COUPLED = ("rbw_hz", "vbw_hz", "sweep_s")
+_COUPLED = ("rbw_hz", "vbw_hz", "sweep_s", "attenuation_db")
 _HOLDS: dict[str, Method] = {"MAXH": "max", "MINH": "min"}
 _DETECTORS: dict[str, Method] = {"POS": "max", "NORM": "max", "APE": "max", "NEG": "min", "SAMP": "sample"}
 _RMS_DETECTORS = ("RMS", "RAV")
+_SENSITIVE = {"reference_dbm": -30.0, "attenuation_db": 0.0, "attenuation_db_auto": False, "preamplifier": True}
 
 
 class Swept(Application):
@@ -27,6 +28,7 @@ class Swept(Application):
     preset_points = 1001
     bandwidth_node = "BANDwidth|BWIDth"
     peak_search = "CALCulate1:MARKer1:MAXimum[:PEAK]"
+    reference_level = "~DISPlay[:WINDow1]:TRACe1:Y[:SCALe]:RLEVel"
     # `screens`: the start settings for each `averaging`. `linear_values`: the values that `log_only` refuses.
     screens: ClassVar[dict[str, dict[str, Any]]]
     linear_values: ClassVar[tuple[str, ...]]
@@ -53,6 +55,16 @@ class Swept(Application):
         """That of a Gaussian filter, for vendors that give no figure."""
         return 1.065
 
+    @property
+    def overloaded(self) -> bool:
+        return self._clipping_dbm < CARRIER_DBM
+
+    @property
+    def _clipping_dbm(self) -> float:
+        """The IF clips 5 dB above the reference level, and the mixer at 0 dBm behind a preamplifier of 20 dB."""
+        settings = self.settings
+        return float(min(settings["reference_dbm"] + 5, settings["attenuation_db"] - 20 * settings["preamplifier"]))
+
     def commands(self) -> Table:
         frequency, bandwidth = Number(0, self.top_hz, "Hz"), f"[SENSe]:{self.bandwidth_node}"
         return {
@@ -73,8 +85,10 @@ class Swept(Application):
             "CALCulate1:MARKer1:X": Setting("marker_hz", FREQUENCY, 0.0),
             "CALCulate1:MARKer1:Y?": self._marker_level,
             "~CALCulate1:MARKer1[:STATe]": Setting("marker", SWITCH, False),
-            "~DISPlay[:WINDow1]:TRACe1:Y[:SCALe]:RLEVel": Setting("reference_dbm", LEVEL, 0.0),
-            "~[SENSe]:POWer[:RF]:ATTenuation": Setting("attenuation_db", Number(0, 70, "dB"), 10.0),
+            self.reference_level: Setting("reference_dbm", LEVEL, 0.0),
+            "[SENSe]:POWer[:RF]:ATTenuation": Setting("attenuation_db", Number(0, 70, "dB"), 10.0),
+            "[SENSe]:POWer[:RF]:ATTenuation:AUTO": Setting("attenuation_db_auto", SWITCH, True),
+            "[SENSe]:POWer[:RF]:GAIN[:STATe]": Setting("preamplifier", SWITCH, False),
         }
 
     def points_setting(self, most: int) -> Setting:
@@ -84,6 +98,10 @@ class Swept(Application):
         super().prepare()
         points = self.settings["points"]
         self.settings |= self.screens["log" if self.bench.log_only else self.bench.averaging]
+        if self.bench.fault in ("left-sensitive", "overload"):
+            self.settings |= _SENSITIVE
+        if self.bench.fault == "left-in-max-hold":
+            self.settings["trace_mode"] = "MAXH"
         self.change("rbw_hz", 1e3)
         self._tune(self.bench.carrier_hz, round((points - 1) * 1e3 / 3, -3))
         self.change("sweep_s", round(0.05 * (points - 1), 3))
@@ -92,10 +110,14 @@ class Swept(Application):
     def change(self, name: str, value: Any) -> None:
         if self.bench.log_only and value in self.linear_values:
             raise CommandError(-224)
+        if self.bench.fault == "overload" and name in _SENSITIVE and name != "reference_dbm":
+            return
         super().change(name, value)
         settings = self.settings
         if name in _COUPLED:
             settings[f"{name}_auto"] = False
+        if settings["attenuation_db_auto"]:
+            settings["attenuation_db"] = max(settings["reference_dbm"] + 10, 10.0)
         if name == "start_hz":
             settings["stop_hz"] = max(settings["stop_hz"], value + 10)
         if name == "stop_hz":
@@ -109,7 +131,8 @@ class Swept(Application):
 
     def measure(self) -> None:
         self.frequency_hz = self._grid()
-        self.level_dbm = as_float32(self._signal_path().sweep_dbm(self.bench, self.frequency_hz))
+        level_dbm = self._signal_path().sweep_dbm(self.bench, self.frequency_hz)
+        self.level_dbm = as_float32(np.minimum(level_dbm, self._clipping_dbm))
         if self.bench.last_level_dbc_hz is not None:
             self.level_dbm[-1] = self.bench.last_level_dbc_hz
         if self.bench.fault == "no-data":

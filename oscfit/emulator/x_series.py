@@ -53,6 +53,7 @@ class _XSeriesSpectrum(Swept):
             "TRACe[:DATA]?": lambda name: self.trace(name, digits=6),
             "~TRACe1:TYPE": Setting("trace_mode", Choice("WRITe|AVERage|MAXHold|MINHold"), "WRIT"),
             "~[SENSe]:AVERage:COUNt": Setting("averages", count(1, 10_000), 100),
+            "STATus:QUEStionable:INTegrity:CONDition?": lambda: 16 * self.overloaded,
             "~UNIT:POWer": POWER_UNIT,
             **_results(self, "SANalyzer1", self._pairs),
         }

@@ -25,6 +25,7 @@ _OVERLAP = 1.1  # each piece reaches into the next, so that a spur at a round of
 _MAX_SWEEPS = 10  # by default; fewer if the scatter is already as low as ten would make it
 _QUIET_SCATTER_DB = 1.4
 _DRIFT_RBWS = 3
+_POINTS_PER_RBW = 2  # with fewer, a spur can fall between two points
 
 
 class SweepSource(Protocol):
@@ -34,7 +35,7 @@ class SweepSource(Protocol):
     def set_reference_level(self, carrier_dbm: float) -> None: ...
     def detect_peaks(self) -> None: ...
     def detect_noise(self) -> None: ...
-    def tune(self, centre_hz: float, span_hz: float, rbw_hz: float) -> None: ...
+    def tune(self, centre_hz: float, span_hz: float, rbw_hz: float) -> float: ...  # gives the RBW that it took
     def sweep(self) -> Sweep: ...
 
 
@@ -45,7 +46,7 @@ class _Piece(NamedTuple):
 
 
 def measure_directly(source: SweepSource, request: Request, progress: Progress) -> Trace:
-    carrier_hz, carrier_dbm = _find_carrier(source, request)
+    carrier_hz, carrier_dbm, points = _find_carrier(source, request)
     stop_hz = min(request.stop_hz or max(_STOP_HZ, 10 * (request.start_hz or 0)), WIDEST_FRACTION * carrier_hz)
     start_hz = request.start_hz or min(_START_HZ, stop_hz / 10)
     if start_hz >= stop_hz:
@@ -58,8 +59,12 @@ def measure_directly(source: SweepSource, request: Request, progress: Progress) 
     for index, low_hz in enumerate(reversed(edges_hz)):  # from far to near, each sweep centring the next
         progress(index, len(edges_hz))
         reach_hz = min(_OVERLAP * max(min(10 * low_hz, stop_hz), 2 * low_hz), 1.04 * WIDEST_FRACTION * carrier_hz)
-        source.tune(carrier_hz, 2 * reach_hz, min(low_hz / CLOSEST_RBWS, _WIDEST_RBW_HZ))
-        sweeps = _repeat(source, request.averages)
+        rbw_hz = min(low_hz / CLOSEST_RBWS, _WIDEST_RBW_HZ)
+        if request.rbw_percent and (wanted_hz := _step_below(low_hz * request.rbw_percent / 100)) < rbw_hz:
+            sweeps = _in_parts(source, carrier_hz, 2 * reach_hz, wanted_hz, points, request.averages)
+        else:
+            source.tune(carrier_hz, 2 * reach_hz, rbw_hz)
+            sweeps = _repeat(source, request.averages)
         try:
             pieces.append(_piece(sweeps, carrier_dbm))
         except InputError:
@@ -72,8 +77,11 @@ def measure_directly(source: SweepSource, request: Request, progress: Progress) 
     return replace(joined, warnings=merged(joined.warnings, caveats))
 
 
-def _find_carrier(source: SweepSource, request: Request) -> tuple[float, float]:
-    """Zoom in on the strongest line. Its power is read with the peak detector, in a filter that holds all of it."""
+def _find_carrier(source: SweepSource, request: Request) -> tuple[float, float, int]:
+    """The strongest line's frequency and power, and the number of points in a sweep.
+
+    The power is read with the peak detector, in a filter that holds all of it.
+    """
     source.detect_peaks()
     if request.carrier_hz:
         edges_hz = [0.95 * request.carrier_hz, 1.05 * request.carrier_hz]
@@ -96,7 +104,7 @@ def _find_carrier(source: SweepSource, request: Request) -> tuple[float, float]:
             break
     if powers_dbm[0] < peak_dbm - CARRIER_PROMINENCE_DB:
         raise no_carrier(f"a signal near {format_si(sweep.peak_hz, 'Hz', 6)} was gone in a narrower sweep")
-    return sweep.peak_hz, max(powers_dbm)
+    return sweep.peak_hz, max(powers_dbm), len(sweep.level_dbm)
 
 
 def _look(source: SweepSource, low_hz: float, high_hz: float) -> Sweep:
@@ -120,6 +128,34 @@ def _repeat(source: SweepSource, averages: int | None) -> list[Sweep]:
     while len(sweeps) < (averages or _MAX_SWEEPS) and (averages or _mean(sweeps).scatter_db > _QUIET_SCATTER_DB):
         sweeps.append(source.sweep())
     return sweeps
+
+
+def _in_parts(
+    source: SweepSource, centre_hz: float, span_hz: float, rbw_hz: float, points: int, averages: int | None
+) -> list[Sweep]:
+    """Sweeps of a span that may need more points than the analyzer has, each made of narrower ones side by side."""
+    taken_hz = source.tune(centre_hz, span_hz, rbw_hz)
+    each_side = math.ceil((span_hz * _POINTS_PER_RBW / taken_hz / (points - 1) - 1) / 2)
+    part_hz = 2 * math.ceil(span_hz / (2 * each_side + 1) / 2)  # some analyzers tune in whole hertz
+    parts: dict[int, list[Sweep]] = {}
+    for place in sorted(range(-each_side, each_side + 1), key=abs):  # the carrier's part sets the number of sweeps
+        source.tune(round(centre_hz) + place * part_hz, part_hz, rbw_hz)
+        parts[place] = _repeat(source, len(parts[0]) if parts else averages)
+    return [_side_by_side(row) for row in zip(*(parts[place] for place in sorted(parts)), strict=True)]
+
+
+def _side_by_side(parts: tuple[Sweep, ...]) -> Sweep:
+    for left, right in pairwise(parts):
+        if abs(right.frequency_hz[0] - left.frequency_hz[-1]) > left.step_hz / 2 or right.rbw_hz != left.rbw_hz:
+            raise InstrumentError(
+                "The analyzer did not take the centre and span that a narrow RBW needs. If the carrier is near the end "
+                "of its range, lower `stop_hz`. Otherwise raise `rbw_percent`."
+            )
+    return replace(
+        parts[0],
+        frequency_hz=np.concatenate([parts[0].frequency_hz[:1], *(part.frequency_hz[1:] for part in parts)]),
+        level_dbm=np.concatenate([parts[0].level_dbm[:1], *(part.level_dbm[1:] for part in parts)]),
+    )
 
 
 def _mean(sweeps: list[Sweep]) -> Sweep:

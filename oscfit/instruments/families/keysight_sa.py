@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from oscfit.instruments.families.front_end import InputCommands
 from oscfit.instruments.families.n9068 import X_SERIES
 from oscfit.instruments.families.swept import SweptAnalyzer
 from oscfit.spectrum.sweep import Sweep, keysight_factor
@@ -15,6 +16,13 @@ class KeysightSa(SweptAnalyzer):
     detector = "DET:TRAC"
     trace_mode = "TRAC1:TYPE"
     noise_detectors = (("DET:TRAC AVER", "AVER:TYPE RMS"), ("DET:TRAC AVER", "AVER:TYPE LOG"))
+    video_filter_is_linear = True
+    input_commands = InputCommands(
+        preamplifier_is_option=True,
+        status="STAT:QUES:INT:COND?",
+        faults={16: "ADC overload"},
+        other_bits_are_fatal=True,
+    )
 
     def on_screen(self) -> bool:
         return super().on_screen() and self.scpi.may_be("CONF?", "SAN")

@@ -1,7 +1,9 @@
 """Rohde & Schwarz FSx analyzers as plain spectrum analyzers."""
 
+import re
 from dataclasses import replace
 
+from oscfit.instruments.families.front_end import InputCommands
 from oscfit.instruments.families.rs_phase_noise import MAKER
 from oscfit.instruments.families.swept import SweptAnalyzer
 from oscfit.instruments.numbers import LITTLE_ENDIAN
@@ -17,6 +19,18 @@ class RsSa(SweptAnalyzer):
     detector = "DET"
     trace_mode = "DISP:TRAC1:MODE"
     noise_detectors = (("DET RMS", "AVER:TYPE POW"), ("DET RMS",))
+    video_filter_is_linear = True
+
+    @property
+    def input_commands(self) -> InputCommands:
+        is_small = re.search(r",\s*FS[HC]", self.port.identity, re.IGNORECASE)  # not known to have the register
+        return InputCommands(
+            attenuation="INP:ATT",
+            preamplifier="INP:GAIN:STAT",
+            preamplifier_is_option=True,
+            status=None if is_small else "STAT:QUES:POW:COND?",
+            faults={1: "RF overload", 4: "IF overload", 8: "an overload that disconnected its input"},
+        )
 
     def on_screen(self) -> bool:
         if self.scpi.setting("INST:SEL?") is not None:
