@@ -5,10 +5,11 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from oscfit.emulator.device import Answer, Device, Response
+from oscfit.emulator.device import Answer, Device, Response, delay
 
 _LONGEST_LINE = 4096
 _MOST_WAITING_LINES = 10_000
+_SPLIT_S = 0.05
 _JUNK = b"\x15?~x\x07"
 
 
@@ -80,7 +81,14 @@ class Connection:
                 self.held, answer = None, done.value
         if answer.data:
             self.unsent = memoryview(self._on_the_wire(answer))
+            if self._device.bench.fault == "split-reply":
+                self.unsent, self.held = self.unsent[:1], self._send_later(self.unsent[1:])
         return True
+
+    def _send_later(self, rest: memoryview) -> Response:
+        yield from delay(_SPLIT_S)
+        self.unsent = rest
+        return Answer(b"")
 
     def _on_the_wire(self, answer: Answer) -> bytes:
         data, fault = answer.data, self._device.bench.fault if answer.holds_levels else None

@@ -1,5 +1,6 @@
 """What the server needs of an analyzer, whatever its language."""
 
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Generator
 from dataclasses import dataclass
@@ -19,6 +20,13 @@ class Answer:
 
 # Yields for as long as a command holds up its connection.
 Response: TypeAlias = Generator[None, None, Answer]
+
+
+def delay(seconds: float) -> Generator[None, None, None]:
+    """Hold up a connection."""
+    until = time.monotonic() + seconds
+    while time.monotonic() < until:
+        yield
 
 
 class Device(ABC):

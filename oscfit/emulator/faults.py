@@ -11,7 +11,7 @@ _OF_ANY_ANALYZER = (
     "no-data",
 )
 
-_OF_CONNECTIONS: tuple[str, ...] = ()
+_OF_CONNECTIONS = ("slow-reply", "split-reply", "refused-trigger", "ignored-trigger")
 
 # Only the families that have the fault in reality act on these.
 

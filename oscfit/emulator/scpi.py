@@ -1,16 +1,20 @@
 """An SCPI instrument: common commands, the error queue, data formats and its applications."""
 
+import time
 from collections import deque
 from collections.abc import Generator
 from typing import Any
 
 from oscfit.emulator.bench import EmulatedBench
-from oscfit.emulator.device import Answer, Device, Response, comma_list
-from oscfit.emulator.grammar import Choice, CommandError, count, message_units
+from oscfit.emulator.device import Answer, Device, Response, comma_list, delay
+from oscfit.emulator.grammar import Choice, CommandError, count, header_regex, message_units
 from oscfit.emulator.panel import Application, Array, Panel, Setting, Table, Value, Wait, call
 
 BYTE_ORDER = Setting("byte_order", Choice("NORMal|SWAPped"), "NORM")
 _QUEUE_LENGTH = 32
+_TRIGGERS = "INITiate[:IMMediate]", "INITiate:PN1[:IMMediate]", "INITiate:LPLot"
+_SLOW_REPLY_S = 2.2
+_PROMPT_POLL_S = 0.5
 _EVENT_BITS = {1: 32, 2: 16, 4: 4}  # IEEE 488.2: command, execution and query errors, by the code's hundreds
 
 
@@ -27,6 +31,8 @@ class ScpiDevice(Panel, Device):
         self.queue: deque[CommandError] = deque()
         self._events = 0
         self._completion_wanted = False
+        self._busy_for_a_poll_until = 0.0
+        self._slow_reply_due = bench.fault == "slow-reply"
         self.applications = applications
         for application in self.applications.values():
             application.prepare()
@@ -126,7 +132,12 @@ class ScpiDevice(Panel, Device):
         handler = self.handler(header) or self.application.handler(header)
         if handler is None:
             raise CommandError(-113)
+        if self._slow_reply_due and header_regex("SYSTem:ERRor[:NEXT][:ALL]?").fullmatch(header):
+            self._slow_reply_due = False
+            yield from delay(_SLOW_REPLY_S)
         try:
+            if any(header_regex(trigger).fullmatch(header) for trigger in _TRIGGERS) and not self._takes_trigger():
+                return None
             reply = call(handler, parameters)
             while isinstance(reply, Wait):
                 self.advance()
@@ -141,7 +152,16 @@ class ScpiDevice(Panel, Device):
             return None
         return reply
 
+    def _takes_trigger(self) -> bool:
+        if self.bench.fault == "refused-trigger":
+            raise CommandError(-213, "Init ignored")
+        if self.bench.fault == "ignored-trigger":
+            return False
+        self._busy_for_a_poll_until = 0.0 if self.application.free_running else time.monotonic() + _PROMPT_POLL_S
+        return True
+
     def _clear(self) -> None:
+        self._busy_for_a_poll_until = 0.0
         self.queue.clear()
         self._events, self._completion_wanted = 0, False
 
@@ -149,7 +169,9 @@ class ScpiDevice(Panel, Device):
         self._completion_wanted = True
 
     def _take_events(self) -> int:
-        events, self._events = self._events, 0
+        """However short the sweep, a poll right after its trigger finds it running, so that a seed gives one result."""
+        withheld = self._events & 1 if time.monotonic() < self._busy_for_a_poll_until else 0
+        events, self._events, self._busy_for_a_poll_until = self._events - withheld, withheld, 0.0
         return events
 
 

@@ -172,6 +172,10 @@ def emulate(
         - "stale-reply": the query for the levels gets the previous reply again. From then on, replies lag by one.
         - "garbled-reply": junk in the block header of the levels, or within their text.
         - "no-data": 9.91e37; -999 (N9068), empty blocks (APPH), `Data not ready` (HA7062), NaN rows (5120A).
+        - "slow-reply": the first reply from the error queue takes 2.2 s.
+        - "split-reply": each reply pauses for 50 ms after its first byte, as it may on a serial line.
+        - "refused-trigger": an SCPI analyzer refuses to sweep (error -213), and keeps its old trace.
+        - "ignored-trigger": the same without an error, so `*OPC` reports the end at once.
     port : int
         The TCP port. 0 takes a free one.
     points : int, optional

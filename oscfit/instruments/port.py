@@ -10,13 +10,18 @@ from oscfit.errors import InstrumentError
 from oscfit.instruments.transport import Transport
 from oscfit.progress import Progress, no_progress
 
-BRIEF_S = 1.0  # how long to wait for a reply that is optional
+BRIEF_S = 1.0  # how long to wait where silence decides nothing
+_GLANCE_S = 0.02
 _FINAL_READS = 8
 _MAX_REPLY_BYTES = 32_000_000
 _BLOCK_START = re.compile(rb"\s*#([1-9])")
 _WHOLE_LINE = re.compile(rb"\n")
 RECORD_ADVICE = "To find the cause, `record` saves every command and reply."
 _RETRY = f"Close other programs that use the instrument, check the cable, and try again. {RECORD_ADVICE}"
+_SLOW_OR_UNKNOWN = (
+    "It did not report the query as unknown, so it may only be slow: raise `io_timeout_s`. If that does not help, "
+    "connect by a raw socket (TCPIP::host::5025::SOCKET), where the order of the replies shows an unknown query."
+)
 
 
 class Reply(NamedTuple):
@@ -49,6 +54,8 @@ class Port:
         self.timeout_s = timeout_s
         self.replays_version_1 = replays_version_1
         self.io_timeout_s = min(io_timeout_s, timeout_s)
+        self.is_stream = transport.is_stream
+        self.measurement = 0  # counts them, so that nothing is carried over from one that failed
         self.identity = ""
         self.identity_query = "*IDN?"
         self._buffer = bytearray()
@@ -58,6 +65,7 @@ class Port:
     def begin(self, progress: Progress, timeout_s: float | None = None) -> None:
         """Start the clock of a measurement."""
         self._timeout_s = timeout_s or self.timeout_s
+        self.measurement += 1
         self.progress = progress
         self._began_s = self._transport.pause(0)
         self._cutoff = time.monotonic() + self._timeout_s + BRIEF_S  # for replies that trickle on without end
@@ -77,26 +85,28 @@ class Port:
             raise self.silence(command)
         return reply
 
-    def optional(self, command: str, *, slow: bool = False) -> Reply | None:
-        """The reply to a query that the instrument may ignore. A `slow` one may take until the deadline.
+    def optional(self, command: str, *, slow: bool = False, refused: Callable[[], bool] | None = None) -> Reply | None:
+        """The reply to a query, or None if the instrument provably ignored it. A `slow` one may take to the deadline.
 
-        Replies come in order, so ask for the identity next: if that arrives first, the query was ignored.
+        On a stream, replies come in order, so ask for the identity next: if that arrives first, the query was ignored.
+        On other buses that would discard a late reply, so only `refused` can tell, after the whole I/O timeout.
         """
-        stream = self._transport.is_stream
-        if slow and not stream:
+        if slow and not self.is_stream:
             self.write(command)
             return self.read_slow(command)
-        reply = self.ask(command, 0.02 if stream else 2 * BRIEF_S)
+        reply = self.ask(command, _GLANCE_S if self.is_stream else None)
         if reply is not None:
             return reply
         self.write(self.identity_query)
         reply = self.read_slow(command) if slow else self.read(command)
         if reply is None:
             raise self.silence(command)
-        if reply.text == self.identity:
+        if reply.text != self.identity:
+            self._require_identity(self.read(self.identity_query))
+            return reply
+        if self.is_stream or self.replays_version_1 or (refused and refused()):
             return None
-        self._require_identity(self.read(self.identity_query))
-        return reply
+        raise self.silence(command, _SLOW_OR_UNKNOWN)
 
     def confirm_in_step(self) -> None:
         """Prove that no stale reply has shifted the answers: the next one must be the identity."""
@@ -113,31 +123,26 @@ class Port:
 
     def read(self, command: str, wait_s: float | None = None) -> Reply | None:
         """One line or one definite-length block. None if nothing at all arrives within `wait_s`."""
-        if not self._reply_begins(command, wait_s):
-            return None
-        while not (header := _BLOCK_START.match(self._buffer)) and b"\n" not in self._buffer:
-            self._continue(command, None)
-        if header:
-            return Reply(command, self._block(command, header.end(), int(header[1])), is_block=True)
-        return Reply(command, self._take(self._buffer.index(b"\n") + 1))
+        return self._whole_reply(command) if self._reply_begins(command, self._limited(wait_s)) else None
 
     def read_slow(self, command: str, awaited: str = "") -> Reply:
         """A reply that comes only when the instrument has finished."""
         polls = self.polling(awaited or f"the reply to {command}", pause_s=0)  # raises at the deadline
-        return next(reply for _ in polls if (reply := self.read(command, 0.25)))
+        next(_ for _ in polls if self._reply_begins(command, self._slow_read_s()))
+        return self._whole_reply(command)
 
     def read_until(self, end: re.Pattern[bytes], command: str, wait_s: float | None = None) -> bytes | None:
         """Everything up to and including `end`. None after `wait_s` of silence; what had arrived is kept."""
         searched = 0
         while not (found := end.search(self._buffer, max(searched - 200, 0))):
             searched = len(self._buffer)
-            if not self._receive(command, None, wait_s):
+            if not self._receive(command, None, self._limited(wait_s)):
                 return None
         return self._take(found.end())
 
     def drain(self, quiet_s: float) -> bytes:
         """Whatever arrives until the line has been quiet for `quiet_s`."""
-        while self._receive("the greeting", None, quiet_s):
+        while self._receive("the greeting", None, self._limited(quiet_s)):
             pass
         return self._take(len(self._buffer))
 
@@ -172,7 +177,7 @@ class Port:
     def _read_pending_replies(self) -> None:
         """Take the replies still due. An instrument that cannot deliver them may drop the commands behind them."""
         with _connection("closing"):
-            for _ in range(_FINAL_READS if self._transport.is_stream else 0):
+            for _ in range(_FINAL_READS if self.is_stream else 0):
                 if not self._transport.receive(None, BRIEF_S / 4):
                     return
 
@@ -189,7 +194,21 @@ class Port:
         if reply.text != self.identity:
             raise reply.garbled("the identity")
 
-    def _reply_begins(self, command: str, wait_s: float | None) -> bool:
+    def _limited(self, wait_s: float | None) -> float:
+        return min(wait_s or self.io_timeout_s, self.io_timeout_s)
+
+    def _slow_read_s(self) -> float:
+        """Only a stream can be read in short steps. On other buses, a read that expires may lose its reply."""
+        return 0.25 if self.is_stream else max(self._cutoff - BRIEF_S - time.monotonic(), _GLANCE_S)
+
+    def _whole_reply(self, command: str) -> Reply:
+        while not (header := _BLOCK_START.match(self._buffer)) and b"\n" not in self._buffer:
+            self._continue(command, None)
+        if header:
+            return Reply(command, self._block(command, header.end(), int(header[1])), is_block=True)
+        return Reply(command, self._take(self._buffer.index(b"\n") + 1))
+
+    def _reply_begins(self, command: str, wait_s: float) -> bool:
         while self._buffer or self._receive(command, None, wait_s):
             if not self._line_feed_expected or self._buffer[0] not in b"\r\n":
                 self._line_feed_expected = False
@@ -211,17 +230,17 @@ class Port:
         return self._take(length)
 
     def _continue(self, command: str, count: int | None) -> None:
-        if not self._receive(command, count, None):
+        if not self._receive(command, count, self.io_timeout_s):
             raise InstrumentError(f"The reply to {command} broke off after {len(self._buffer)} bytes. {_RETRY}")
 
-    def _receive(self, command: str, count: int | None, wait_s: float | None) -> bool:
+    def _receive(self, command: str, count: int | None, wait_s: float) -> bool:
         remaining_s = self._cutoff - time.monotonic()
         if remaining_s <= 0:
             raise self._overdue(f"the reply to {command}")
         if len(self._buffer) > _MAX_REPLY_BYTES:
             raise Reply(command, self._take(100)).garbled("a shorter answer")
         with _connection(f"waiting for the {'rest of the ' if self._buffer else ''}reply to {command}"):
-            data = self._transport.receive(count, min(wait_s or self.io_timeout_s, self.io_timeout_s, remaining_s))
+            data = self._transport.receive(count, min(wait_s, remaining_s))
         self._buffer += data
         return bool(data)
 
@@ -236,7 +255,4 @@ def _connection(activity: str) -> Iterator[None]:
     try:
         yield
     except ConnectionError as error:
-        raise InstrumentError(
-            f"The connection failed while {activity}: {error}. Check the address, the port and the cable, that remote "
-            "control is enabled, and that no other program holds the instrument."
-        ) from error
+        raise InstrumentError(f"The connection failed while {activity}: {str(error).rstrip('.')}.") from error

@@ -9,7 +9,7 @@ class Transport(Protocol):
         """True for sockets and serial lines, where replies queue up. On other buses a new query discards the last."""
 
     def send(self, message: bytes) -> None:
-        """Raises ConnectionError where the connection is gone."""
+        """Raises ConnectionError, with the cause and what to check, where the connection is gone."""
 
     def receive(self, count: int | None, wait_s: float) -> bytes:
         """Up to `count` bytes, or without a count up to a line feed. Empty after `wait_s` of silence."""

@@ -1,56 +1,59 @@
 """A VISA session as a transport."""
 
+import math
+import re
 import select
 import socket
 import time
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
 
-import pyvisa
 from pyvisa.constants import ResourceAttribute, StatusCode
 from pyvisa.resources import MessageBasedResource, SerialInstrument, TCPIPSocket
 
-from oscfit.errors import InputError, InstrumentError
+from oscfit.instruments.buses import USB, Bus, bus_of
+from oscfit.instruments.opening import cause_of, open_resource, socket_of
 
 _CHUNK_BYTES = 1 << 16
 _SOCKET_SLICE_S = 0.01  # pyvisa-py hands over an unterminated reply after half of this
+_SERIAL_SLICE_S = 0.02
 _SERIAL_BAUD = 115_200  # Holzworth's, the only family with a serial port
+_BLOCK_START = re.compile(rb"\s*#[1-9]")
 
 
 class VisaTransport:
-    def __init__(self, resource: MessageBasedResource) -> None:
-        self._resource = resource
+    def __init__(self, resource: MessageBasedResource, bus: Bus, io_timeout_s: float) -> None:
+        self._resource, self._bus = resource, bus
+        self._io_timeout_s = max(io_timeout_s, 1.0)
         self._attributes: dict[ResourceAttribute, int] = {}
         self._opened_at = time.monotonic()
         self._is_socket = isinstance(resource, TCPIPSocket)
-        self.is_stream = self._is_socket or isinstance(resource, SerialInstrument)
+        self._is_serial = isinstance(resource, SerialInstrument)
+        self.is_stream = self._is_socket or self._is_serial
+        self._sends_line_feeds = False
         resource.read_termination = "\n"
         if isinstance(resource, SerialInstrument):
             resource.baud_rate = _SERIAL_BAUD
         if self._is_socket:
             self._set(ResourceAttribute.suppress_end_enabled, False)  # or a timeout would drop what had arrived
         # pyvisa-py can neither turn off Nagle's delay (40 ms after each setting) nor tell a hang-up from silence.
-        session = getattr(resource.visalib, "sessions", {}).get(resource.session)
-        interface = getattr(session, "interface", None)
-        self._socket = interface if isinstance(interface, socket.socket) else None
+        self._socket = socket_of(resource)
         if self._socket:
             self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     def send(self, message: bytes) -> None:
         try:
-            if not self._is_socket:
-                self._set(ResourceAttribute.timeout_value, 5000)  # the last read may have left a few milliseconds
+            if not self._is_socket:  # a busy instrument may hold up a command as long as a reply
+                self._set_timeout(self._io_timeout_s)
             self._resource.write_raw(message)
         except Exception as error:
-            raise ConnectionError(_cause(error)) from error
+            raise self._lost(cause_of(error)) from error
 
     def receive(self, count: int | None, wait_s: float) -> bytes:
         until = time.monotonic() + wait_s
-        while not (data := self._read(count, _SOCKET_SLICE_S if self._is_socket else wait_s)):
+        while not (data := self._read_some(count, until)):
             if self._hung_up():
-                raise ConnectionError("the instrument hung up")
+                raise self._lost("the instrument hung up")
             if time.monotonic() >= until:
                 break
         return data
@@ -60,15 +63,50 @@ class VisaTransport:
             time.sleep(seconds)
         return round(time.monotonic() - self._opened_at, 3)
 
+    def _read_some(self, count: int | None, until: float) -> bytes:
+        if self._is_socket:
+            return self._read(count, _SOCKET_SLICE_S)
+        return self._read_serial(count, until) if self._is_serial else self._read_message(count, until)
+
+    def _read_serial(self, count: int | None, until: float) -> bytes:
+        """Byte by byte, since pyvisa drops all that a read has collected when it times out."""
+        data = bytearray()
+        while byte := self._read(1, _SERIAL_SLICE_S):
+            data += byte
+            if len(data) == count or (count is None and byte == b"\n") or time.monotonic() >= until:
+                break
+        return bytes(data)
+
+    def _read_message(self, count: int | None, until: float) -> bytes:
+        """A text that ends with END alone is given its line feed.
+
+        pyvisa-py loses the reply to a VXI-11 read that the instrument overruns, so that read gets all the time there
+        is. Other reads are kept to the I/O timeout, because Ctrl-C cannot interrupt them.
+        """
+        data = self._read(count, min(until - time.monotonic(), math.inf if self._socket else self._io_timeout_s))
+        if count is not None or not 0 < len(data) < _CHUNK_BYTES or _BLOCK_START.match(data):
+            return data
+        if data.endswith(b"\n"):
+            self._sends_line_feeds = True
+            return data
+        may_be_cut_short = self._bus is USB and self._sends_line_feeds  # as a Siglent's replies can be
+        return data if may_be_cut_short else data + b"\n"
+
     def _read(self, count: int | None, wait_s: float) -> bytes:
+        until = time.monotonic() + wait_s
         try:
-            self._set(ResourceAttribute.timeout_value, max(round(1000 * wait_s), 1))
+            self._set_timeout(wait_s)
             self._set(ResourceAttribute.termchar_enabled, count is None)
             return self._resource.visalib.read(self._resource.session, min(count or _CHUNK_BYTES, _CHUNK_BYTES))[0]
         except Exception as error:  # each backend and bus raises its own kinds
-            if getattr(error, "error_code", None) == StatusCode.error_timeout:
+            code = getattr(error, "error_code", None)
+            overran = code == StatusCode.error_io and not self.is_stream and time.monotonic() >= until
+            if code == StatusCode.error_timeout or overran:
                 return b""
-            raise ConnectionError(_cause(error)) from error
+            raise self._lost(cause_of(error)) from error
+
+    def _set_timeout(self, wait_s: float) -> None:
+        self._set(ResourceAttribute.timeout_value, min(max(math.ceil(1000 * wait_s), 1), 2**31 - 1))
 
     def _set(self, attribute: ResourceAttribute, value: int) -> None:
         if self._attributes.get(attribute) != value:
@@ -78,52 +116,21 @@ class VisaTransport:
     def _hung_up(self) -> bool:
         if not self._socket or not select.select([self._socket], [], [], 0)[0]:
             return False
-        return not self._socket.recv(1, socket.MSG_PEEK)
+        try:
+            return not self._socket.recv(1, socket.MSG_PEEK)
+        except OSError:
+            return True
+
+    def _lost(self, cause: str) -> ConnectionError:
+        return ConnectionError(f"{cause} ({self._bus.name}). {self._bus.advice}")
 
 
 @contextmanager
 def open_visa(address: str, backend: str | None, wait_s: float) -> Iterator[VisaTransport]:
-    # The manager stays open: pyvisa shares it, and closing it would close the caller's other instruments.
-    resource = _open(_manager(backend), address, wait_s)
+    resource = open_resource(address, backend, wait_s)
     try:
-        if not isinstance(resource, MessageBasedResource):
-            raise _not_an_address(address)
         with resource.ignore_warning(StatusCode.success_max_count_read, StatusCode.success_device_not_present):
-            yield VisaTransport(resource)
+            yield VisaTransport(resource, bus_of(address), wait_s)
     finally:
         with suppress(Exception):
             resource.close()
-
-
-def _manager(backend: str | None) -> pyvisa.ResourceManager:
-    try:
-        return pyvisa.ResourceManager(f"@{backend}" if backend in ("py", "ivi") else backend or "")
-    except Exception as error:
-        raise InstrumentError(
-            f"Cannot load the VISA library{f' {backend}' if backend else ''}: {_cause(error)}. "
-            "Install it, or use `backend='@py'` (the package pyvisa-py), which needs no vendor software for LAN."
-        ) from error
-
-
-def _open(manager: pyvisa.ResourceManager, address: str, wait_s: float) -> Any:
-    try:
-        with warnings.catch_warnings(action="ignore"):  # pyvisa-py warns of each optional bus that it lacks
-            return manager.open_resource(address, open_timeout=round(1000 * wait_s))
-    except Exception as error:  # a failed connection is a bare Exception
-        if getattr(error, "error_code", None) == StatusCode.error_invalid_resource_name:
-            raise _not_an_address(address) from error
-        raise InstrumentError(
-            f"Cannot open {address}: {_cause(error)}. Check the address and the cable, and that the instrument is on. "
-            "GPIB, USB and serial ports need their driver package, or a vendor's VISA library (`backend='@ivi'`)."
-        ) from error
-
-
-def _not_an_address(address: str) -> InputError:
-    return InputError(
-        f"{address!r} is not the VISA address of an instrument. "
-        "Write it like TCPIP::host::INSTR, TCPIP::host::5025::SOCKET or GPIB0::17::INSTR."
-    )
-
-
-def _cause(error: Exception) -> str:
-    return " ".join(str(getattr(error, "strerror", None) or error).split()).rstrip(".:") or type(error).__name__

@@ -53,7 +53,7 @@ def scripted(replies, greeting=b""):
                 connection.sendall(reply if isinstance(reply, bytes) else reply.encode() + b"\n")
 
     with serving(handle) as port:
-        yield SimpleNamespace(resource=f"TCPIP::127.0.0.1::{port}::SOCKET", commands=commands)
+        yield SimpleNamespace(port=port, resource=f"TCPIP::127.0.0.1::{port}::SOCKET", commands=commands)
 
 
 def codes(trace):

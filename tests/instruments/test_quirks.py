@@ -149,6 +149,7 @@ def test_of_two_channels_the_one_that_answers_is_on_the_screen():
     replies = {
         "*IDN?": "Rohde&Schwarz,FSW-26,1312.8000K26/100000,4.7",
         "*OPT?": "K40",
+        "SYST:ERR?": '0,"No error"',
         "INST:LIST?": "'SANALYZER','Spectrum','PNOISE','Phase Noise'",
         "TRAC:DATA? TRACE1": block(10 * np.log10(10 ** (-1.2 * (offset_hz / 1e3) ** 2) + 1e-7), "<f4"),
         "FREQ:CENT?": "1e9",
@@ -222,6 +223,7 @@ def test_a_spectrum_in_any_unit_and_format(unit, convert, encoding):
     trace = screen(
         {
             "*IDN?": "Siglent Technologies,SSA3032X Plus,SSA1,3.2",
+            "SYST:ERR?": '0,"No error"',
             "TRAC:DATA? 1": block(levels, encoding) if encoding else listed(levels) + ",",
             "UNIT:POW?": unit,
             "FREQ:CENT?": "1e9",

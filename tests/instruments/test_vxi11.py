@@ -18,7 +18,8 @@ TIMEOUT, TERMCHAR_SET, REASON_COUNT, REASON_CHARACTER, REASON_END = 15, 128, 1, 
 class Gateway:
     """The core channel of VXI-11 (section B.6), in front of the emulator's socket."""
 
-    def __init__(self, instrument):
+    def __init__(self, instrument, overruns=False, line_feeds=True):
+        self.overruns, self.line_feeds = overruns, line_feeds
         self.instrument, self.unread, self.interrupted = instrument, b"", []
 
     def serve(self, connection):
@@ -41,7 +42,7 @@ class Gateway:
 
     def read(self, count, timeout_ms, _, flags, termchar):
         try:
-            self.unread = self.unread or self.message(timeout_ms / 1000)
+            self.unread = self.unread or self.message(5 if self.overruns else timeout_ms / 1000)
         except TimeoutError:
             return struct.pack(">3I", TIMEOUT, 0, 0)
         stop = self.unread.find(termchar, 0, count) + 1 if flags & TERMCHAR_SET else 0
@@ -56,14 +57,14 @@ class Gateway:
         digits = int(data[1:2]) if data.startswith(b"#") else 0
         while len(data) < (digits and 3 + digits + int(data[2 : 2 + digits])) or not data.endswith(b"\n"):
             data += self.instrument.recv(1 << 20)
-        return data
+        return data if self.line_feeds else data.removesuffix(b"\n")
 
 
 @contextmanager
-def behind_gateway(emulator):
+def behind_gateway(emulator, **quirks):
     with socket.create_connection(("127.0.0.1", emulator.port)) as instrument:
         instrument.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        gateway = Gateway(instrument)
+        gateway = Gateway(instrument, **quirks)
         with serving(gateway.serve) as port:
             yield f"TCPIP::127.0.0.1,{port}::INSTR"
     assert gateway.interrupted == []
