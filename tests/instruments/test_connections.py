@@ -175,3 +175,13 @@ def test_a_missing_package_is_named_by_its_extra(address, extra, monkeypatch, cl
 
     monkeypatch.setattr(pyvisa, "ResourceManager", lambda _: SimpleNamespace(open_resource=lacking))
     assert f'"oscfit[{extra}]"' in cli("measure", address, "-o", tmp_path / "dut.csv").stderr
+
+
+def test_a_refusal_that_pyvisa_takes_for_a_timeout_as_on_windows(monkeypatch):
+    def timing_out(*_, **__):
+        raise Exception("could not connect: -1073807339")
+
+    monkeypatch.setattr(pyvisa, "ResourceManager", lambda _: SimpleNamespace(open_resource=timing_out))
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        assert "refused" in failure(f"TCPIP::127.0.0.1::{closed.getsockname()[1]}::SOCKET")
