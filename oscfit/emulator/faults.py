@@ -27,6 +27,18 @@ _OF_SPECTRUM_ANALYZERS = (
     "short-reply",
 )
 
-_OF_PHASE_NOISE_ANALYZERS: tuple[str, ...] = ()
+_OF_PHASE_NOISE_ANALYZERS: tuple[str, ...] = (
+    "input-disconnected",
+    "endless-verification",
+    "smoothed-and-spur-free",
+    "frozen-trace",
+    "max-hold",
+    "no-spur-list",
+    "no-core-status",
+    "no-channel-list",
+    "own-application",
+    "53100a-server",
+    "repeated-offset",
+)
 
 FAULTS = tuple(dict.fromkeys(_OF_ANY_ANALYZER + _OF_CONNECTIONS + _OF_SPECTRUM_ANALYZERS + _OF_PHASE_NOISE_ANALYZERS))

@@ -21,6 +21,8 @@ _SETTINGS = {
     ":SENS:PN:FREQ:STAR": Setting("start_hz", Number(0.1, 1e7, "Hz"), 100.0),
     ":SENS:PN:FREQ:STOP": Setting("stop_hz", Number(1, 4e7, "Hz"), 1e7),
     ":SENS:PN:CORR:COUN": Setting("correlations", count(1, 100_000), 1),
+    ":CALC:PN:TRAC:SMO:STAT": Setting("smoothing", Choice("ON|OFF"), "OFF"),
+    ":CALC:PN:TRAC:SPUR:OMIS": Setting("spur_removal", Choice("ON|OFF"), "OFF"),
     ":CALC:PN:TRAC:BDM:X:STAR": Setting("low_hz", FREQUENCY, 1e3),
     ":CALC:PN:TRAC:BDM:X:STOP": Setting("high_hz", FREQUENCY, 1e6),
 }
@@ -33,6 +35,15 @@ class _HolzworthApplication(PhaseNoise):
     @property
     def averages(self) -> float:
         return float(self.settings["correlations"])
+
+    def prepare(self) -> None:
+        super().prepare()
+        if self.bench.fault == "smoothed-and-spur-free":
+            self.settings.update(smoothing="ON", spur_removal="ON")
+
+    def displayed(self) -> FloatArray:
+        smoothed = self.settings["smoothing"] == "ON"
+        return self.levels(spurs=self.settings["spur_removal"] == "OFF", smoothing_percent=2 * smoothed)
 
 
 class Holzworth(Device):
@@ -55,10 +66,12 @@ class Holzworth(Device):
             ":STAT:OPER:COND?": lambda: "Instrument Busy" if analyzer.measuring else "Instrument Ready",
             ":SENS:PN:SWE:POIN?": lambda: str(len(analyzer.offset_hz)),
             ":CALC:PN:DATA:XDAT?": lambda: self._list(analyzer.offset_hz),
-            _LEVELS: lambda: self._list(analyzer.levels()),
+            _LEVELS: lambda: self._list(analyzer.displayed()),
             ":CALC:PN:TRAC:FUNC:INT:DATA?": self._integrals,
             carrier_query: partial(self._carrier, in_mhz=not model.endswith("C")),
         }
+        if bench.fault == "no-core-status":
+            del self._actions[":SENS:PN:CORE:STATUS?"], self._actions[":SENS:PN:CORE:ERROR?"]
 
     def respond(self, line: str) -> Answer:
         self.advance()
@@ -79,6 +92,8 @@ class Holzworth(Device):
             return self._spot(command.removeprefix(_SPOT))
         if command.endswith("?") and command[:-1] in _SETTINGS:
             value = self.application.settings[_SETTINGS[command[:-1]].name]
+            if value in ("ON", "OFF"):
+                return str(value)
             return value.capitalize() if isinstance(value, str) else f"{value:.12g}"
         header, _, text = command.rpartition(":")
         if header not in _SETTINGS:

@@ -35,7 +35,9 @@ class Microsemi(Device):
         super().__init__()
         self.bench, self.application = bench, _MicrosemiApplication(bench)
         self.application.prepare()
-        version = bench.identity(f"Symmetricom {model}, software revision 1.0 {SERIAL}")
+        is_53100a = bench.fault == "53100a-server"
+        name = "Microchip 53100A" if is_53100a else f"Symmetricom {model}"
+        version = bench.identity(f"{name}, software revision 1.0 {SERIAL}")
         self.greeting = _TELNET_WILL_SUPPRESS_GO_AHEAD + _screenful([f"Welcome to the {version.split(',')[0]}"])
         self._actions: dict[str, Callable[[], list[str] | None]] = {
             "": list,
@@ -53,6 +55,10 @@ class Microsemi(Device):
         layouts = {"spurs": self._spurs, "ipn": self._integrals, "inputs": self._inputs, "fcounter": self._counter}
         for name, table in (layouts | {"adev": self._allan_deviation}).items():  # none has a known layout
             self._actions[f"show {name}"] = list if bench.verified_only else table
+        if is_53100a:
+            shared = "", "show version", "show state", "show spectrum", "start", "stop"
+            self._actions = {command: self._actions[command] for command in shared}
+            self._actions["show inputfreq"] = lambda: [f"Input Frequency: {bench.carrier_hz / 1e6:.12g} MHz"]
 
     def respond(self, line: str) -> Answer:
         self.advance()

@@ -44,7 +44,15 @@ class PhaseNoise(Application):
     @property
     def points(self) -> int:
         decades = math.log10(self.settings["stop_hz"] / self.settings["start_hz"])
-        return self.bench.points or max(round(decades * self.settings.get("per_decade", POINTS_PER_DECADE)), 1) + 1
+        return self.bench.points or max(round(decades * self.points_per_decade), 1) + 1
+
+    @property
+    def points_per_decade(self) -> float:
+        return float(self.settings.get("per_decade", POINTS_PER_DECADE))
+
+    def noise_bandwidth_hz(self, offset_hz: float, step_hz: float) -> float:
+        """Of the filter that draws a spur. It is wide enough for the points to hold all of the spur's power."""
+        return max(3 * step_hz, 0.01 * offset_hz)
 
     def finds_carrier(self) -> bool:
         return self.bench.has_carrier
@@ -106,7 +114,11 @@ class PhaseNoise(Application):
         return int(np.abs(self.offset_hz - offset_hz).argmin())
 
     def pairs(self, level: FloatArray) -> FloatArray:
-        return np.column_stack([self.offset_hz, level]).ravel()
+        rows = np.column_stack([self.offset_hz, level])
+        if self.bench.fault == "repeated-offset":
+            seam = len(rows) // 2
+            rows = np.insert(rows, seam + 1, rows[seam] - (0, 10), axis=0)
+        return rows.ravel()
 
     def spur_jitter_s(self, spur: Spur) -> float:
         return math.sqrt(2 * 10 ** (spur.level_dbc / 10)) / (2 * math.pi * self.bench.carrier_hz)
@@ -147,9 +159,9 @@ class PhaseNoise(Application):
         self._density = None if self.bench.fault == "no-data" else np.clip(density, 1e-38, 1e28)
 
     def _spur_density(self, spur: Spur) -> FloatArray:
-        """The spur's power spread over a Gaussian filter, wide enough for the points to hold all of it."""
+        """The spur's power spread over a Gaussian filter."""
         step = math.log(self.offset_hz[-1] / self.offset_hz[0]) / (len(self.offset_hz) - 1)
-        bandwidth_hz = max(3 * step, 0.01) * spur.offset_hz
+        bandwidth_hz = self.noise_bandwidth_hz(spur.offset_hz, step * spur.offset_hz)
         shape = np.exp(-np.pi * np.square((self.offset_hz - spur.offset_hz) / bandwidth_hz))
         return np.asarray(10 ** (spur.level_dbc / 10) / bandwidth_hz * shape)
 

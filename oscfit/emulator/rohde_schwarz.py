@@ -61,12 +61,16 @@ class RohdeSchwarz(ScpiDevice):
         self._types = {"SAN": _RsSpectrum} if model.startswith("FSW-") else {"PNO": FswpApplication}
         if "K40" in self._options:
             self._types["PNO"] = K40Application
+        if bench.fault == "own-application" and "SAN" in self._types:
+            model, self._options, self._types = "FSMR3026", "B25,B60", {"SAN": _RsSpectrum}
+        if bench.fault == "no-channel-list" and "SAN" in self._types:
+            model = "FSV-30"
         kinds = ["SAN"] if bench.mode == "spectrum" and "SAN" in self._types else self._types
         channels = {_default_name(kind): self._types[kind](bench) for kind in kinds}
         super().__init__(bench, f"Rohde&Schwarz,{model},0000.0000K26/{SERIAL},3.00", channels)
 
     def commands(self) -> Table:
-        return super().commands() | {
+        table = super().commands() | {
             "*OPT?": lambda: self._options,
             "FORMat[:DATA]": self.choose_format,
             "~FORMat[:DATA]?": lambda: self.settings["format"].replace("ASC", "ASC,0"),
@@ -76,6 +80,9 @@ class RohdeSchwarz(ScpiDevice):
             "INSTrument:CREate[:NEW]": self._create,
             "~SYSTem:DISPlay:UPDate": Setting("display", SWITCH, False),
         }
+        if self.bench.fault == "no-channel-list":
+            del table["INSTrument:LIST?"]
+        return table
 
     def reset(self) -> None:
         first = next(iter(self.applications))

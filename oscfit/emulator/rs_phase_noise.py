@@ -9,32 +9,39 @@ import numpy as np
 from oscfit.emulator.bench import CARRIER_DBM
 from oscfit.emulator.grammar import FREQUENCY, LEVEL, SWITCH, Choice, CommandError, Number, count, ladder
 from oscfit.emulator.panel import NOT_A_NUMBER, Array, Setting, Table
-from oscfit.emulator.phase_noise import PhaseNoise
+from oscfit.emulator.phase_noise import POINTS_PER_DECADE, PhaseNoise
 from oscfit.spectrum import FloatArray
 
 _FIGURES = {"RMS": "jitter_s", "IPN": "noise_dbc", "RPM": "phase_deg", "RFM": "fm_hz"}
+_TRACE_MODES = Choice("WRITe|AVERage|MAXHold|MINHold|VIEW")
+_NOISE_BANDWIDTH_PER_RBW = 1.0645  # of a Gaussian filter
+_LEFT_BEHIND = {"frozen-trace": ("VIEW", 0.1), "max-hold": ("MAXH", 10)}  # the mode, and the last device's noise
 
 
 class _RsApplication(PhaseNoise):
     keeps_old_trace = True
+    finest_rbw_percent = 0.1
+    _drawn_rbw_percent = 10.0
 
     def commands(self) -> Table:
+        rbw = Number(self.finest_rbw_percent, 100, "%", strict=True)
         table: Table = {
             "[SENSe]:FREQuency:STARt": Setting("start_hz", ladder(1, 3e8, 1, 3, strict=True), 100.0),
             "[SENSe]:FREQuency:STOP": Setting("stop_hz", ladder(3, 1e9, 1, 3, strict=True), 1e7),
             "[SENSe]:FREQuency:CENTer": Setting("center_hz", FREQUENCY, 1e9),
-            "[SENSe]:LIST:BWIDth[:RESolution]:RATio": Setting("rbw_percent", Number(0.1, 100, "%", strict=True), 10),
+            "[SENSe]:LIST:BWIDth[:RESolution]:RATio": Setting("rbw_percent", rbw, 10),
             "[SENSe]:SWEep:COUNt": Setting("sweeps", count(0, 200_000, strict=True), 0),
             "INITiate1:CONTinuous": Setting("continuous", SWITCH, True),
             "INITiate1[:IMMediate]": self.start,
             "TRACe1[:DATA]?": self._trace,
             "LAYout:CATalog[:WINDow]?": lambda: "'1',1",
-            "STATus:QUEStionable:PNOise:CONDition?": lambda: 0 if self.found else 2,
-            "STATus:QUEStionable:POWer:CONDition?": lambda: 0,
+            "STATus:QUEStionable:PNOise:CONDition?": self._status,
+            "STATus:QUEStionable:POWer:CONDition?": lambda: 8 * (self.bench.fault == "input-disconnected"),
         }
         for trace in range(1, 7):  # 3 to 6 are blank, but have their settings
             display = f"DISPlay[:WINDow1]:TRACe{trace}"
             table |= {
+                f"{display}:MODE": Setting(f"mode{trace}", _TRACE_MODES, "WRIT"),
                 f"{display}:SPURs:SUPPress": Setting(f"spurs_removed{trace}", SWITCH, False),
                 f"{display}:SMOothing[:STATe]": Setting(f"smoothing{trace}", SWITCH, trace == 1),
                 f"{display}:SMOothing:APERture": Setting(f"aperture{trace}", Number(1, 20, "%", strict=True), 1),
@@ -47,6 +54,26 @@ class _RsApplication(PhaseNoise):
     def prepare(self) -> None:
         self.settings.update(center_hz=self.bench.carrier_hz, smoothing1=False)
         super().prepare()
+        if self.bench.fault == "smoothed-and-spur-free":
+            self.settings.update(smoothing1=True, smoothing2=True, spurs_removed1=True)
+        if self.bench.fault in _LEFT_BEHIND and self._density is not None:
+            self.settings["mode1"], factor = _LEFT_BEHIND[self.bench.fault]
+            self._density *= factor
+
+    @property
+    def sweeps_averaged(self) -> int:
+        return int(max(self.settings["sweeps"], 1)) if self.settings["mode1"] == "AVER" else 1
+
+    @property
+    def points_per_decade(self) -> float:
+        """One and a half points for each RBW at the end of a half decade, and more before it."""
+        return float(POINTS_PER_DECADE * max(10 / self.settings["rbw_percent"], 1))
+
+    def noise_bandwidth_hz(self, offset_hz: float, step_hz: float) -> float:
+        """The RBW is a percentage of the offset at which the half decade starts."""
+        decade_hz = 10.0 ** math.floor(math.log10(offset_hz))
+        start_hz = 3 * decade_hz if offset_hz >= 3 * decade_hz else decade_hz
+        return max(_NOISE_BANDWIDTH_PER_RBW * start_hz * self._drawn_rbw_percent / 100, 1.5 * step_hz)
 
     def displayed(self, trace: int = 1) -> FloatArray:
         removed = self.settings[f"spurs_removed{trace}"] or self.settings.get("spurs_removed")
@@ -61,6 +88,19 @@ class _RsApplication(PhaseNoise):
             for mnemonic, name in _FIGURES.items()
         }
 
+    def _status(self) -> int:
+        return 0 if self.found else 2
+
+    def _draw(self) -> None:
+        mode, old_hz, old = self.settings["mode1"], self.offset_hz, self._density
+        if mode == "VIEW":
+            return
+        self._drawn_rbw_percent = self.settings["rbw_percent"]
+        super()._draw()
+        if mode in ("MAXH", "MINH") and old is not None and self._density is not None:
+            held = np.interp(self.offset_hz, old_hz, old)
+            self._density = np.maximum(held, self._density) if mode == "MAXH" else np.minimum(held, self._density)
+
     def _figure(self, trace: int, name: str) -> float:
         custom = self.settings.get("custom_range") or not self.settings.get("whole_range", True)  # K40, or FSWP
         band_hz = (self.settings["low_hz"], self.settings["high_hz"]) if custom else (0, math.inf)
@@ -70,6 +110,8 @@ class _RsApplication(PhaseNoise):
         return Array(self.pairs(self.displayed(int(Choice("TRACE1|TRACE2").parse(name)[-1]))), levels=True)
 
     def _spur_list(self) -> tuple[float, ...]:
+        if self.bench.fault == "no-spur-list":
+            raise CommandError(-113)
         return tuple(np.ravel([(spur.offset_hz, spur.level_dbc) for spur in self.spurs]))
 
 
@@ -95,7 +137,7 @@ class FswpApplication(_RsApplication):
 
     @property
     def averages(self) -> float:
-        return float(max(self.settings["sweeps"], 1) * self.settings["correlations"])
+        return float(self.sweeps_averaged * self.settings["correlations"])
 
     def finds_carrier(self) -> bool:
         settings, carrier_hz = self.settings, self.bench.carrier_hz
@@ -111,12 +153,15 @@ class FswpApplication(_RsApplication):
 
 
 class K40Application(_RsApplication):
+    finest_rbw_percent = 1
+
     def commands(self) -> Table:
         return super().commands() | {
             "[SENSe]:POWer:RLEVel": Setting("nominal_dbm", LEVEL, 0.0),
             "[SENSe]:POWer:RLEVel:VERify[:STATe]": Setting("verify_level", SWITCH, True),
             "[SENSe]:FREQuency:VERify[:STATe]": Setting("verify_frequency", SWITCH, True),
             "[SENSe]:FREQuency:VERify:TOLerance:ABSolute": Setting("tolerance_hz", FREQUENCY, 1e3),
+            "[SENSe]:SWEep:SVFailed": Setting("stop_unverified", SWITCH, False),
             "[SENSe]:FREQuency:TRACk": Setting("track", SWITCH, True),
             "[SENSe]:ADJust:FREQuency|ALL": self._adjust,
             "[SENSe]:ADJust:LEVel": lambda: self.change("nominal_dbm", CARRIER_DBM),
@@ -136,15 +181,24 @@ class K40Application(_RsApplication):
     @property
     def averages(self) -> float:
         by_mode = {"FAST": 0.5, "AVER": 10}.get(self.settings["sweep_mode"], 1)
-        return float(by_mode * max(self.settings["sweeps"], 1) * self.settings["half_decade_sweeps"])
+        return float(by_mode * self.sweeps_averaged * self.settings["half_decade_sweeps"])
 
     def finds_carrier(self) -> bool:
-        return self.bench.carrier_near(self.settings["center_hz"], self.settings["tolerance_hz"])
+        in_tolerance = self.bench.carrier_near(self.settings["center_hz"], self.settings["tolerance_hz"])
+        return in_tolerance and self.bench.fault != "endless-verification"
+
+    def advance(self) -> None:
+        verifies = self.settings["verify_frequency"] or self.settings["verify_level"]
+        if self.bench.fault != "endless-verification" or self.settings["stop_unverified"] or not verifies:
+            super().advance()
 
     def change(self, name: str, value: Any) -> None:
         if name == "spur_threshold_db" and not self.settings["spurs_removed"]:
             raise CommandError(-200)
         super().change(name, value)
+
+    def _status(self) -> int:
+        return 4 if self.bench.fault == "endless-verification" else super()._status()
 
     def _adjust(self) -> None:
         if self.bench.has_carrier:

@@ -12,6 +12,7 @@ from oscfit.formats.document import Document, cut_off
 from oscfit.formats.parsing.cells import is_number
 from oscfit.formats.parsing.scan import Block
 from oscfit.spectrum import FloatArray
+from oscfit.spectrum.repeats import average_repeats
 
 LineNumbers = NDArray[np.int64]
 
@@ -80,7 +81,7 @@ def _rising(
         )
     order = np.argsort(offset_hz, kind="stable")
     offset_hz, level_db = offset_hz[order], level_db[order]
-    distinct_hz, starts, counts = np.unique(offset_hz, return_index=True, return_counts=True)
+    distinct_hz, starts = np.unique(offset_hz, return_index=True)
     if repeats := len(offset_hz) - len(distinct_hz):
         document.choices["repeated offsets"] = f"{repeats}, averaged in power"
     levels_differ = np.maximum.reduceat(level_db, starts) > np.minimum.reduceat(level_db, starts)
@@ -90,8 +91,7 @@ def _rising(
             "Most offsets have several different levels, which were averaged in power. If they belong to different "
             "traces, save each in a column or a file of its own.",
         )
-    above_first = 10 ** ((level_db - np.repeat(level_db[starts], counts)) / 10)
-    return distinct_hz, level_db[starts] + 10 * np.log10(np.add.reduceat(above_first, starts) / counts)
+    return average_repeats(offset_hz, level_db)
 
 
 def require_whole_last_row(document: Document, block: Block, level_column: int) -> None:

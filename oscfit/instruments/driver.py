@@ -8,12 +8,13 @@ from typing import ClassVar
 import numpy as np
 
 from oscfit.errors import Caveat, InstrumentError, merged
+from oscfit.instruments.conditions import NOT_REPORTED, UNKNOWN, judge_settings
 from oscfit.instruments.numbers import EITHER_ORDER, is_on
 from oscfit.instruments.port import RECORD_ADVICE, Port
 from oscfit.instruments.scpi import Scpi
 from oscfit.spectrum import FloatArray, Spur, Trace
-from oscfit.spectrum.acquisition import Acquisition
 from oscfit.spectrum.base import require_carrier
+from oscfit.spectrum.repeats import average_repeats
 from oscfit.units import checked_band, require_within
 
 CHECK_CARRIER = "Check the cable, and that the source is on and within the analyzer's range of level and frequency."
@@ -21,6 +22,11 @@ STILL_SWEEPING = Caveat(
     "still-sweeping",
     "The trace was read while the analyzer was still measuring, so part of it may be old or not fully averaged. Stop "
     "the sweep, and read it again.",
+)
+_NO_SPUR_LIST = Caveat(
+    "no-spur-list",
+    "The analyzer's spur list could not be read. Only the spurs that show in the curve are counted. Compare them with "
+    "the list on its screen.",
 )
 _MISSING_BELOW_DBC_HZ = -900  # Keysight and AnaPico mark a missing level with -999 or -1000
 _PLAUSIBLE_DBC_HZ = (-250, 120)
@@ -56,6 +62,7 @@ class Driver(ABC):
     title: ClassVar[str]
     models: ClassVar[str]
     address: ClassVar[str] = "TCPIP::host::INSTR"
+    not_reported: ClassVar[tuple[str, ...]] = ()  # what decides the reading, but has no known query
 
     def __init__(self, port: Port) -> None:
         self.port = port
@@ -79,6 +86,15 @@ class Driver(ABC):
 
     def confirm_in_step(self) -> None:
         self.port.confirm_in_step()
+
+    def unless_version_1(self, queries: dict[str, str]) -> dict[str, str]:
+        """Queries that a recording of version 1 holds no answers to."""
+        return {} if self.port.replays_version_1 else queries
+
+    def with_unknowns(self, settings: dict[str, str], *decisive: str) -> dict[str, str]:
+        """`settings`, with a mark for each `decisive` one that is missing, and for those that cannot be asked."""
+        marks = dict.fromkeys(decisive, UNKNOWN) | dict.fromkeys(self.not_reported, NOT_REPORTED)
+        return settings | {name: mark for name, mark in self.unless_version_1(marks).items() if name not in settings}
 
     @abstractmethod
     def measure(self, request: Request) -> Trace:
@@ -134,6 +150,12 @@ def covering(request: Request, starts_hz: Sequence[float], stops_hz: Sequence[fl
     )
 
 
+def rbw_unused(request: Request) -> list[Caveat]:
+    """The warning of a family that cannot set the RBW."""
+    message = "`rbw_percent` was not used: oscfit cannot set the RBW of this analyzer."
+    return [] if request.rbw_percent is None else [Caveat("setting-unused", message)]
+
+
 def no_carrier(evidence: str) -> InstrumentError:
     return InstrumentError(f"The analyzer found no carrier: {evidence}. {CHECK_CARRIER}")
 
@@ -170,6 +192,7 @@ def checked_trace(
     settings: Mapping[str, str],
     warnings: Iterable[Caveat] = (),
     level_faults: Sequence[str] = (),
+    family_lists_spurs: bool = True,
 ) -> Trace:
     """A trace of the points that hold data. `carrier` is in Hz and dBm; `spurs` is None where no list can be had."""
     if len(offset_hz) != len(level_dbc_hz):
@@ -182,25 +205,23 @@ def checked_trace(
             f"data{' (every point is marked as empty)' if len(valid) else ''}. Let a measurement finish, and check "
             f"that it finds the carrier. {CHECK_CARRIER}"
         )
-    acquisition = Acquisition(
-        smoothed=is_on(settings.get("smoothing")),
-        spurs_removed=is_on(settings.get("spur_removal")) and spurs is None,
-        wrong_input_level=bool(level_faults),
-    )
-    caveats = [*warnings, *_about_settings(settings, acquisition, level_faults)]
+    acquisition, about_settings = judge_settings(settings, level_faults, has_spur_list=spurs is not None)
+    caveats = [*warnings, *about_settings]
+    if is_on(settings.get("continuous")):
+        caveats.append(STILL_SWEEPING)
+    if spurs is None and family_lists_spurs:
+        caveats.append(_NO_SPUR_LIST)
     if kept < len(valid):
         message = f"{len(valid) - kept} of the analyzer's {len(valid)} points held no data and were left out."
         caveats.append(Caveat("missing-points", message))
         offset_hz, level_dbc_hz = offset_hz[valid], level_dbc_hz[valid]
-    steps_hz = np.diff(offset_hz, prepend=0)
-    if offset_hz[0] < 0 or steps_hz.min() < 0:
+    if np.diff(offset_hz, prepend=0).min() < 0:
         raise unusable("its offsets are not positive and rising")
     if not _PLAUSIBLE_DBC_HZ[0] < level_dbc_hz.min() < -20 or level_dbc_hz.max() > _PLAUSIBLE_DBC_HZ[1]:
         raise unusable(f"its levels run from {level_dbc_hz.min():.4g} to {level_dbc_hz.max():.4g} dBc/Hz")
-    distinct = steps_hz > 0  # segments may share their end points
+    positive = offset_hz > 0
     return Trace(
-        offset_hz[distinct],
-        level_dbc_hz[distinct],
+        *average_repeats(offset_hz[positive], level_dbc_hz[positive]),
         carrier_hz=carrier[0],
         carrier_dbm=carrier[1],
         spurs=spurs or (),
@@ -215,21 +236,3 @@ def measured_carrier(carrier_hz: float | None, carrier_dbm: float | None) -> tup
     if carrier_hz is None or not carrier_hz >= 1 or (carrier_dbm is not None and carrier_dbm < -120):
         raise no_carrier("it has no data for the carrier's frequency or level")
     return float(carrier_hz), None if carrier_dbm is None or np.isnan(carrier_dbm) else float(carrier_dbm)
-
-
-def _about_settings(settings: Mapping[str, str], facts: Acquisition, level_faults: Sequence[str]) -> Iterable[Caveat]:
-    for fault in level_faults:
-        yield Caveat("input-level", f"The analyzer reports {fault}, so the trace may be wrong. Adjust the input level.")
-    if is_on(settings.get("continuous")):
-        yield STILL_SWEEPING
-    if facts.smoothed:
-        yield Caveat(
-            "processed-trace",
-            "The analyzer smoothed this trace, so narrow peaks and spurs read too low. Turn smoothing off if you can.",
-        )
-    if facts.spurs_removed:
-        yield Caveat(
-            "processed-trace",
-            "The analyzer removed the spurs and gave no list of them, so the jitter may read too low. Turn spur "
-            "removal off if you can.",
-        )

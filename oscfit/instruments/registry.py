@@ -13,6 +13,7 @@ from oscfit.instruments.families import (
     keysight_sa,
     n9068,
     rigol_sa,
+    rs_own_application,
     rs_sa,
     siglent_sa,
     tsc5120a,
@@ -33,6 +34,8 @@ DRIVERS: tuple[type[Driver], ...] = (
     rigol_sa.RigolSa,
     siglent_sa.SiglentSa,
 )
+# Each stands in for the driver of the same name, on some of its models.
+_VARIANTS: tuple[type[Driver], ...] = (rs_own_application.RsSaWithApplication,)
 _NAMES = ", ".join(driver.name for driver in DRIVERS)
 _LINE_OR_PROMPT = re.compile(rb"\S.*\n|" + tsc5120a.PROMPT.pattern)
 _SCPI_IDENTITY = re.compile(r"[A-Za-z][^,]*(,[^,]*){2,}")
@@ -58,7 +61,11 @@ def identify(port: Port, chosen: type[Driver] | None) -> list[Driver]:
 
 
 def _suited(identity: str) -> list[type[Driver]]:
-    return [driver for driver in DRIVERS if re.search(driver.models, identity, re.IGNORECASE)]
+    def suits(driver: type[Driver]) -> bool:
+        return bool(re.search(driver.models, identity, re.IGNORECASE))
+
+    variants = {variant.name: variant for variant in _VARIANTS if suits(variant)}
+    return [variants.get(driver.name, driver) for driver in DRIVERS if suits(driver)]
 
 
 def _ask_identity(port: Port, *, trusting: bool) -> str:

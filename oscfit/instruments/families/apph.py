@@ -8,6 +8,7 @@ from oscfit.instruments.driver import (
     checked_trace,
     covering,
     measured_carrier,
+    rbw_unused,
     spur_list,
 )
 from oscfit.instruments.numbers import number_in
@@ -36,6 +37,7 @@ class Apph(ScpiDriver):
     encodings = ("<f4",)
     error_query = "SYST:ERR:ALL?"
     offset_node = "SENS:PN:FREQ"
+    not_reported = ("level_status",)
 
     def on_screen(self) -> bool:
         return self._mode() in ("PN", "FN")
@@ -57,8 +59,8 @@ class Apph(ScpiDriver):
             self.port.wait_for(self._finished)
         results = self.scpi.optional_numbers("CALC:PN:TEST?") if reports_carrier else None
         if results is None or len(results) != 3:
-            return self.with_offsets_read_back(self.read_screen())
-        return self.with_offsets_read_back(self._read("PN", measured_carrier(*results[:2]), []))
+            return self.with_offsets_read_back(self.read_screen(), rbw_unused(request))
+        return self.with_offsets_read_back(self._read("PN", measured_carrier(*results[:2]), []), rbw_unused(request))
 
     def read_screen(self) -> Trace:
         carrier_hz = number_in(self.scpi.setting("CALC:FREQ?"))
@@ -80,6 +82,7 @@ class Apph(ScpiDriver):
 
     def _read(self, mode: str, carrier: tuple[float | None, float | None], warnings: list[Caveat]) -> Trace:
         settings = self.scpi.settings({name: f"SENS:{mode}:{query}" for name, query in _SETTINGS.items()})
+        settings = self.with_unknowns(settings, "smoothing", "spur_removal")
         node = f"CALC:{mode}:TRAC"
         curve = self.scpi.numbers(f"{node}:FREQ?"), self.scpi.numbers(f"{node}:NOIS?")
         spur_hz = self.scpi.optional_numbers(f"{node}:SPUR:FREQ?")

@@ -8,6 +8,7 @@ from oscfit.instruments.driver import (
     checked_trace,
     covering,
     measured_carrier,
+    rbw_unused,
     unusable,
 )
 from oscfit.instruments.numbers import is_on
@@ -32,6 +33,7 @@ class E5052(ScpiDriver):
     title = "Keysight E5052A, E5052B"
     models = r"(Agilent|Keysight).*,\s*E5052"
     offset_node = "SENS:PN1:FREQ"
+    not_reported = ("trace_mode", "level_status")
 
     def on_screen(self) -> bool:
         return self.scpi.may_be("TRIG:MODE?", "PN")
@@ -47,12 +49,13 @@ class E5052(ScpiDriver):
             self.scpi.attempt(f"SENS:PN1:AVER:COUN {request.averages:.0f}", "SENS:PN1:AVER:STAT ON")
         self.scpi.attempt("SENS:PN1:AVER:CLE")
         self.trigger("INIT:PN1:IMM", f"It may have found no carrier in the band set by `carrier_hz`. {CHECK_CARRIER}")
-        return self.with_offsets_read_back(self.read_screen())
+        return self.with_offsets_read_back(self.read_screen(), rbw_unused(request))
 
     def read_screen(self) -> Trace:
         settings = self.scpi.settings(_SETTINGS)
         offset_hz = self.scpi.numbers("CALC:PN1:DATA:XDAT?")
-        level_dbc_hz = self._levels(settings)
+        level_dbc_hz, unknown = self._levels(settings)
+        settings = self.with_unknowns(settings, "spur_removal", *unknown)
         carrier = self.scpi.numbers("CALC:PN1:DATA:CARR?")
         if len(carrier) != 2:
             raise unusable(f"its carrier reading has {len(carrier)} values in place of 2")
@@ -60,14 +63,14 @@ class E5052(ScpiDriver):
         spurs = self.read_spurs("CALC:PN1:TRAC1:SPUR:SLIS?", 3)
         return checked_trace(offset_hz, level_dbc_hz, carrier=measured, spurs=spurs, settings=settings)
 
-    def _levels(self, settings: dict[str, str]) -> FloatArray:
-        """The levels before trace math and smoothing, or failing those as displayed."""
+    def _levels(self, settings: dict[str, str]) -> tuple[FloatArray, list[str]]:
+        """The levels before trace math and smoothing, or failing those as displayed; and what is unknown of them."""
         unprocessed = self.scpi.optional_numbers("CALC:PN1:TRAC1:DATA:UDAT?")
         if unprocessed is not None:
-            return unprocessed
+            return unprocessed, []
         if is_on(settings.get("spurs_drawn_in_dbc")):
             raise InstrumentError(
                 "Expected levels in dBc/Hz, but the analyzer draws its spurs in dBc and gives no unprocessed trace. "
                 "Set its spurious display to normalized or to omission."
             )
-        return self.scpi.numbers("CALC:PN1:TRAC1:DATA:FDAT?")
+        return self.scpi.numbers("CALC:PN1:TRAC1:DATA:FDAT?"), ["smoothing"]

@@ -21,5 +21,9 @@ class Fswp(RsPhaseNoise):
         else:
             self.scpi.require("SENS:ADJ:CONF:FREQ:AUT:STAT OFF", f"FREQ:CENT {carrier_hz:.12g}")
 
+    def set_rbw(self, percent: float) -> bool:
+        follows_ratio = self.scpi.attempt("SWE:MODE NORM")
+        return super().set_rbw(percent) and follows_ratio
+
     def carrier(self) -> tuple[float, float | None]:
         return measured_carrier(self.scpi.number("FREQ:CENT?"), self.scpi.number("POW:RLEV?"))

@@ -2,13 +2,16 @@
 
 import re
 
-from oscfit.errors import InstrumentError
+from oscfit.errors import Caveat, InstrumentError
 from oscfit.instruments.driver import CHECK_CARRIER, measured_carrier, no_carrier
 from oscfit.instruments.families.rs_phase_noise import MAKER, RsPhaseNoise
 from oscfit.instruments.numbers import number_in, status_bits
 
 _NO_TRACE, _VERIFICATION_FAILED = 1, 4
-_LEVEL_FAULTS = {1: "RF overload", 2: "underload", 4: "IF overload"}
+_RETRIES = (
+    "This analyzer refused to stop when the signal fails its check, so it may have been waiting for a carrier. "
+    f"{CHECK_CARRIER}"
+)
 
 
 class K40(RsPhaseNoise):
@@ -16,6 +19,8 @@ class K40(RsPhaseNoise):
     title = "Rohde & Schwarz FSW, FSV, FSVA with option K40"
     models = MAKER + "(FSW(?!P)|FSV|FPS|FPL|FSMR)"
     setting_queries = RsPhaseNoise.setting_queries | {"am_rejection": "REJ:AM?", "level_status": "STAT:QUES:POW:COND?"}
+    added_queries = RsPhaseNoise.added_queries | {"spur_removal_of_all_traces": "SPUR:SUPP?"}
+    _may_retry_for_ever = False
 
     def missing_option(self) -> str | None:
         return None if re.search(r"K40(?!\d)", self.scpi.setting("*OPT?") or "") else "K40"
@@ -24,8 +29,22 @@ class K40(RsPhaseNoise):
         if carrier_hz is not None:
             self.scpi.require(f"FREQ:CENT {carrier_hz:.12g}")
         self.scpi.attempt("FREQ:VER ON", "POW:RLEV:VER ON")
+        self._may_retry_for_ever = not (self.port.replays_version_1 or self.scpi.attempt("SWE:SVF ON"))
         self.scpi.settle("ADJ:ALL" if carrier_hz is None else "ADJ:LEV")
         self.scpi.errors()  # without the search the nominal carrier stands, and the verification will judge it
+
+    def show_raw_trace(self) -> None:
+        super().show_raw_trace()
+        if not self.port.replays_version_1:
+            self.scpi.attempt("SPUR:SUPP OFF")
+
+    def trigger(self, command: str, advice: str = CHECK_CARRIER) -> list[Caveat]:
+        try:
+            return super().trigger(command, advice)
+        except InstrumentError as error:
+            if self._may_retry_for_ever and CHECK_CARRIER not in str(error):
+                raise InstrumentError(f"{error} {_RETRIES}") from error
+            raise
 
     def carrier(self) -> tuple[float, float | None]:
         measured = self.scpi.setting("FETC:PNO:MEAS:FREQ?")
@@ -33,11 +52,10 @@ class K40(RsPhaseNoise):
             return measured_carrier(self.scpi.number("FREQ:CENT?"), None)
         return measured_carrier(number_in(measured), number_in(self.scpi.setting("FETC:PNO:MEAS:LEV?")))
 
-    def check_status(self, settings: dict[str, str]) -> list[str]:
+    def check_status(self, settings: dict[str, str]) -> None:
         super().check_status(settings)
-        status, level = status_bits(settings.get("status")), status_bits(settings.get("level_status"))
+        status = status_bits(settings.get("status"))
         if status & _VERIFICATION_FAILED:
             raise no_carrier("the signal failed its check against the nominal frequency and level (see `carrier_hz`)")
         if status & _NO_TRACE:
             raise InstrumentError(f"The analyzer has no data in any trace. Let a measurement finish. {CHECK_CARRIER}")
-        return [fault for bit, fault in _LEVEL_FAULTS.items() if level & bit]

@@ -9,6 +9,7 @@ from oscfit.instruments.driver import (
     columns,
     measured_carrier,
     no_carrier,
+    rbw_unused,
 )
 from oscfit.instruments.numbers import status_bits
 from oscfit.spectrum import Trace
@@ -32,6 +33,7 @@ class N9068(ScpiDriver):
     title = "Keysight X-series with the N9068 application"
     models = X_SERIES
     offset_node = "SENS:LPL:FREQ:OFFS"
+    not_reported = ("trace_mode", "smoothing")
     has_notices = True  # alignment reports share the error queue
 
     def missing_option(self) -> str | None:
@@ -55,7 +57,7 @@ class N9068(ScpiDriver):
                 "SENS:LPL:AVER ON", f"SENS:LPL:AVER:COUN {request.averages:.0f}", "SENS:LPL:AVER:TCON REP"
             )
         notices = self.trigger("INIT:LPL")
-        return self.with_offsets_read_back(self.read_screen(), notices)
+        return self.with_offsets_read_back(self.read_screen(), [*notices, *rbw_unused(request)])
 
     def read_screen(self) -> Trace:
         settings = self.scpi.settings(_SETTINGS)
@@ -75,7 +77,10 @@ class N9068(ScpiDriver):
                 "overload). See the message on its screen, adjust the input level or the attenuation, and measure "
                 "again."
             )
-        return checked_trace(*columns(pairs, 2), carrier=carrier, spurs=None, settings=settings)
+        settings = self.with_unknowns(settings, "status")
+        return checked_trace(
+            *columns(pairs, 2), carrier=carrier, spurs=None, settings=settings, family_lists_spurs=False
+        )
 
     def _is(self, query: str, expected: str) -> bool:
         return self.scpi.query(query).text.strip('"').upper().startswith(expected)

@@ -1,11 +1,12 @@
-"""Microsemi (Symmetricom) 5120A and 5125A phase-noise test sets, which offer a text console in place of SCPI."""
+"""Microsemi (Symmetricom) 5120A and 5125A test sets, and the 53100A's server: a text console in place of SCPI."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
-from oscfit.errors import Caveat
-from oscfit.instruments.driver import Driver, Request, checked_trace, no_carrier, spur_list
+from oscfit.errors import Caveat, InstrumentError
+from oscfit.instruments.driver import Driver, Request, checked_trace, no_carrier, rbw_unused, spur_list
 from oscfit.instruments.numbers import Decoder
 from oscfit.instruments.port import BRIEF_S, Port, Reply
 from oscfit.spectrum import FloatArray, Trace
@@ -13,19 +14,25 @@ from oscfit.units import parse_quantity
 
 PROMPT = re.compile(rb"=[\w.:%\[\]-]+ >")
 _TELNET_NEGOTIATION = re.compile(rb"\xff(?:\xfa.*?\xff\xf0|[\xfb-\xfe].|.)", re.DOTALL)
-_INPUT_LINE = re.compile(r"^(?!.*ref).*input.*?(\d+(?:\.\d+)?(?:e[+-]?\d+)? ?[kMG]?Hz)", re.IGNORECASE | re.MULTILINE)
-_ANY_MODEL = re.compile(r"\b5\d{3,4}A")  # with `driver`, also the 53100A's server, which imitates this console
+_FREQUENCY = r"(\d+(?:\.\d+)?(?:e[+-]?\d+)? ?[kMG]?Hz)"
+_INPUT_LINE = re.compile(r"^(?!.*ref).*input.*?" + _FREQUENCY, re.IGNORECASE | re.MULTILINE)
+_ANY_MODEL = re.compile(r"\b5\d{3,4}A")
 _ROW_START = re.compile(r"\s*[+-]?\.?\d")
 _DEFAULT_SECONDS = 3
 _START_S = 5
 _NEAR_FLOOR_DB = 3
+_SET_CARRIER = Caveat(
+    "carrier-unconfirmed",
+    "The carrier frequency is a setting of the 53100A's server, and was not measured. Check that it is right.",
+)
 
 
 class Tsc5120a(Driver):
     name = "5120a"
     title = "Microsemi 5120A, 5125A"
-    models = r"\b51(15|20|25)A"
+    models = r"\b(51(15|20|25)|53100)A"
     address = "TCPIP::host::1299::SOCKET"
+    not_reported = ("level_status",)
 
     @classmethod
     def introduce(cls, port: Port) -> str | None:
@@ -51,7 +58,7 @@ class Tsc5120a(Driver):
         with self.port.on_failure("stop", "control yield"):
             self._command("control take")
             if was_collecting:
-                self._command("stop")
+                self._stop()
             self._command("start")
             self._wait_until_collecting()
             next(waited for waited in self.port.polling(f"{seconds:g} s of averaging") if waited >= seconds)
@@ -60,7 +67,7 @@ class Tsc5120a(Driver):
             if not was_collecting:
                 self._command("stop")
             self._command("control yield")
-        return trace
+        return replace(trace, warnings=(*trace.warnings, *rbw_unused(request)))
 
     def read_screen(self) -> Trace:
         state = _one_line(self._command("show state"))
@@ -69,14 +76,18 @@ class Tsc5120a(Driver):
         # The layouts of these two are not documented: keep their text, and take only what is unmistakable.
         inputs, spurs = self._optional("show inputs"), self._optional("show spurs")
         carrier = _INPUT_LINE.search(inputs)
+        warnings = _floor_doubts(curve, floor)
+        if not carrier and "53100A" in self.port.identity and not self.port.replays_version_1:
+            carrier = re.search(_FREQUENCY, self._optional("show inputfreq"))  # or it says Auto
+            warnings += [_SET_CARRIER] if carrier else []
         rows = re.findall(r"^\s*(\d[\d.eE+-]*)\s+(-\d[\d.eE+]*)\s*$", spurs, re.MULTILINE)
         listed = _table([" ".join(row) for row in rows]) if re.search("dBc(?!/)", spurs) else None
         return checked_trace(
             *curve,
             carrier=(parse_quantity(carrier[1], "Hz") if carrier else None, None),
             spurs=None if listed is None else spur_list(*listed),
-            settings={"state": state, "inputs": _one_line(inputs), "spur_table": _one_line(spurs)},
-            warnings=_floor_doubts(curve, floor),
+            settings=self.with_unknowns({"state": state, "inputs": _one_line(inputs), "spur_table": _one_line(spurs)}),
+            warnings=warnings,
         )
 
     def _command(self, command: str) -> str:
@@ -87,8 +98,29 @@ class Tsc5120a(Driver):
         return text
 
     def _optional(self, command: str) -> str:
+        """Replies come in order, so ask for the version next: if that arrives first, the command was ignored."""
         self.port.write(command)
-        return _read_to_prompt(self.port, command, BRIEF_S) or ""
+        text = _read_to_prompt(self.port, command, BRIEF_S)
+        if text is not None or self.port.replays_version_1:
+            return text or ""
+        text = self._command("show version")
+        if _one_line(text) == self.port.identity:
+            return ""
+        if _read_to_prompt(self.port, "show version", None) is None:
+            raise self.port.silence("show version")
+        return text
+
+    def _stop(self) -> None:
+        """A collection that goes on would be taken for the one that is started next."""
+        self._command("stop")
+        for waited_s in () if self.port.replays_version_1 else self.port.polling("the running collection to stop"):
+            if "Collecting" not in self._command("show state"):
+                return
+            if waited_s > _START_S:
+                raise InstrumentError(
+                    "The test set did not stop its running collection, so a new one cannot start. Close other "
+                    "programs that control it, or use `read_screen` to read the running one."
+                )
 
     def _wait_until_collecting(self) -> None:
         for waited_s in self.port.polling("the sweep to start, for which the test set needs both carriers"):
