@@ -41,7 +41,7 @@ class _RsApplication(PhaseNoise):
         for trace in range(1, 7):  # 3 to 6 are blank, but have their settings
             display = f"DISPlay[:WINDow1]:TRACe{trace}"
             table |= {
-                f"{display}:MODE": Setting(f"mode{trace}", _TRACE_MODES, "WRIT"),
+                f"~{display}:MODE": Setting(f"mode{trace}", _TRACE_MODES, "WRIT"),
                 f"{display}:SPURs:SUPPress": Setting(f"spurs_removed{trace}", SWITCH, False),
                 f"{display}:SMOothing[:STATe]": Setting(f"smoothing{trace}", SWITCH, trace == 1),
                 f"{display}:SMOothing:APERture": Setting(f"aperture{trace}", Number(1, 20, "%", strict=True), 1),

@@ -53,7 +53,8 @@ def test_active_measurement_gives_the_oscillator(model, verified_only):
         assert (trace.carrier_hz, trace.carrier_dbm) == pytest.approx(
             (emulator.oscillator.carrier_hz, emulator.carrier_dbm)
         )
-        assert codes(trace) == []
+        lacks_trace_mode = verified_only and model in ("fswp", "k40")
+        assert codes(trace) == ["unknown-setting"] * lacks_trace_mode
 
 
 @pytest.mark.parametrize("model", ["fswp", "k40", "e5052", "apph", "5120a"])

@@ -35,12 +35,10 @@ def bench(model, fault=None, timeout_s=20, **options):
 
 def without(monkeypatch, panel, *words):
     """Take the commands that hold one of `words` out of an emulated analyzer."""
-    commands = panel.commands
-
-    def fewer(self):
-        return {header: entry for header, entry in commands(self).items() if not any(w in header for w in words)}
-
-    monkeypatch.setattr(panel, "commands", fewer)
+    handler = panel.handler
+    monkeypatch.setattr(
+        panel, "handler", lambda self, header: None if any(w in header for w in words) else handler(self, header)
+    )
 
 
 def error_db(trace):
@@ -62,9 +60,8 @@ def test_a_failed_verification_ends_the_k40s_sweep():
 
 
 def test_a_k40_that_cannot_be_told_to_stop_gets_advice_about_the_carrier(monkeypatch):
-    without(monkeypatch, rs_phase_noise.K40Application, "SVFailed")
-    monkeypatch.setattr(rs_phase_noise.K40Application, "advance", lambda self: None)
-    with bench("k40") as (_, analyzer), pytest.raises(InstrumentError, match="waiting for a carrier"):
+    without(monkeypatch, rs_phase_noise.K40Application, "SVF")
+    with bench("k40", "endless-verification") as (_, analyzer), pytest.raises(InstrumentError, match="for a carrier"):
         analyzer.measure(timeout_s=0.5)
 
 
@@ -115,7 +112,7 @@ def test_a_spur_list_that_is_not_given(model):
 
 
 def test_what_the_analyzer_does_not_say_is_unknown(monkeypatch):
-    without(monkeypatch, rs_phase_noise.FswpApplication, "SUPPress", "POWer:COND")
+    without(monkeypatch, rs_phase_noise.FswpApplication, "SUPP", "POW:COND")
     with bench("fswp", "no-spur-list") as (_, analyzer):
         trace = analyzer.read_screen()
     assert codes(trace) == ["unknown-setting", "no-spur-list"]
