@@ -70,7 +70,7 @@ class RohdeSchwarz(ScpiDevice):
         super().__init__(bench, f"Rohde&Schwarz,{model},0000.0000K26/{SERIAL},3.00", channels)
 
     def commands(self) -> Table:
-        table = super().commands() | {
+        table: Table = super().commands() | {
             "*OPT?": lambda: self._options,
             "FORMat[:DATA]": self.choose_format,
             "~FORMat[:DATA]?": lambda: self.settings["format"].replace("ASC", "ASC,0"),
