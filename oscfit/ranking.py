@@ -29,6 +29,7 @@ _CAUSES = """
     spurs-not-judged
     smoothed-in-db processed-trace no-spur-list
     peak-detector unknown-detector unknown-averaging mixed-averaging carrier-between-points filter-shape
+    unknown-setting
     rbw-overridden
     noisy-trace
     link-overridden
@@ -53,6 +54,7 @@ _CAUSES = """
     no-slope slope-hidden floor-not-reached rests-on-bound best-rate-bound no-optimum
     rbw-assumed
     instrument-notice
+    unused-application
     sparse-pilots
     short-frame
     not-a-dvb-s2-mode

@@ -10,11 +10,6 @@ from oscfit.cli import options, output
 from oscfit.errors import InputError
 
 _MODELS = "fswp, k40, e5052, n9068, apph, ha7062, 5120a, keysight-sa, rs-sa, rigol-sa or siglent-sa."
-_FAULTS = (
-    "unknown-instrument, missing-option, no-carrier, hang-up, endless-sweep, stale-reply, garbled-reply or no-data."
-)
-
-
 _option = options.panel("Oscillator")
 
 
@@ -43,7 +38,10 @@ def emulate(
     ] = None,
     seed: options.Seed = 0,
     sweep_time: Annotated[str, typer.Option(metavar="S", help="Seconds that one measurement takes.")] = "0.2",
-    fault: Annotated[str | None, typer.Option(metavar="NAME", help=f"Emulate a fault: {_FAULTS}")] = None,
+    fault: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Emulate a fault, such as no-carrier. An unknown name lists them all."),
+    ] = None,
 ) -> None:
     """Run an emulated analyzer on this PC (127.0.0.1) until Ctrl-C, and print its VISA address.
 

@@ -11,6 +11,7 @@ from scipy.io import savemat
 from oscfit.formats import read_trace
 from tests.benchmarks.memory import peak_mb
 from tests.formats import samples
+from tests.formats.samples import ods
 
 
 def rows(count, template):
@@ -65,7 +66,7 @@ def structured(kind, count):
     savers = {
         ".mat": lambda: savemat(content, arrays, do_compression=True),
         ".npz": lambda: np.savez_compressed(content, **arrays),
-        ".ods": lambda: pd.DataFrame(arrays).to_excel(content, engine="odf", index=False),
+        ".ods": lambda: content.write(ods([list(arrays), *zip(*arrays.values(), strict=True)])),
     }
     savers[kind]()
     return content.getvalue()

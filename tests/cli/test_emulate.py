@@ -2,6 +2,7 @@ import signal
 import subprocess
 import sys
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 import pyvisa
@@ -74,6 +75,8 @@ def test_bad_input(cli, arguments, message):
     assert message in run.stderr
 
 
-def test_help_names_every_model_and_fault():
-    for text, names in ((command._MODELS, MODELS), (command._FAULTS, FAULTS)):
-        assert tuple(text.rstrip(".").replace(" or ", ", ").split(", ")) == names
+def test_every_model_and_fault_is_named(cli):
+    assert tuple(command._MODELS.rstrip(".").replace(" or ", ", ").split(", ")) == MODELS
+    page = (Path(__file__).parents[2] / "instruments" / "emulator.md").read_text(encoding="utf-8")
+    refusal = cli("emulate", "fswp", "--fault", "?").stderr
+    assert [fault for fault in FAULTS if f"`{fault}`" not in page or fault not in refusal] == []

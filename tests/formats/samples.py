@@ -1,6 +1,7 @@
 """Small synthetic files in each format's layout, written from the formats' descriptions and holding one known curve."""
 
 import io
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -151,3 +152,30 @@ TEXTS = {
     "pairs": pairs(),
     "transposed-table": transposed(),
 }
+
+
+def ods(rows):
+    """The least that an OpenDocument spreadsheet must hold."""
+    space = "urn:oasis:names:tc:opendocument:xmlns"
+
+    def cell(value):
+        kind = (
+            'office:value-type="string"'
+            if isinstance(value, str)
+            else f'office:value-type="float" office:value="{value}"'
+        )
+        return f"<table:table-cell {kind}><text:p>{value}</text:p></table:table-cell>"
+
+    table = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    names = " ".join(f'xmlns:{name}="{space}:{name}:1.0"' for name in ("office", "table", "text"))
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", f'<manifest:manifest xmlns:manifest="{space}:manifest:1.0"/>')
+        archive.writestr(
+            "content.xml",
+            f'<office:document-content {names}><office:body><office:spreadsheet><table:table table:name="Sheet1">{table}'
+            "</table:table></office:spreadsheet></office:body></office:document-content>",
+            zipfile.ZIP_DEFLATED,
+        )
+    return content.getvalue()

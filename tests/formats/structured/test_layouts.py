@@ -19,6 +19,7 @@ from oscfit.errors import Caveat, InputError
 from oscfit.formats import expand_paths, read_trace, write_trace
 from tests.formats import reading
 from tests.formats.reading import codes, read
+from tests.formats.samples import ods
 
 CASES = Path(__file__).parents[1] / "cases"
 F, L = [100.0, 1125.0, 1e4, 1e5, 1e6], [-70.0, -85.125, -100.0, -118.5, -140.0]
@@ -124,7 +125,7 @@ FILES = {
     "npz": lambda: saved(np.savez_compressed, f=KHZ, L=L, f_unit="kHz"),
     "npz unnamed": lambda: saved(np.savez, F, L),
     "mat cells": lambda: saved(savemat, {"c": np.array([["f (kHz)", "L"], *zip(KHZ, L, strict=True)], object)}),
-    "ods": lambda: saved(FRAME.to_excel, engine="odf"),
+    "ods": lambda: ods([FRAME.columns, *zip(KHZ, L, strict=True)]),
     "xls": lambda: xls([FRAME.columns, *zip(KHZ, L, strict=True)]),
     "xls number format": lambda: xls(zip(KHZ, L, strict=True), '0.0" kHz"'),
     "html": lambda: f"<html><style>p {{x: [1]}}</style><h1>VCO</h1>{FRAME.to_html(float_format='%.4f')}</html>",
