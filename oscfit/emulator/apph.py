@@ -92,12 +92,18 @@ class _ApphApplication(PhaseNoise):
         if not self.bench.has_carrier:
             raise CommandError(*self.no_carrier_error)
 
+    _glanced_at = 0  # the number of the last sweep that was waited for
+
     def _wait(self, which: str, limit_ms: str | None = None) -> Wait:
         Choice("ALL|NEXT").parse(which)
         until = time.monotonic() + (math.inf if limit_ms is None else Number(0, 1e9).parse(limit_ms) / 1e3)
 
+        # However short the sweep, a first glance finds it running, so that a seed gives one result.
+        is_first_glance = until < time.monotonic() + 0.002 and self._glanced_at != self.started
+        self._glanced_at = self.started
+
         def report() -> None:
-            if self.measuring:
+            if self.measuring or is_first_glance:
                 raise CommandError(-393416, "Wait timed out")
 
         return Wait(lambda: not self.measuring or time.monotonic() >= until, report)

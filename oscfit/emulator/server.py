@@ -161,21 +161,7 @@ def emulate(
     scatter : bool
         False shows each point's mean. Biases remain.
     fault : str, optional
-        One of `oscfit.emulator.FAULTS`:
-
-        - "unknown-instrument": only the identity differs.
-        - "missing-option": k40 and n9068 without their option. Refused for families that have none.
-        - "no-carrier": R&S sets its status bit, and the E5052 reports 0 Hz and an error; both keep an earlier trace.
-          The others have no data, and a spectrum analyzer shows its floor.
-        - "hang-up": the connection closes a third of the way through the levels.
-        - "endless-sweep": a measurement, once started, never ends.
-        - "stale-reply": the query for the levels gets the previous reply again. From then on, replies lag by one.
-        - "garbled-reply": junk in the block header of the levels, or within their text.
-        - "no-data": 9.91e37; -999 (N9068), empty blocks (APPH), `Data not ready` (HA7062), NaN rows (5120A).
-        - "slow-reply": the first reply from the error queue takes 2.2 s.
-        - "split-reply": each reply pauses for 50 ms after its first byte, as it may on a serial line.
-        - "refused-trigger": an SCPI analyzer refuses to sweep (error -213), and keeps its old trace.
-        - "ignored-trigger": the same without an error, so `*OPC` reports the end at once.
+        One of `oscfit.emulator.FAULTS`, such as "no-carrier". instruments/emulator.md describes each.
     port : int
         The TCP port. 0 takes a free one.
     points : int, optional

@@ -174,7 +174,8 @@ def ods(rows):
         archive.writestr("META-INF/manifest.xml", f'<manifest:manifest xmlns:manifest="{space}:manifest:1.0"/>')
         archive.writestr(
             "content.xml",
-            f'<office:document-content {names}><office:body><office:spreadsheet><table:table table:name="Sheet1">{table}'
+            f"<office:document-content {names}><office:body><office:spreadsheet>"
+            f'<table:table table:name="Sheet1">{table}'
             "</table:table></office:spreadsheet></office:body></office:document-content>",
             zipfile.ZIP_DEFLATED,
         )

@@ -83,13 +83,15 @@ def test_replies_may_end_without_a_line_feed(model):
         np.testing.assert_allclose(trace.level_dbc_hz, emulator.trace.level_dbc_hz, rtol=2**-23)
 
 
-@pytest.mark.parametrize("model", ["fswp", "k40", "e5052", "n9068", "rs-sa", "keysight-sa", "siglent-sa"])
-@pytest.mark.parametrize(("fault", "cause"), [("refused-trigger", "-213|not start"), ("ignored-trigger", "not start")])
-def test_the_old_trace_is_not_taken_for_a_new_one(model, fault, cause):
+@pytest.mark.parametrize(
+    "model", ["fswp", "k40", "e5052", "n9068", "rs-sa", "keysight-sa", "siglent-sa", "rigol-sa", "apph"]
+)
+@pytest.mark.parametrize("fault", ["refused-trigger", "ignored-trigger"])
+def test_the_old_trace_is_not_taken_for_a_new_one(model, fault):
     with (
         emulate(model, fault=fault) as emulator,
         connect(emulator.resource, backend="@py") as analyzer,
-        pytest.raises(InstrumentError, match=cause),
+        pytest.raises(InstrumentError, match=r"-213|not start|its old trace"),
     ):
         analyzer.measure()
 

@@ -83,6 +83,11 @@ def test_no_wrong_reply_at_any_point_gives_a_traceback(model, junk, tmp_path):
     assert refused
 
 
+def test_the_sample_of_version_2_replays():
+    """Nobody edits that file."""
+    assert replay(Path(__file__).with_name("recording-version-2.jsonl")).span_hz == (1e4, 1e5)
+
+
 if __name__ == "__main__":
     for name in NAMES:
         record(name, FOLDER / f"emulated-{name}.jsonl", points=301 if name.endswith("-sa") else 61, sweep_time_s=0)

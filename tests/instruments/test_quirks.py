@@ -20,6 +20,10 @@ FSWP = {
     "FREQ:CENT?": "1e9",
     "POW:RLEV?": "3",
 }
+# An FSWP that also says what decides its reading.
+TELLING = FSWP | {"FETC:PNO1:SPUR?": "", "DISP:TRAC1:MODE?": "WRIT", "SENS:LIST:BWID:RAT?": "10"}
+TELLING |= {f"DISP:WIND1:TRAC1:{node}?": "0" for node in ("SMO:STAT", "SPUR:SUPP")}
+TELLING |= {f"STAT:QUES:{register}:COND?": "0" for register in ("PNO", "POW")}
 E5052 = {
     "*IDN?": "Agilent Technologies,E5052A,MY1,A.02.50",
     "SYST:ERR?": '+0,"No error"',
@@ -67,19 +71,20 @@ def test_the_fswp_gives_its_unsmoothed_trace_unless_that_is_of_another_device():
         "DISP:WIND1:TRAC2:SMO:STAT?": "0",
     }
     assert_right(screen(FSWP | smoothed | {"TRAC1:DATA? TRACE2": block(PAIRS, "<f4")}))
-    other = screen(FSWP | smoothed | {"TRAC1:DATA? TRACE2": block(PAIRS + np.tile([0, 9], 41), "<f4")})
+    other = screen(TELLING | smoothed | {"TRAC1:DATA? TRACE2": block(PAIRS + np.tile([0, 9], 41), "<f4")})
     assert (other.settings["trace"], codes(other)) == ("1", ["processed-trace"])
 
 
 @pytest.mark.parametrize(
     ("replies", "expected"),
     [
-        (FSWP | {"FETC:PNO1:SPUR?": ""}, []),
-        (FSWP | {"INIT:CONT?": "1"}, ["still-sweeping"]),
-        (FSWP | {"DISP:WIND1:TRAC1:SPUR:SUPP?": "1"}, ["processed-trace"]),
-        (FSWP | {"TRAC1:DATA? TRACE1": block([50, 9.91e37, *PAIRS], "<f4")}, ["missing-points"]),
-        (FSWP | {"TRAC1:DATA? TRACE1": block([*PAIRS[:2], *PAIRS], "<f4")}, []),
-        (FSWP | {"*IDN?": "Rohde&Schwarz,FSVA3044,1/1,1.5", "*OPT?": "B4,K40", "STAT:QUES:POW:COND?": "1"},
+        (TELLING, []),
+        (FSWP, ["unknown-setting", "no-spur-list"]),
+        (TELLING | {"INIT:CONT?": "1"}, ["still-sweeping"]),
+        (FSWP | {"DISP:WIND1:TRAC1:SPUR:SUPP?": "1"}, ["processed-trace", "unknown-setting", "no-spur-list"]),
+        (TELLING | {"TRAC1:DATA? TRACE1": block([50, 9.91e37, *PAIRS], "<f4")}, ["missing-points"]),
+        (TELLING | {"TRAC1:DATA? TRACE1": block([*PAIRS[:2], *PAIRS], "<f4")}, []),
+        (TELLING | {"*IDN?": "Rohde&Schwarz,FSVA3044,1/1,1.5", "*OPT?": "B4,K40", "STAT:QUES:POW:COND?": "1"},
          ["input-level"]),
     ],
 )  # fmt: skip
@@ -170,7 +175,7 @@ def test_replies_that_are_due_are_taken_so_that_the_abort_behind_them_arrives():
 
 def test_an_offset_that_is_refused_is_widened_to_the_next_half_decade():
     errors = []
-    replies = FSWP | {
+    replies = TELLING | {
         "*OPC?": "1",
         "INST:SEL?": "PNO",
         "SENS:FREQ:STAR 250": lambda: errors.append('-222,"Data out of range"') or b"",

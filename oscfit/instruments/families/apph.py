@@ -54,9 +54,8 @@ class Apph(ScpiDriver):
             self.scpi.attempt(f"SENS:PN:AVER {request.averages:.0f}")
         self.scpi.attempt("SENS:PN:SMO:STAT OFF")
         reports_carrier = self.scpi.attempt("SENS:PN:TEST F,P,J")
-        with self.port.on_failure("ABOR"):
-            self.port.write("INIT")
-            self.port.wait_for(self._finished)
+        if not self._sweep():
+            self.scpi.require_new_trace(self._sweep)
         results = self.scpi.optional_numbers("CALC:PN:TEST?") if reports_carrier else None
         if results is None or len(results) != 3:
             return self.with_offsets_read_back(self.read_screen(), rbw_unused(request))
@@ -71,8 +70,16 @@ class Apph(ScpiDriver):
     def _mode(self) -> str:
         return self.scpi.query("SENS:MODE?").text.strip('"').upper()
 
-    def _finished(self) -> bool:
-        self.port.write("CALC:WAIT:AVER ALL,100")  # without a time limit it would block even the abort
+    def _sweep(self) -> bool:
+        """Whether it was seen running."""
+        with self.port.on_failure("ABOR"):
+            self.port.write("INIT")
+            was_running = self.port.replays_version_1 or not self._finished(wait_ms=1)
+            self.port.wait_for(self._finished)
+        return was_running
+
+    def _finished(self, wait_ms: int = 100) -> bool:
+        self.port.write(f"CALC:WAIT:AVER ALL,{wait_ms}")  # without a time limit it would block even the abort
         entries = self.scpi.errors()
         if failures := [text for code, text in entries if code < 0 and code != _STILL_RUNNING]:
             raise InstrumentError(
