@@ -7,18 +7,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from oscfit.spectrum.base import FloatArray
+from oscfit.spectrum.roughness import standard_steps
 
 WINDOW_DECADES = 0.1
 _SCATTER_DECADES = 0.5  # one window holds too few points to tell their scatter
 _FEWEST_POINTS = 5
 _SMOOTH_ALREADY_DB = 0.1
+_COMPUTED_CURVE_DB = 0.001  # no measurement scatters less
 
 
 @dataclass(frozen=True)
 class SmoothedNoise:
     """A trace's noise, averaged in power over a tenth of a decade, with the standard error of each average.
 
-    A trace without scatter, or with under five points in a window, stays as it is.
+    A trace with little scatter, or with under five points in a window, stays as it is.
     """
 
     offset_hz: FloatArray
@@ -36,7 +38,9 @@ class SmoothedNoise:
         line = mean(level) + (decades - centre) * (mean(decades * level) - centre * mean(level)) / spread
         scatter_db = np.where(dense, level - line, 0)
         if not dense.any() or np.median(np.abs(scatter_db[dense])) < _SMOOTH_ALREADY_DB:
-            return cls(offset_hz, level, np.where(dense, 0.0, _sparse_error_db(decades, level)), np.ones_like(level))
+            point_db = _sparse_error_db(decades, level)
+            error_db = np.where(dense, _small_scatter_db(level) * (point_db > _COMPUTED_CURVE_DB), point_db)
+            return cls(offset_hz, level, error_db, np.ones_like(level))
         correlation = np.clip(scatter_db[1:] @ scatter_db[:-1] / (scatter_db @ scatter_db), 0, 1)
         independent = np.maximum(points * (1 - correlation) / (1 + correlation), 1)
         pooled, _ = _running_mean(decades, _SCATTER_DECADES)
@@ -64,6 +68,11 @@ def _running_mean(decades: FloatArray, width: float) -> tuple[Callable[[FloatArr
         return np.asarray((sums[stop] - sums[start]) / (stop - start))
 
     return mean, (stop - start).astype(float)
+
+
+def _small_scatter_db(level: FloatArray) -> FloatArray:
+    """The scatter of single points, where there is little. It still counts for a unit that is just at its limit."""
+    return np.pad(standard_steps(level)[1], (0, 1), "edge") / math.sqrt(2)
 
 
 def _sparse_error_db(decades: FloatArray, level: FloatArray) -> float:

@@ -112,4 +112,4 @@ def test_until_sure_stops_and_says_why(spec, options, words):
 def test_all_attempts_together_risk_no_more_than_one():
     risks = [special.ndtr(-errors_to_pass(synthetic(acquisition=Acquisition(attempt=n)))) for n in range(30)]
     assert sum(risks[1:]) <= risks[0]
-    assert [repeats.verdict(seed, 0.02, until_sure=True) for seed in range(8)].count("pass") == 0
+    assert [repeats.verdict(seed, 0.001, until_sure=True) for seed in range(8)].count("pass") == 0
