@@ -44,13 +44,12 @@ max_dbc = -50
 band = ["12 kHz", "20 MHz"]
 max = "1 ps"
 """
-COMMAND = "oscfit measure RESOURCE --spec demo.toml -o demo.csv --report demo.pdf --validate"
 
 
 def run_demo(
     folder: PathLike, progress: Progress = no_progress, on_kept: OnKept = lambda kept: None
 ) -> tuple[Unit, Path, Path]:
-    """Do what `COMMAND` does. Gives the qualified unit, its trace file and its report."""
+    """Gives the qualified unit, its trace file and its report."""
     spec_path, trace_path, report_path = (make_folder(folder) / f"demo.{kind}" for kind in ("toml", "csv", "pdf"))
     require_writable(trace_path)
     require_safe_output(report_path, "PDF")

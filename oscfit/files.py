@@ -16,6 +16,7 @@ from oscfit.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
+_LONGEST_NAME = 255
 # The name of a kept copy. Its ending keeps it out of `*.csv`.
 KEPT_NAME = re.compile(r"(?P<original>.+)\.[0-9]+\.bak")
 
@@ -140,6 +141,11 @@ def _scratch_for(path: Path) -> Iterator[tuple[Path, Path]]:
     target = Path(os.path.realpath(path)) if os.path.islink(path) else path  # noqa: PTH114 (never raises)
     scratch = target.parent / f".oscfit-{uuid.uuid4().hex}.tmp"
     try:
+        # Windows reports these only when the file is written, or for a colon writes a hidden stream of another file.
+        if len(target.name) > _LONGEST_NAME:
+            raise InputError(f"Cannot write {path}: the name is too long.")
+        if sys.platform == "win32" and (banned := re.search(r'[<>:"|?*]', target.name)):
+            raise InputError(f"Cannot write {path}: on Windows a file name cannot hold {banned[0]}")
         if not target.parent.is_dir():
             raise InputError(f"Cannot write {path}: the folder {target.parent} does not exist.")
         if target.is_symlink():

@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -40,3 +41,9 @@ def test_a_link_and_a_mode_are_kept(tmp_path):
         write_whole(link, b"later")
     assert (link.is_symlink(), target.read_bytes(), kept[0].kept_as.read_bytes()) == (True, b"later", b"earlier")
     assert [path.stat().st_mode & 0o777 for path in (target, kept[0].kept_as)] == [0o600, 0o600]
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows bans these characters")
+def test_a_name_that_windows_bans_is_refused_in_advance(tmp_path):
+    with pytest.raises(InputError, match="cannot hold :"):
+        require_writable(tmp_path / "SN42 12:30.csv")

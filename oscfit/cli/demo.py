@@ -9,6 +9,8 @@ from oscfit.cli import output
 from oscfit.cli.options import JsonFlag
 from oscfit.cli.verdict import conclude
 
+_COMMAND = "oscfit measure RESOURCE --spec demo.toml -o demo.csv --report demo.pdf --validate"
+
 
 def demo(
     folder: Annotated[
@@ -20,11 +22,11 @@ def demo(
 
     Example: `oscfit demo -o first-try`
     """
-    from oscfit.demo import COMMAND, run_demo
+    from oscfit.demo import run_demo
     from oscfit.qualification.lot import lot_of
 
     output.print_line("The demo runs this command, with an emulated analyzer as the RESOURCE:", stderr=json)
-    output.print_line(f"  {COMMAND}\n", "bold", stderr=json)
+    output.print_line(f"  {_COMMAND}\n", "bold", stderr=json)
     with (
         output.naming_kept(json=json) as kept,
         output.progress_bar("Measuring the emulator, fitting and simulating") as progress,

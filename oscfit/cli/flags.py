@@ -22,6 +22,7 @@ _FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_NAME.split()} | 
     "read_screen": "--passive",
     "scaled_to": "--scale-to",
     "start_hz": "--start",
+    "stop_hz": "--stop",
     "timeout_s": "--timeout",
     "validate": "`oscfit validate`",
 }
