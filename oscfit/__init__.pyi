@@ -9,6 +9,7 @@ from .errors import InstrumentError as InstrumentError
 from .errors import OscfitError as OscfitError
 from .fitting import Fit as Fit
 from .fitting import fit as fit
+from .fitting.explanation.explain import explain as explain
 from .formats import read_trace as read_trace
 from .formats import write_trace as write_trace
 from .instruments import connect as connect

@@ -13,6 +13,7 @@ from oscfit.cli import output
 from oscfit.cli.demo import demo
 from oscfit.cli.emulate import emulate
 from oscfit.cli.endings import errors_as_statuses, stopping_as_on_ctrl_c
+from oscfit.cli.explain import explain
 from oscfit.cli.fit import fit
 from oscfit.cli.groups import expand_groups
 from oscfit.cli.help import PlainCommand, PlainGroup
@@ -35,6 +36,7 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     emulate,
     show,
     fit,
+    explain,
     jitter,
     predict,
     validate,

@@ -57,7 +57,7 @@ def fit(trace: Trace | PathLike, *, band_hz: tuple[float, float] | None = None) 
     (-93, 10000.0)
     """
     trace = as_trace(trace, "fit")
-    inside = _points_inside(trace, band_hz)
+    inside = points_inside(trace, band_hz)
     offset_hz, noise_db = trace.offset_hz[inside], trace.noise_dbc_hz[inside]
     fitted_band_hz = float(offset_hz[0]), float(offset_hz[-1])
     measured = noise_db == trace.level_dbc_hz[inside]
@@ -107,7 +107,7 @@ def select_curve(
     return inference, smoothing
 
 
-def _points_inside(trace: Trace, band_hz: tuple[float, float] | None) -> slice:
+def points_inside(trace: Trace, band_hz: tuple[float, float] | None) -> slice:
     low_hz, high_hz = trace.span_hz if band_hz is None else checked_band(band_hz)
     if low_hz > trace.span_hz[1] or high_hz < trace.span_hz[0]:
         band, span = format_band((low_hz, high_hz)), format_band(trace.span_hz)

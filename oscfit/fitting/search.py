@@ -22,7 +22,7 @@ def starting_curves(families: list[type[ModelCurve]], bins: Bins) -> list[ModelC
         if shapes := [shape for shape in family.grid(bins) if _is_allowed(shape, bins)]:
             terms_db = np.array([shape.terms_db(bins.offset_hz) for shape in shapes]) - bins.level_db
             present = np.array([[name in shape for name in family.LEVELS] for shape in shapes])
-            gains_db, costs = _fit_levels(terms_db, present)
+            gains_db, costs = fit_levels(terms_db, present)
             cutoff = 3 * costs.min() + 0.3
             for row in np.argsort(costs, kind="stable"):
                 shape, gains = shapes[row], zip(family.LEVELS, gains_db[row].tolist(), strict=True)
@@ -83,7 +83,7 @@ def _is_allowed(curve: ModelCurve, bins: Bins) -> bool:
     return 0 < len(curve.values) < len(bins) and all(inside)
 
 
-def _fit_levels(terms_db: FloatArray, present: np.ndarray) -> tuple[FloatArray, FloatArray]:
+def fit_levels(terms_db: FloatArray, present: np.ndarray) -> tuple[FloatArray, FloatArray]:
     """Gains that bring each row's terms, given relative to the data, to a sum of 0 dB, and the cost left.
 
     Each term starts just under the data, then moves by the mean residual where it is dominant. All rows go at once.

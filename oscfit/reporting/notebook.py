@@ -11,6 +11,9 @@ from oscfit.analysis.assessment import Assessment
 from oscfit.analysis.single_carrier.tables import prediction_table
 from oscfit.errors import InputError
 from oscfit.fitting import Fit
+from oscfit.fitting.explanation.result import Explanation
+from oscfit.fitting.explanation.tables import parts_table, summary_words
+from oscfit.reporting.explanation_figure import explanation_figure
 from oscfit.fitting.tables import fit_table
 from oscfit.qualification.lot import Lot
 from oscfit.qualification.tables import advice, check_table, statistics_table, verdict_reason, yield_words
@@ -24,7 +27,7 @@ from oscfit.spectrum import Trace
 from oscfit.spectrum.summary import trace_summary
 from oscfit.text import Table, printable
 
-Shown = Trace | Fit | Prediction | Assessment | Unit | Lot
+Shown = Trace | Fit | Prediction | Assessment | Unit | Lot | Explanation
 
 
 @style.styled()
@@ -38,6 +41,8 @@ def plot(result: Shown, ax: object) -> Figure:
         return trace_figure(result, axes)
     if isinstance(result, Fit):
         return fit_figure(result, axes=axes)
+    if isinstance(result, Explanation):
+        return explanation_figure(result, axes)
     if isinstance(result, Unit):
         return unit_figure(result, axes=axes)
     if isinstance(result, Lot):
@@ -68,6 +73,8 @@ def _table(result: Shown) -> Table:
         return Table(result.title, (), list(trace_summary(result).items()))
     if isinstance(result, Fit):
         return fit_table(result)
+    if isinstance(result, Explanation):
+        return parts_table(result)._replace(title=summary_words(result))
     if isinstance(result, Unit):
         title = f"{result.name}: {result.verdict or 'no verdict'}. {verdict_reason(result)}"
         return check_table(result.checks)._replace(title=title)

@@ -1,6 +1,9 @@
 """The pages of one unit's report: the result, the measurement and its fit, the link, and the record."""
 
 from oscfit.analysis.single_carrier.tables import headline_table, prediction_table
+from oscfit.fitting.explanation import tables as explained
+from oscfit.fitting.explanation.explain import explain
+from oscfit.reporting.explanation_figure import explanation_figure
 from oscfit.fitting.tables import fit_table, parameters, quality_words
 from oscfit.metrics.tables import allan_table, band_words, jitter_table, jitter_words, spot_table, spur_table
 from oscfit.qualification.lot import Lot
@@ -17,6 +20,7 @@ from oscfit.text import Table
 from oscfit.units import format_si
 
 _MOST_SPURS = 12
+_LEAST_GAIN_DB = 0.7
 _MOST_BANDS_ON_PAGE_ONE = 4
 
 
@@ -27,6 +31,7 @@ def unit_pages(lot: Lot, details: Details) -> list[Part]:
         _result(lot, details),
         *parts.page(),
         _measurement(unit),
+        *_explanation(unit),
         *(_link(unit) if unit.fit or unit.has_named_link else ()),
         *parts.page("Record of the test"),
         *_validation(unit),
@@ -107,6 +112,24 @@ def _measurement(unit: Unit) -> Part:
     remarks = common.remarks("Remarks on the fit", unit.about_fit)
     figure = fit_figure(fit, common.figure_height_in(4.4, [*above, remarks]), titled=False)
     return parts.one_page(*above, parts.figure(figure, "The fit, and its residuals"), remarks)
+
+
+def _explanation(unit: Unit) -> list[Part]:
+    """Only where it fits clearly better than three parameters."""
+    if not unit.fit or unit.fit.misfit_db < _LEAST_GAIN_DB:
+        return []
+    found = explain(unit.trace, band_hz=unit.fit.band_hz)
+    if found.quality == "poor" or found.misfit_db > min(unit.fit.misfit_db / 2, unit.fit.misfit_db - _LEAST_GAIN_DB):
+        return []
+    better = f"Three parameters leave {unit.fit.misfit_db:.1f} dB. This page has no bearing on the verdict."
+    page = parts.one_page(
+        parts.heading("Explanation of the noise"),
+        parts.text(f"{explained.summary_words(found)} {better}", quiet=False),
+        parts.figure(explanation_figure(found, titled=False), "The parts of the noise, under the measured curve"),
+        parts.table(explained.parts_table(found), "Lllll", 7.2),
+        parts.table(explained.values_table(found), "lllL", 7.2),
+    )
+    return [*parts.page(), page]
 
 
 def _link(unit: Unit) -> list[Part]:

@@ -1,0 +1,1 @@
+"""What real sources are made of: power laws, loops, a resonance and an output filter."""
