@@ -18,6 +18,7 @@ from .metrics.allan import allan_deviation as allan_deviation
 from .metrics.jitter import jitter as jitter
 from .metrics.measurement import spot_noise as spot_noise
 from .qualification.bench import measure_unit as measure_unit
+from .qualification.combining import combine as combine
 from .qualification.lot import qualify_lot as qualify_lot
 from .qualification.spec_file import read_spec as read_spec
 from .qualification.unit import qualify as qualify

@@ -59,7 +59,7 @@ _PARAMETERS = [
     ("paths", PLL, "text words"),
     ("result", oscfit.qualify(TRACE), ""),
     ("model resource modulation driver backend fault basis mode averaging decoder channel scheduler", "x", "text"),
-    ("origin standard_spectrum.name offset_unit level_unit decimal encoding sheet", "x", "text"),
+    ("operation origin standard_spectrum.name offset_unit level_unit decimal encoding sheet", "x", "text"),
     ("name instrument measured_at device serial operator notes command number customer", "x", "text number None True"),
     ("code_rate", "1/2", "text number"),
     (
@@ -101,7 +101,7 @@ def public_callables():
 
 @pytest.mark.parametrize("function", dict.fromkeys(public_callables()), ids=lambda each: each.__qualname__)
 def test_every_wrong_type_is_refused_by_name(function):
-    parameters = inspect.signature(function).parameters
+    parameters = {n: p for n, p in inspect.signature(function).parameters.items() if p.kind is not p.VAR_POSITIONAL}
     rules = {n: PARAMETERS.get(f"{function.__name__}.{n}") or PARAMETERS.get(n, A_NUMBER) for n in parameters}
     required = {name: rules[name][0] for name, each in parameters.items() if each.default is each.empty}
     for name, parameter in parameters.items():

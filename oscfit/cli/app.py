@@ -10,6 +10,7 @@ import typer
 
 from oscfit import __version__
 from oscfit.cli import output
+from oscfit.cli.combine import combine
 from oscfit.cli.demo import demo
 from oscfit.cli.emulate import emulate
 from oscfit.cli.endings import errors_as_statuses, stopping_as_on_ctrl_c
@@ -38,6 +39,7 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     fit,
     explain,
     jitter,
+    combine,
     predict,
     validate,
     simulate,

@@ -15,8 +15,10 @@ _SAME_NAME = """
 _FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_NAME.split()} | {
     "carrier_hz": "--carrier",
     "carrier_dbm": "--carrier-power",
+    "crossover_hz": "--crossover",
     "detector_v_per_rad": "--detector-gain",
     "io_timeout_s": "--io-timeout",
+    "phase_margin_deg": "--phase-margin",
     "rbw_hz": "--rbw",
     "rbw_percent": "--rbw N%",
     "read_screen": "--passive",

@@ -12,7 +12,7 @@ from oscfit.cli.reading import ReadingOptions
 from oscfit.errors import InputError
 
 if TYPE_CHECKING:
-    from oscfit.spectrum import Spectrum
+    from oscfit.spectrum import Spectrum, Trace
 
 
 _option = panel("Oscillator")
@@ -43,8 +43,8 @@ class SourceOptions:
             raise InputError("Give either a FILE or --l100, --f3db and --linf, not both. --with adds a second trace.")
         if self.other_file is None:
             return self._oscillator(reading) if self.file is None else reading.read(one_path(self.file))
-        first = self._oscillator(reading) if self.file is None else _read_one_end(one_path(self.file), reading)
-        return first + _read_one_end(one_path(self.other_file), reading)
+        first = self._oscillator(reading) if self.file is None else read_one_of_several(one_path(self.file), reading)
+        return first + read_one_of_several(one_path(self.other_file), reading)
 
     def _oscillator(self, reading: ReadingOptions) -> "Spectrum":
         from oscfit.spectrum import Oscillator
@@ -61,8 +61,8 @@ class SourceOptions:
         return oscillator if scale_to_hz is None else oscillator.scaled_to(scale_to_hz)
 
 
-def _read_one_end(path: Path, reading: ReadingOptions) -> "Spectrum":
-    """With two oscillators, --carrier is meant for the one that has none."""
+def read_one_of_several(path: Path, reading: ReadingOptions) -> "Trace":
+    """With several files, --carrier is meant for those that have none."""
     with suppress(InputError):  # some files cannot be read, or scaled, without a carrier
         if (own := replace(reading, carrier=None).read(path)).carrier_hz:
             return own

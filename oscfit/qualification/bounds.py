@@ -3,6 +3,7 @@
 What is in doubt, such as a peak that may be a spur or noise, counts as both for the most, and as neither for the least.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from scipy import ndimage, special
 from oscfit.metrics.integrals import is_measured, offset_grid, segment_integrals, spur_arrays
 from oscfit.metrics.scatter import IntegralError
 from oscfit.spectrum import FloatArray, Trace
+from oscfit.spectrum.acquisition import step_at, touches
 from oscfit.spectrum.resolution import correlated_points
 from oscfit.spectrum.smoothing import WINDOW_DECADES
 from oscfit.spectrum.spurs import Peak
@@ -46,7 +48,27 @@ def errors_to_pass(trace: Trace) -> float:
 def noise_within_scatter(trace: Trace) -> Range:
     smoothed = trace.smoothed
     low_db = np.minimum(smoothed.level_dbc_hz - ERRORS_TO_FAIL * smoothed.error_db, trace.noise_dbc_hz)
+    if trace.acquisition.derived:  # a difference scatters in power, so its lower end lies further down in dB
+        least = np.maximum(1 - ERRORS_TO_FAIL * smoothed.error_db / DB, 1e-30)
+        low_db = np.minimum(low_db, smoothed.level_dbc_hz + 10 * np.log10(least))
     return Range(low_db, smoothed.level_dbc_hz + errors_to_pass(trace) * smoothed.error_db)
+
+
+def is_bounded(trace: Trace, offset_hz: FloatArray) -> np.ndarray:
+    """Where the smoothed noise rests on points that are only upper bounds."""
+    reach = 10 ** (WINDOW_DECADES / 2)
+    stretches_hz = [(low_hz, high_hz) for low_hz, high_hz in trace.acquisition.bounded_hz if low_hz < high_hz]
+    return touches(stretches_hz, offset_hz / reach, offset_hz * reach)
+
+
+def bounded_power(trace: Trace, weight: Weight, band_hz: tuple[float, float]) -> float:
+    """The part of `measured_power` that is only an upper bound."""
+    offset_hz, bounded_hz = offset_grid(trace, band_hz), trace.acquisition.bounded_hz
+    bounded = touches([each for each in bounded_hz if each[0] < each[1]], offset_hz[:-1], offset_hz[1:])
+    noise = segment_integrals(offset_hz, trace.density_at(offset_hz) * weight(offset_hz)) @ bounded
+    spur_hz, spur_power = spur_arrays(trace)
+    counted = touches(bounded_hz, spur_hz, spur_hz) & touches([band_hz], spur_hz, spur_hz)
+    return float(noise + spur_power @ (weight(spur_hz) * counted))
 
 
 def noise_range(trace: Trace) -> Range:
@@ -109,7 +131,10 @@ def hidden_spur_dbc(trace: Trace) -> FloatArray:
     excess = (sums[stop] - sums[start]) / points - 1 + errors_to_pass(trace) * error
     comb_hz = np.clip(_DENSEST_COMB * offset_hz, resolution.finest_hz, resolution.widest_hz)
     line_hz = excess * resolution.widest_hz / _LINE_WITHIN_ITS_WIDTH
-    return np.asarray(found.trend_db + 10 * np.log10(np.maximum(line_hz, comb_hz)))
+    hidden_dbc = found.trend_db + 10 * np.log10(np.maximum(line_hz, comb_hz))
+    if steps_db := trace.acquisition.hidden_spur_steps_db:
+        hidden_dbc = np.maximum(hidden_dbc, trace.smoothed.level_dbc_hz + step_at(steps_db, offset_hz))
+    return np.asarray(hidden_dbc)
 
 
 def visible_spur_range(trace: Trace, band_hz: tuple[float, float]) -> tuple[float, float]:
@@ -170,6 +195,14 @@ def measured_power(trace: Trace, weight: Weight, band_hz: tuple[float, float]) -
                 errors_to_pass(trace) * error + peak.power * peak.is_cut
             )  # half of a cut line is out of sight
     return Power(float(noise + spurs), IntegralError.of(trace, weight, band_hz), less, more, errors_to_pass(trace))
+
+
+def least_sure_spur(trace: Trace, band_hz: tuple[float, float]) -> float:
+    """The least power of the largest spur in the band, leaving out those that are only upper bounds."""
+    bounded_hz = trace.acquisition.bounded_hz
+    edges_hz = np.unique(np.clip([*band_hz, *np.ravel(bounded_hz)], *band_hz))
+    free = ((low_hz * (1 + 1e-9), high_hz * (1 - 1e-9)) for low_hz, high_hz in itertools.pairwise(edges_hz))
+    return max((visible_spur_range(trace, each)[0] for each in free if not touches(bounded_hz, *each)), default=0)
 
 
 def _peaks_touching(trace: Trace, band_hz: tuple[float, float]) -> Iterator[tuple[Peak, tuple[float, float], float]]:

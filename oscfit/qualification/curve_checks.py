@@ -11,7 +11,15 @@ from oscfit.metrics.integrals import is_measured
 from oscfit.metrics.jitter import Jitter, first_order_weighting
 from oscfit.metrics.tables import band_words
 from oscfit.qualification import bounds
-from oscfit.qualification.evidence import AVERAGE_LONGER, MAYBE_SMOOTHED, UNSMOOTH, Evidence, level_db, widening
+from oscfit.qualification.evidence import (
+    AVERAGE_LONGER,
+    MAYBE_SMOOTHED,
+    ONLY_A_BOUND,
+    UNSMOOTH,
+    Evidence,
+    level_db,
+    widening,
+)
 from oscfit.qualification.masks import Mask
 from oscfit.qualification.spec import JitterTable, SpotTable
 from oscfit.qualification.verdicts import Advice, Again, Check, Doubt, Limit
@@ -67,11 +75,15 @@ def _check_noise(limit: Limit, mask: Mask, evidence: Evidence) -> Check:
     steps.append(
         (float(excess_db(spread_db).max()), float(flattened_db.max(where=near, initial=-math.inf)), MAYBE_SMOOTHED)
     )
+    if trace.acquisition.bounded_hz:
+        sure_db = excess_db(with_peaks.low).max(where=~bounds.is_bounded(trace, offset_hz), initial=-math.inf)
+        steps.append((float(sure_db), -math.inf, ONLY_A_BOUND))
     at_limit = float(mask.level_at(worst_hz))
     return replace(limit, limit=at_limit).judge(
         at_limit + float(shown_db.max()),
         [*evidence.about_level, *unmeasured, *widening(float(shown_db.max()), steps)],
         offset_hz=float(worst_hz),
+        is_bound=bool(bounds.is_bounded(trace, worst_hz)),
     )
 
 
@@ -101,7 +113,7 @@ def check_spurs(limit_dbc: float, band_hz: tuple[float, float] | None, evidence:
         band = format_band(band_hz)
         limit = replace(limit, name=f"spurs {band}", title=f"Largest spur, {band}", band_hz=band_hz)
     unseen = [*evidence.about_coverage(band_hz or trace.span_hz), *evidence.about_unseen_spurs]
-    if trace.is_sparse and not trace.spurs:
+    if (trace.is_sparse and not trace.spurs) or trace.acquisition.from_table:
         unseen.append(Doubt(0, math.inf, "The trace has too few points to show spurs: measure with more points."))
     band_hz = band_hz or (0, math.inf)
 
@@ -123,6 +135,8 @@ def check_spurs(limit_dbc: float, band_hz: tuple[float, float] | None, evidence:
         *((*spur_range(each), UNSMOOTH) for each in evidence.unsmoothing.traces),
         (math.inf, float(flattened_dbc.max(where=near, initial=-math.inf)), MAYBE_SMOOTHED),
     ]
+    if trace.acquisition.bounded_hz:
+        steps.append((level_db(bounds.least_sure_spur(trace, band_hz)), -math.inf, ONLY_A_BOUND))
     spurs = [spur for spur in trace.all_spurs if band_hz[0] <= spur.offset_hz <= band_hz[1]]
     if largest := max(spurs, key=lambda spur: spur.level_dbc, default=None):
         doubts = [*evidence.about_level, *unseen, *widening(largest.level_dbc, steps)]

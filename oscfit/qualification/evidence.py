@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from oscfit.metrics.integrals import covered_hz
-from oscfit.qualification.bounds import ERRORS_TO_FAIL, Weight, measured_power
+from oscfit.qualification.bounds import ERRORS_TO_FAIL, Weight, bounded_power, measured_power
 from oscfit.qualification.spec import Spec
 from oscfit.qualification.unsmoothing import Unsmoothing
 from oscfit.qualification.verdicts import Advice, Again, Doubt
@@ -17,6 +17,7 @@ from oscfit.units import format_band, format_si, to_db
 
 UNSMOOTH = "The trace was smoothed, which flattens spurs and peaks: save it without smoothing."
 MAYBE_SMOOTHED = "The trace may be smoothed, which flattens peaks: save it raw, and state its RBW with `rbw_percent`."
+ONLY_A_BOUND = "The difference is only an upper bound there: average longer, or measure against something quieter."
 _LOG_AVERAGING_LOSS_DB = 2.51
 _SAME_CARRIER = 1e-3
 _MOST_AVERAGING = 1000
@@ -58,14 +59,26 @@ class Evidence:
         doubts = [*self.invalid, Doubt(stated_db, stated_db, calibration)]
         if facts.is_upper_bound:
             doubts.append(Doubt(math.inf, 0, "The trace is only an upper bound: use the RMS detector, without AM."))
-        if facts.may_read_low or self.unsmoothing.is_certain or self._smoothed_beyond_repair:
+        if facts.low_by_db:
+            sources = f"Its sources may make the trace read {facts.low_by_db:.1f} dB low: measure them as RMS, raw."
+            doubts.append(Doubt(0, self.reads_low_db, sources))
+        elif self.reads_low_db:
             reads_low = "Averaging or smoothing in dB may make the trace read 2.5 dB low: average in power, unsmoothed."
             doubts.append(Doubt(0, _LOG_AVERAGING_LOSS_DB, reads_low))
         return doubts
 
     @cached_property
+    def reads_low_db(self) -> float:
+        """How far the whole curve may lie under the truth."""
+        facts = self.trace.acquisition
+        is_low = facts.may_read_low or self.unsmoothing.is_certain or self._smoothed_beyond_repair
+        return facts.low_by_db or _LOG_AVERAGING_LOSS_DB * is_low
+
+    @cached_property
     def about_unseen_spurs(self) -> list[Doubt]:
         """Why a spur of any size may have left no mark. A spur list stands in for what the analyzer took out."""
+        if self.trace.acquisition.may_miss_spurs and self.trace.acquisition.derived:
+            return [Doubt(0, math.inf, "A source may have lost spurs: combine raw traces, with a point for each RBW.")]
         if self.trace.acquisition.may_miss_spurs:
             return [Doubt(0, math.inf, "A spur could lie between the points: measure with a point for each RBW.")]
         if self.trace.spurs:
@@ -100,6 +113,8 @@ class Evidence:
             (shown.range, Again(("longer", "finer"), peak)),
         ]
         steps += [(each, UNSMOOTH) for each in others]
+        if self.trace.acquisition.bounded_hz:
+            steps.append(((shown.range[0] - bounded_power(self.trace, weight, band_hz), shown.value), ONLY_A_BOUND))
         offset_hz = self.trace.offset_hz
         inside = weight(offset_hz) * (offset_hz > band_hz[0] / 1.05) * (offset_hz < band_hz[1] * 1.05)
         flattened = np.max(10 ** (self.before_smoothing_dbc_hz(0) / 10) * self.trace.step_hz * inside)

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from oscfit.analysis import Prediction
 from oscfit.analysis.single_carrier.caveats import (
     LARGEST_TRUSTED_VARIANCE_RAD2,
@@ -13,8 +15,8 @@ from oscfit.analysis.single_carrier.caveats import (
 )
 from oscfit.estimate import Estimate
 from oscfit.fitting import Fit
-from oscfit.qualification.bounds import ERRORS_TO_PASS, errors_to_pass
-from oscfit.qualification.evidence import Evidence, level_db
+from oscfit.qualification.bounds import ERRORS_TO_PASS, errors_to_pass, is_bounded
+from oscfit.qualification.evidence import ONLY_A_BOUND, Evidence, level_db
 from oscfit.qualification.spec import LimitsTable
 from oscfit.qualification.verdicts import Again, Check, Doubt, Limit
 from oscfit.spectrum import FloatArray
@@ -62,8 +64,9 @@ def _check_parameter(limit: Limit, fit: Fit, evidence: Evidence) -> Check:
     # The corner is a frequency, so what moves all levels together leaves it where it is.
     is_corner = limit.unit == "Hz"
     doubts = [*(evidence.invalid if is_corner else evidence.about_level), *evidence.about_gaps(fit.band_hz)]
+    doubts += _about_derived(fit, evidence, is_corner=is_corner)
     if is_corner:  # a gap may hide the corner on either side
-        doubts = [replace(doubt, below_db=math.inf) for doubt in doubts]
+        doubts = [replace(doubt, below_db=math.inf) if math.isinf(doubt.above_db) else doubt for doubt in doubts]
     if fit.quality == "poor":
         doubts.insert(
             len(evidence.invalid),
@@ -81,6 +84,19 @@ def _check_parameter(limit: Limit, fit: Fit, evidence: Evidence) -> Check:
     value_db, wider = in_db(result.value), errors_to_pass(evidence.trace) / ERRORS_TO_PASS
     interval = Doubt(wider * (value_db - in_db(result.low)), wider * (in_db(result.high) - value_db), _LOOSE)
     return limit.judge(value_db, [*doubts, interval], in_unit=in_unit)
+
+
+def _about_derived(fit: Fit, evidence: Evidence, *, is_corner: bool) -> Iterator[Doubt]:
+    """The fit takes bounds for values, and sees only part of the sources' scatter."""
+    trace = evidence.trace
+    fitted = (fit.band_hz[0] <= trace.offset_hz) & (trace.offset_hz <= fit.band_hz[1])
+    if is_bounded(trace, trace.offset_hz[fitted]).any():
+        yield Doubt(math.inf, math.inf if is_corner else 0, ONLY_A_BOUND)
+    if is_corner and trace.acquisition.low_by_db > 0:
+        yield Doubt(math.inf, math.inf, "The sources may have bent the curve: measure them as RMS, raw.")
+    if trace.acquisition.error_steps_db and fitted.any():
+        reach_db = errors_to_pass(trace) * float(np.median(trace.smoothed.error_db[fitted]))
+        yield Doubt(reach_db, reach_db, _LOOSE)
 
 
 def check_link(prediction: Prediction, table: LimitsTable, evidence: Evidence, refuted: bool) -> Iterator[Check]:

@@ -74,13 +74,20 @@ def _draw_trace(axes: Axes, trace: Trace, colour: str, width: float, *, named: b
     gaps_at = np.searchsorted(offset_hz, [low_hz for low_hz, _ in trace.gaps_hz], side="right")
     curve = np.insert([offset_hz, level_db], gaps_at, np.nan, axis=1)
     # The blank keeps a name that starts with an underscore in the legend.
-    label = f" {printable(trace.title)[:60]}" if named and trace.title else trace.origin.capitalize()
+    kind = "Derived" if trace.acquisition.derived and trace.origin == "measured" else trace.origin.capitalize()
+    label = f" {printable(trace.title)[:60]}" if named and trace.title else kind
     axes.plot(*curve, marker=marker, color=colour, linewidth=width, label=label, gid="trace")
     if trace.gaps_hz:
         spans = [(low_hz, high_hz - low_hz) for low_hz, high_hz in trace.gaps_hz]
         axes.broken_barh(
             spans, (0, 1), transform=axes.get_xaxis_transform(), color=style.SHADE, label="Not measured", zorder=0
         )
+    if bounded_hz := trace.acquisition.bounded_hz:
+        # Arrows hang from the curve, since the truth may lie anywhere below it.
+        at_hz = np.concatenate([np.geomspace(lo, hi, 3 + int(8 * math.log10(hi / lo)))[1:-1] for lo, hi in bounded_hz])
+        tops = trace.smoothed.at(at_hz)[0]
+        arrow = [(0, 0), (0, -1), (-0.2, -0.7), (0, -1), (0.2, -0.7), (0, -1), (0, 0)]
+        axes.plot(at_hz, tops, linestyle="", marker=arrow, markersize=20, color=colour, label="Upper bound only")
     if trace.all_spurs:
         _draw_spurs(axes, trace)
 

@@ -47,6 +47,7 @@ def _result(lot: Lot, details: Details) -> Part:
     wide = [
         ("Instrument", details.instrument_of(trace) or common.NOT_RECORDED),
         ("Data used", chosen_trace_words(trace)),
+        ("Derived", summary.get("Derived", "")),
     ]
     above = common.opening(lot, details, details.device or unit.name, known, verdict_reason(unit), wide)
     below = [

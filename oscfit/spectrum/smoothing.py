@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -52,6 +52,12 @@ class SmoothedNoise:
             np.where(dense, error_db, _sparse_error_db(decades, level)),
             np.where(dense, points, 1.0),
         )
+
+    def with_errors(self, least_db: FloatArray) -> "SmoothedNoise":
+        """With errors that the curve itself does not show. All points of a window share them."""
+        _, points = _running_mean(np.log10(self.offset_hz), WINDOW_DECADES)
+        points = np.where(least_db > self.error_db, points, self.points)
+        return replace(self, error_db=np.maximum(self.error_db, least_db), points=points)
 
     def at(self, offset_hz: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The level and its standard error between the points."""

@@ -12,6 +12,7 @@ def trace_summary(trace: Trace) -> dict[str, str]:
     lines = {
         "Carrier": (format_si(trace.carrier_hz, "Hz", 10) if trace.carrier_hz else "unknown") + power,
         "Offset range": f"{format_band(trace.span_hz)}, {len(trace.offset_hz):,} points",
+        "Derived": trace.name * trace.acquisition.derived,
         "Instrument": trace.instrument,
         "Measured": re.sub(r"^(\d{4}-\d\d-\d\d)T([\d:]+)", r"\1 \2 ", trace.measured_at)
         .replace("+00:00", "UTC")

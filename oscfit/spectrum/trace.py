@@ -13,7 +13,7 @@ from oscfit.arguments.kinds import Label
 from oscfit.display import Displayable
 from oscfit.errors import Caveat, InputError
 from oscfit.reprs import shortened, showing
-from oscfit.spectrum.acquisition import Acquisition
+from oscfit.spectrum.acquisition import Acquisition, step_at, touches
 from oscfit.spectrum.base import FloatArray, Spectrum, Spur, require_carrier, scaling_db
 from oscfit.spectrum.gaps import find_gaps, is_sparse
 from oscfit.spectrum.resolution import Resolution
@@ -106,8 +106,9 @@ class Trace(Spectrum, Displayable):
 
     @property
     def title(self) -> str:
-        """The name, marked if the data is not of a real device."""
-        return self.name if self.origin == "measured" else f"{self.name} ({self.origin})".strip()
+        """The name, marked if the data is not of a real device, or was computed from other traces."""
+        marks = ["derived"] * self.acquisition.derived + [self.origin] * (self.origin != "measured")
+        return f"{self.name} ({', '.join(marks)})".strip() if marks else self.name
 
     @property
     def span_hz(self) -> tuple[float, float]:
@@ -151,7 +152,8 @@ class Trace(Spectrum, Displayable):
     @cached_property
     def smoothed(self) -> SmoothedNoise:
         """The noise without spurs and without the scatter of single points."""
-        return SmoothedNoise.of(self.offset_hz, self.noise_dbc_hz)
+        smoothed, stated_db = SmoothedNoise.of(self.offset_hz, self.noise_dbc_hz), self.acquisition.error_steps_db
+        return smoothed.with_errors(step_at(stated_db, self.offset_hz)) if stated_db else smoothed
 
     @checked
     def density_at(self, offset_hz: RealValues) -> FloatArray:
@@ -190,6 +192,8 @@ class Trace(Spectrum, Displayable):
             "offset_hz": self.offset_hz.tolist(),
             "level_dbc_hz": self.level_dbc_hz.tolist(),
             "spurs": [spur.to_dict() for spur in self.spurs],
+            "derived": self.acquisition.derived,
+            "bounded_hz": [list(stretch_hz) for stretch_hz in self.acquisition.bounded_hz],
         }
 
     def __repr__(self) -> str:
@@ -197,7 +201,9 @@ class Trace(Spectrum, Displayable):
 
     @cached_property
     def _gaps(self) -> np.ndarray:
-        return find_gaps(self.offset_hz, self.acquisition.rbw_at(self.offset_hz))
+        middles_hz = (self.offset_hz[1:] + self.offset_hz[:-1]) / 2
+        stated = touches(self.acquisition.gaps_hz, middles_hz, middles_hz)
+        return np.asarray(stated | find_gaps(self.offset_hz, self.acquisition.rbw_at(self.offset_hz)))
 
     @cached_property
     def _interpolation(self) -> tuple[FloatArray, float, float]:
