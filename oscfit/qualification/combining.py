@@ -175,7 +175,8 @@ def _about_bounds(facts: Acquisition, offset_hz: FloatArray) -> Iterator[Caveat]
         yield Caveat(
             "lost-in-scatter",
             f"The difference is negative or lost in the scatter {where}{share}. There the trace is only an upper "
-            "bound, and so is any result that uses it. Average longer, or measure against something quieter.",
+            "bound, so noise and jitter read high and a fit may be wrong. Average longer, or measure against something "
+            "quieter.",
         )
     if facts.low_by_db:
         yield Caveat(

@@ -17,6 +17,7 @@ from oscfit.spectrum.trace import Trace
 from oscfit.units import DB, from_db
 
 _ERRORS = 3  # a difference under so many standard errors is lost, and its bound lies as far above it
+_ERRORS_OF_A_PEAK = 4
 _LEAST_ERROR_DB, _SPUR_ERROR_DB = 0.1, 0.25  # no two measurements repeat better, however smooth they look
 _SAME_SPUR = 1.01
 _NOTABLE_SHARE = 0.01
@@ -95,6 +96,7 @@ class Noise:
                 inherited += excess * (excess > mean)
         net, reach = added - taken, _ERRORS * np.sqrt(least_variance) * (taken > 0)
         is_lost = _widened(net < reach, offset_hz)
+        reach = _level_at_ends(reach / (added + taken), offset_hz) * (added + taken)
         # A clearly negative difference shows that the traces do not belong together there, so nothing is taken off.
         bound = np.where(_widened(net < -reach, offset_hz), np.maximum(added, net + reach), np.maximum(net, 0) + reach)
         mean = np.where(is_lost, bound, net)
@@ -116,7 +118,8 @@ def _about_the_mean(trace: Trace) -> tuple[FloatArray, FloatArray]:
     for peak in _doubtful_peaks(trace):
         level_db[peak] = trace.level_dbc_hz[peak]
     whole, noise = (10 ** ((each - trace.smoothed.level_dbc_hz) / 10) for each in (level_db, trace.noise_dbc_hz))
-    usual = np.minimum(noise, 1 + _ERRORS * trace.separation.scatter_db / DB)
+    # The cube root of a mean power is nearly normal.
+    usual = np.minimum(noise, (1 + _ERRORS_OF_A_PEAK * trace.separation.scatter_db / DB / 3) ** 3)
     return usual, whole - usual
 
 
@@ -125,6 +128,15 @@ def _doubtful_peaks(trace: Trace) -> list[slice]:
     certain = {id(line.peak) for line in trace.resolution.lines if line.certain}
     peaks = trace.separation.peaks
     return [peak.points for peak in peaks if peak.lifted and id(peak) not in certain and not peak.listed_power]
+
+
+def _level_at_ends(values: FloatArray, offset_hz: FloatArray) -> FloatArray:
+    """An average is least sure at an end of the trace. A bound that rose only there would look like a spur."""
+    values = values.copy()
+    for end_hz in offset_hz[[0, -1]]:
+        near = np.abs(np.log10(offset_hz / end_hz)) < 2 * WINDOW_DECADES
+        values[near] = values[near].max()
+    return values
 
 
 def _widened(flags: NDArray[np.bool_], offset_hz: FloatArray) -> NDArray[np.bool_]:
