@@ -11,6 +11,7 @@ import typer
 from oscfit import __version__
 from oscfit.cli import output
 from oscfit.cli.combine import combine
+from oscfit.cli.compare import compare
 from oscfit.cli.demo import demo
 from oscfit.cli.emulate import emulate
 from oscfit.cli.endings import errors_as_statuses, stopping_as_on_ctrl_c
@@ -46,6 +47,7 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     spec,
     report,
     reproduce,
+    compare,
 )
 
 app = typer.Typer(
