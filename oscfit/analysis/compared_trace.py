@@ -1,11 +1,12 @@
 """What a comparison reads from one trace, each value with its standard error."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from oscfit.errors import Caveat, InputError, merged, naming
+from oscfit.errors import InputError, merged, naming
 from oscfit.fitting import Fit, fit
 from oscfit.metrics.jitter import jitter
 from oscfit.metrics.measurement import spot_noise
@@ -38,14 +39,11 @@ class ComparedTrace:
     ) -> None:
         self.name, self.trace = name, trace
         self._fit: Fit | None = None
-        try:
+        with suppress(InputError):  # too few points, which the rows of the parameters say
             self._fit = fit(trace, band_hz=shared_hz)
-            about_fit = self._fit.warnings
-        except InputError as error:
-            about_fit = (Caveat("not-fitted", f"{error} So ℓ100, f3dB and ℓ∞ are not compared."),)
         with naming(name):
             found = jitter(trace, band_hz=band_hz)
-        self.warnings = merged(found.warnings, about_fit)
+        self.warnings = merged(found.warnings, self._fit.warnings if self._fit else ())
         self._is_smoothed = _shares_scatter(trace) or any(warning.code in _SMOOTHED for warning in self.warnings)
         self.spurs = [spur for spur in trace.all_spurs if shared_hz[0] <= spur.offset_hz <= shared_hz[1]]
         self.spots = {

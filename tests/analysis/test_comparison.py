@@ -86,3 +86,9 @@ def test_a_bound_or_a_poor_fit_gives_no_difference():
 def test_traces_without_shared_offsets_are_refused_by_name():
     with pytest.raises(InputError, match="share no offsets: a covers 100 Hz to 1 kHz, and b covers 10 kHz"):
         rows(measured(0, span_hz=(1e2, 1e3), spurs=()), measured(1, span_hz=(1e4, 1e6)))
+
+
+def test_a_table_too_short_to_fit_is_still_compared():
+    found = rows(measured(0), Trace([1e5, 1e6], [-90, -110]))
+    assert found[0].difference_db == pytest.approx(0, abs=1)
+    assert found[-1].note.endswith("b has too few points to fit")
