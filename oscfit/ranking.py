@@ -25,6 +25,8 @@ _CAUSES = """
     still-sweeping
     carrier-drift
     near-floor
+    lost-in-scatter
+    may-read-low
     trace-offset external-multiplier
     spurs-not-judged
     smoothed-in-db processed-trace no-spur-list
@@ -37,6 +39,7 @@ _CAUSES = """
     extrapolated best-rate-extrapolated
     large-phase
     several-traces sheet-left-out
+    derived
     scaled
     setting-changed
     setting-unused

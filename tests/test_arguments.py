@@ -63,7 +63,8 @@ _PARAMETERS = [
     ("name instrument measured_at device serial operator notes command number customer", "x", "text number None True"),
     ("code_rate", "1/2", "text number"),
     (
-        "band_hz fit_band_hz columns spurs warnings settings source acquisition progress on_kept read jitter_bands_hz",
+        "band_hz jitter_band_hz fit_band_hz columns spurs warnings settings source acquisition"
+        " progress on_kept read jitter_bands_hz",
         None,
         "",
     ),

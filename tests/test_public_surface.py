@@ -56,6 +56,7 @@ def results(stack):
     frame, model = simulation.frame_format("qpsk", "1/2"), simulation.phase_model(fit.oscillator, 1e7, 0.1)
     emulator = stack.enter_context(oscfit.emulate("fswp"))
     return [
+        oscfit.explain(unit.trace),
         *(lot, unit, unread, unread.warnings[0], unit.checks[0], unit.trace, unit.trace.source, unit.assessment),
         *(fit, fit.f3db_hz, fit.close_in, prediction, prediction.loop, oscfit.jitter(unit.trace)),
         *(validation, validation.comparisons[0], coded, coded.points[0]),
@@ -110,6 +111,7 @@ def test_json_keys(cli, tmp_path, monkeypatch):
             *(("report", pll, "none.csv", "--spec", DATA / "lo.toml"), ("demo",), ("instruments",)),
             *(("instruments", emulator.resource), ("measure", emulator.resource, "-o", "a.csv")),
             ("spec", pll),
+            *(("explain", pll), ("combine", "pair", pll), ("compare", pll, vco)),
         ]
         found = dict.fromkeys(each for run in runs for each in objects(cli(*run, "--json").json, f"oscfit {run[0]}"))
     assert [f"{name}: {' '.join(keys)}" for name, keys in found] == pinned("json")

@@ -9,7 +9,7 @@ import typer
 from oscfit.cli import output
 from oscfit.cli.options import JsonFlag, band_hz, number
 from oscfit.cli.reading import ReadingOptions
-from oscfit.cli.source import _read_one_end
+from oscfit.cli.source import read_one_of_several
 from oscfit.errors import naming
 from oscfit.estimate import MISSING, format_value
 from oscfit.text import Table
@@ -83,7 +83,7 @@ def _read(path: Path, reading: ReadingOptions) -> "Trace":
     from oscfit.spectrum import Trace
 
     scale_to_hz = number("--scale-to", reading.scale_to, "Hz")
-    trace = _read_one_end(path, replace(reading, scale_to=None))
+    trace = read_one_of_several(path, replace(reading, scale_to=None))
     assert isinstance(trace, Trace)
     with naming(path):
         return trace if scale_to_hz is None else trace.scaled_to(scale_to_hz)

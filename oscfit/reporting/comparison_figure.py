@@ -11,7 +11,7 @@ from oscfit.metrics.integrals import is_measured
 from oscfit.reporting import style
 from oscfit.reporting.fonts import FONT_FAMILY, fallback_families
 from oscfit.reporting.limit_marks import spur_tops
-from oscfit.reporting.spectrum_figures import _envelope
+from oscfit.reporting.spectrum_figures import envelope
 from oscfit.spectrum import Trace
 from oscfit.text import printable
 
@@ -29,7 +29,7 @@ def comparison_figure(comparison: Comparison) -> Figure:
     offset_hz = np.geomspace(*comparison.shared_hz, _DIFFERENCE_POINTS)
     levels = [np.where(is_measured(trace, offset_hz), trace.smoothed.at(offset_hz)[0], np.nan) for trace in traces]
     for trace, level, (dash, colour) in zip(traces, levels, looks, strict=False):
-        _draw_trace(above, trace, dash, colour)
+        draw_trace(above, trace, dash, colour)
         below.plot(offset_hz, level - levels[0], linestyle=dash, color=colour, linewidth=1.0)
     span_hz = min(trace.span_hz[0] for trace in traces), max(trace.span_hz[1] for trace in traces)
     style.offset_axis(below, span_hz)
@@ -46,8 +46,8 @@ def comparison_figure(comparison: Comparison) -> Figure:
     return figure
 
 
-def _draw_trace(axes: Axes, trace: Trace, dash: str, colour: str) -> None:
-    offset_hz, level_db = _envelope(trace)
+def draw_trace(axes: Axes, trace: Trace, dash: str, colour: str) -> None:
+    offset_hz, level_db = envelope(trace)
     gaps_at = np.searchsorted(offset_hz, [low_hz for low_hz, _ in trace.gaps_hz], side="right")
     curve = np.insert([offset_hz, level_db], gaps_at, np.nan, axis=1)
     marker = "o" if trace.is_sparse else ""

@@ -13,13 +13,13 @@ from oscfit.errors import InputError
 from oscfit.fitting import Fit
 from oscfit.fitting.explanation.result import Explanation
 from oscfit.fitting.explanation.tables import parts_table, summary_words
-from oscfit.reporting.explanation_figure import explanation_figure
 from oscfit.fitting.tables import fit_table
 from oscfit.qualification.lot import Lot
 from oscfit.qualification.tables import advice, check_table, statistics_table, verdict_reason, yield_words
 from oscfit.qualification.unit import Unit
 from oscfit.ranking import gravest
 from oscfit.reporting import style
+from oscfit.reporting.explanation_figure import explanation_figure
 from oscfit.reporting.link_figures import rate_figure
 from oscfit.reporting.lot_figures import overlay_figure
 from oscfit.reporting.spectrum_figures import fit_figure, trace_figure, unit_figure

@@ -25,7 +25,7 @@ def trace_figure(trace: Trace, axes: Axes | None = None) -> Figure:
     earlier = [line for line in axes.lines if line.get_gid() == "trace"] if axes else []
     shown_hz = axes.get_xlim() if axes and earlier else trace.span_hz
     drawn = style.axes_or_new(axes, 4.0)
-    _draw_trace(drawn, trace, style.COLOURS[len(earlier) % len(style.COLOURS)], 1.0, named=axes is not None)
+    draw_trace(drawn, trace, style.COLOURS[len(earlier) % len(style.COLOURS)], 1.0, named=axes is not None)
     finish_spectrum_axes(drawn, (min(shown_hz[0], trace.span_hz[0]), max(shown_hz[1], trace.span_hz[1])), None)
     if axes is None:
         style.set_user_title(drawn, trace.title)
@@ -35,7 +35,7 @@ def trace_figure(trace: Trace, axes: Axes | None = None) -> Figure:
 @style.styled()
 def unit_figure(unit: Unit, height_in: float = 4.0, axes: Axes | None = None) -> Figure:
     axes = style.axes_or_new(axes, height_in)
-    _draw_trace(axes, unit.trace, style.BLUE, 1.5)
+    draw_trace(axes, unit.trace, style.BLUE, 1.5)
     finish_spectrum_axes(axes, unit.trace.span_hz, unit.spec, legend=False)
     draw_violations(axes, unit)
     style.legend_above(axes)
@@ -68,9 +68,9 @@ def finish_spectrum_axes(axes: Axes, span_hz: tuple[float, float], spec: Spec | 
         style.legend_above(axes)
 
 
-def _draw_trace(axes: Axes, trace: Trace, colour: str, width: float, *, named: bool = False) -> None:
+def draw_trace(axes: Axes, trace: Trace, colour: str, width: float, *, named: bool = False) -> None:
     marker = "o" if len(trace.offset_hz) < _MARKED_POINTS_BELOW else ""
-    offset_hz, level_db = _envelope(trace)
+    offset_hz, level_db = envelope(trace)
     gaps_at = np.searchsorted(offset_hz, [low_hz for low_hz, _ in trace.gaps_hz], side="right")
     curve = np.insert([offset_hz, level_db], gaps_at, np.nan, axis=1)
     # The blank keeps a name that starts with an underscore in the legend.
@@ -107,7 +107,7 @@ def _draw_spurs(axes: Axes, trace: Trace) -> None:
             style.label(axes, f"{spur.level_dbc:.0f} dBc", (spur.offset_hz, top), (0, 7), style.INK, align)
 
 
-def _envelope(trace: Trace) -> tuple[FloatArray, FloatArray]:
+def envelope(trace: Trace) -> tuple[FloatArray, FloatArray]:
     """The trace, or if it has more points than a page can show, the lowest and highest of each sliver."""
     if len(trace.offset_hz) <= _MOST_DRAWN_POINTS:
         return trace.offset_hz, trace.level_dbc_hz
@@ -118,7 +118,7 @@ def _envelope(trace: Trace) -> tuple[FloatArray, FloatArray]:
 
 
 def _draw_fit(axes: Axes, fit: Fit) -> None:
-    _draw_trace(axes, fit.trace, style.BLUE, 1.0)
+    draw_trace(axes, fit.trace, style.BLUE, 1.0)
     offset_hz = np.geomspace(*fit.band_hz, 300)
     label = "Fit (poor)" if fit.quality == "poor" else "Fit"
     axes.plot(offset_hz, fit.level_at(offset_hz), "--", color=style.INK, linewidth=1.1, label=label, zorder=3)

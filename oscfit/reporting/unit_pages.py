@@ -3,7 +3,6 @@
 from oscfit.analysis.single_carrier.tables import headline_table, prediction_table
 from oscfit.fitting.explanation import tables as explained
 from oscfit.fitting.explanation.explain import explain
-from oscfit.reporting.explanation_figure import explanation_figure
 from oscfit.fitting.tables import fit_table, parameters, quality_words
 from oscfit.metrics.tables import allan_table, band_words, jitter_table, jitter_words, spot_table, spur_table
 from oscfit.qualification.lot import Lot
@@ -12,6 +11,7 @@ from oscfit.qualification.unit import Unit
 from oscfit.reporting import common_pages as common
 from oscfit.reporting import method, parts
 from oscfit.reporting.details import Details
+from oscfit.reporting.explanation_figure import explanation_figure
 from oscfit.reporting.link_figures import rate_figure, tracking_figure
 from oscfit.reporting.parts import Part
 from oscfit.reporting.spectrum_figures import fit_figure, unit_figure

@@ -6,7 +6,8 @@ import lmfit
 import numpy as np
 import pytest
 
-from oscfit.fitting import fit
+from oscfit import explain, fit
+from tests.fitting import loop_study
 from tests.fitting.synthetic import Analyzer, Truth
 
 TRUTH = Truth(linf_dbc_hz=-120, close_in_hz=500)
@@ -35,6 +36,14 @@ def test_fit_in_process(side_by_side, figure):
     ours, bare = side_by_side(lambda: fit_afresh(trace), lambda: bare_lmfit(trace))
     figure("fit, 1,601 points", f"{ours * 1e3:.0f} ms; one bare lmfit call {bare * 1e3:.0f} ms", target="about 60 ms")
     assert fit(trace).l100_dbc_hz.value == pytest.approx(-90, abs=0.3)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_explain_beside_fit(side_by_side, figure, seed):
+    trace = [each for each, _ in map(loop_study.loop, range(20)) if len(each.offset_hz) == 1601][seed]
+    ours, fitted = side_by_side(lambda: explain(replace(trace)), lambda: fit_afresh(trace))
+    figure("explain, a loop of 1,601 points", f"{ours * 1e3:.0f} ms, {ours / fitted:.1f} × fit", target="25 ×")
+    assert explain(trace).loop
 
 
 @pytest.mark.parametrize("points", [1601, 100_000])

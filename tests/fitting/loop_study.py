@@ -23,7 +23,9 @@ def loop(seed):
     """A trace, and the truth of its `VALUES`."""
     rng = np.random.default_rng(seed)
     crossover_hz, margin_deg, in_band_db = 10 ** rng.uniform(3.7, 5.7), rng.uniform(30, 72), rng.uniform(-125, -85)
-    offset_hz = np.geomspace(crossover_hz / 10 ** rng.uniform(2, 3), crossover_hz * 10 ** rng.uniform(2, 3), rng.choice([401, 801, 1601]))
+    offset_hz = np.geomspace(
+        crossover_hz / 10 ** rng.uniform(2, 3), crossover_hz * 10 ** rng.uniform(2, 3), rng.choice([401, 801, 1601])
+    )
     wc, margin = 2 * np.pi * crossover_hz, np.radians(margin_deg)
     pole_s = (1 / np.cos(margin) - np.tan(margin)) / wc
     zero_s = 1 / (wc**2 * pole_s)
@@ -52,14 +54,16 @@ def without_loop(seed):
     if rng.random() < 0.2:
         at_hz = np.exp(rng.uniform(*np.log(offset_hz[[20, -20]])))
         bump = 10 ** rng.uniform(0.3, 1.5) / (1 + (rng.uniform(2, 8) * (offset_hz / at_hz - at_hz / offset_hz)) ** 2)
-        density += np.interp(at_hz, offset_hz, density) * bump * np.minimum(density / np.interp(at_hz, offset_hz, density), 1)
+        density += (
+            np.interp(at_hz, offset_hz, density) * bump * np.minimum(density / np.interp(at_hz, offset_hz, density), 1)
+        )
     if rng.random() < 0.1:
         density[rng.integers(len(density))] *= 300
     return measured(rng, offset_hz, density)
 
 
 def outcome(seed):
-    """For each of `VALUES`: its error (in percent for the crossover; None for a bound), and whether it holds the truth."""
+    """For each of `VALUES`: its error (% for the crossover; None for a bound), and whether it holds the truth."""
     trace, truth = loop(seed)
     found = oscfit.explain(trace).loop
     if found is None:
@@ -79,7 +83,10 @@ def finds_false_loop(seed):
 def main(count=300, first_seed=1000):
     seeds = range(first_seed, first_seed + count)
     found = list(filter(None, Parallel(-1)(map(delayed(outcome), seeds))))
-    print(f"A loop was found in {len(found)} of {count} loops.\n\n| Value | Given as a value | Median error | Interval or bound holds |\n|---|---|---|---|")
+    print(
+        f"A loop was found in {len(found)} of {count} loops.\n"
+        "\n| Value | Given as a value | Median error | Interval or bound holds |\n|---|---|---|---|"
+    )
     for name, rows in zip(VALUES, zip(*found, strict=True), strict=True):
         errors = [abs(error) for error, _ in rows if error is not None]
         print(f"| {name} | {len(errors)} | {np.median(errors):.2f} | {np.mean([holds for _, holds in rows]):.0%} |")

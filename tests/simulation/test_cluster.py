@@ -1,5 +1,6 @@
 """Dask, with a scheduler and worker processes that listen on loopback only."""
 
+import ctypes
 import socket
 import subprocess
 import sys
@@ -28,6 +29,9 @@ async def serve():
 
 asyncio.run(serve())
 """
+
+ON_WINE = hasattr(ctypes, "windll") and hasattr(ctypes.windll.ntdll, "wine_get_version")
+pytestmark = pytest.mark.skipif(ON_WINE, reason="worker processes hang under Wine")
 
 
 @pytest.fixture(autouse=True)

@@ -10,7 +10,7 @@ from oscfit.estimate import Estimate
 from oscfit.files import PathLike
 from oscfit.fitting.explanation.loop import loop_values
 from oscfit.fitting.explanation.result import Explanation, NoisePart
-from oscfit.fitting.explanation.spread import Spread, mapped
+from oscfit.fitting.explanation.spread import TWINS, Spread, mapped
 from oscfit.fitting.families.source import curve as names
 from oscfit.fitting.families.source.curve import SourceCurve
 from oscfit.fitting.families.source.selection import select_source
@@ -117,7 +117,12 @@ def _parts(
         return np.asarray(power / power.sum(axis=0))
 
     offset_hz, parts = np.geomspace(*span_hz, 400), []
-    for name, share, of_jitter in zip(curve.LEVELS, curve.shares(offset_hz), spread.of(shares), strict=True):
+    of_jitter = dict(zip(curve.LEVELS, spread.of(shares), strict=True))
+    if spread.shows_no_peaking:
+        of_jitter |= dict.fromkeys(
+            TWINS, Estimate(None, None, min(sum(of_jitter[name].high or 0 for name in TWINS), 1))
+        )
+    for name, share in zip(curve.LEVELS, curve.shares(offset_hz), strict=True):
         if name in curve:
             top = int(np.argmax(share))
             stretch = next((run for run in runs_of(share > _DOMINANT_SHARE) if run.start <= top < run.stop), None)
@@ -131,7 +136,7 @@ def _parts(
                     offset_hz=at_hz,
                     level_dbc_hz=spread.level(name, slope_db),
                     dominant_hz=stretch and (float(offset_hz[stretch.start]), float(offset_hz[stretch.stop - 1])),
-                    jitter_share=of_jitter,
+                    jitter_share=of_jitter[name],
                 )
             )
     return tuple(parts)
@@ -142,8 +147,10 @@ def _round_offset_hz(offset_hz: FloatArray, share: FloatArray) -> float:
     return float(10 ** round(np.average(np.log10(offset_hz), weights=share**4)))
 
 
-def _normalised(spread: Spread, carrier_hz: float | None, pfd_hz: float | None) -> tuple[Estimate | None, Estimate | None]:
-    """The in-band floor for 1 Hz at the detector, and the flicker at 10 kHz from 1 GHz, as Analog Devices defines them."""
+def _normalised(
+    spread: Spread, carrier_hz: float | None, pfd_hz: float | None
+) -> tuple[Estimate | None, Estimate | None]:
+    """The in-band floor for 1 Hz at the detector, and the flicker at 10 kHz from 1 GHz (Analog Devices)."""
     if not (carrier_hz and pfd_hz):
         return None, None
     shifts_db = {

@@ -6,7 +6,7 @@ import numpy as np
 
 from oscfit.estimate import Estimate
 from oscfit.fitting.explanation.result import LoopValues
-from oscfit.fitting.explanation.spread import Spread
+from oscfit.fitting.explanation.spread import FLAT_MARGIN_DEG, Spread
 from oscfit.fitting.families.source import curve as names
 from oscfit.fitting.families.source.curve import SourceCurve
 from oscfit.spectrum import FloatArray
@@ -14,7 +14,6 @@ from oscfit.spectrum.loop_gain import loop_transfers
 
 _RATIOS = np.geomspace(0.1, 4, 120)  # of the offset to the crossover
 _RETUNINGS_DB = np.arange(-16.0, 16.1, 1.0)  # of the crossover
-_FLAT_MARGIN_DEG = 80  # beyond it the trace shows only that there is no peaking
 _WIDEST_INTERVAL = 3.0  # of a best crossover that is worth stating
 
 
@@ -25,13 +24,13 @@ def loop_values(spread: Spread, band_hz: tuple[float, float]) -> LoopValues | No
     margin, (bandwidth, peaking) = spread.shape(names.MARGIN), spread.of(_closed_loop)
     assert margin.low is not None
     assert margin.high is not None
-    if margin.high >= names.MOST_MARGIN_DEG or curve[names.MARGIN] > _FLAT_MARGIN_DEG:
-        margin = Estimate(None, min(max(margin.low, 0.0), _FLAT_MARGIN_DEG), None)
+    if margin.high >= names.MOST_MARGIN_DEG or spread.shows_no_peaking:
+        margin = Estimate(None, min(max(margin.low, 0.0), FLAT_MARGIN_DEG), None)
         peaking = Estimate(None, None, peaking.high)
     vco = spread.level(names.VCO, -20 * math.log10(1e5 / curve.reference_hz))
     in_band = spread.level(names.POWER_LAWS[0])
     best: list[Estimate | None] = [None] * 3
-    if _is_split(spread):
+    if _is_split(spread) and not spread.shows_no_peaking:
         at, wide, gain, is_inside = spread.of(lambda trials: _least_jitter(trials, band_hz))
         if is_inside.low and (at.high or 0) < _WIDEST_INTERVAL * (at.low or 0):
             best = [at, wide, gain]
@@ -69,7 +68,9 @@ def _closed_loop(trials: SourceCurve) -> FloatArray:
 def _least_jitter(trials: SourceCurve, band_hz: tuple[float, float]) -> FloatArray:
     """The best crossover and bandwidth, the gain in dB, and whether the best lies within the range that was tried."""
     offset_hz = np.geomspace(*band_hz, 100)
-    passed, left = loop_transfers(offset_hz, trials.hz(names.CROSSOVER), trials[names.MARGIN], trials.values.get(names.LAG, 0))
+    passed, left = loop_transfers(
+        offset_hz, trials.hz(names.CROSSOVER), trials[names.MARGIN], trials.values.get(names.LAG, 0)
+    )
     terms = dict(zip(trials.LEVELS, 10 ** (trials.terms_db(offset_hz) / 10) * np.gradient(offset_hz), strict=True))
     reference, vco = sum(terms[n] for n in names.POWER_LAWS) / passed, sum(terms[n] for n in names.VCO_TERMS) / left
     others = np.sum(terms[names.SECOND_LOOP] + terms[names.RESONANCE], axis=1)

@@ -88,7 +88,9 @@ class Explanation(Displayable):
             "misfit_db": self.misfit_db,
             "band_hz": list(self.band_hz),
             "jitter_band_hz": list(self.jitter_band_hz),
-            "parts": [asdict(part) | {"dominant_hz": part.dominant_hz and list(part.dominant_hz)} for part in self.parts],
+            "parts": [
+                asdict(part) | {"dominant_hz": part.dominant_hz and list(part.dominant_hz)} for part in self.parts
+            ],
             "loop": self.loop and asdict(self.loop),
             **{name: (estimate := getattr(self, name)) and estimate.to_dict() for name in names},
         }

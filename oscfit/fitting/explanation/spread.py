@@ -18,6 +18,9 @@ from oscfit.fitting.search import weights
 from oscfit.spectrum import FloatArray
 from oscfit.units import DB
 
+TWINS = (names.POWER_LAWS[0], names.VCO)
+FLAT_MARGIN_DEG = 80.0
+_TWINS_ROOM_DB = 1.0
 _DRAWS = 200
 _LEAST_LEFT = 0.1  # a level that may be under this fraction of its value gets only a bound
 _TRACE_OF_A_TERM_DB = -30
@@ -36,7 +39,9 @@ class Spread:
         jacobian = self.curve.jacobian(bins.offset_hz) * scale[:, None]
         # No term can lie above the trace, which is all that is known of one that the data do not see.
         loosest = [
-            DB * 10 ** (max(self.curve.ceiling(n, bins) - self.curve[n], 0) / 10) if n in curve.LEVELS else _LOOSEST.get(n, 10.0)
+            DB * 10 ** (max(self.curve.ceiling(n, bins) - self.curve[n], 0) / 10)
+            if n in curve.LEVELS
+            else _LOOSEST.get(n, 10.0)
             for n in self._names
         ]
         scaled = jacobian * loosest
@@ -48,13 +53,26 @@ class Spread:
         normal = np.random.default_rng(0).standard_normal((_DRAWS // 2, len(loosest))) / 1.96
         self._steps = np.vstack([normal, -normal]) * np.sqrt(np.abs(squares)) @ axes.T * loosest
 
+    @property
+    def shows_no_peaking(self) -> bool:
+        """Such a loop is of first order as far as the trace can tell, so its two `TWINS` have the same shape."""
+        return names.CROSSOVER in self.curve and self.curve[names.MARGIN] > FLAT_MARGIN_DEG
+
     def level(self, name: str, shift_db: float = 0.0) -> Estimate:
         """A term's level, plus `shift_db`."""
         value_db, reach = self.curve[name] + shift_db, self._half_widths[name] / DB
+        if self.shows_no_peaking and name in TWINS:
+            return Estimate(None, None, self._twins_bound_db(name) + shift_db)
         high_db = value_db + DB * math.log1p(reach)
         if 1 - reach < _LEAST_LEFT:
             return Estimate(None, None, min(high_db, max(self.curve.ceiling(name, self._bins) + shift_db, value_db)))
         return Estimate(value_db, value_db + DB * math.log1p(-reach), high_db)
+
+    def _twins_bound_db(self, name: str) -> float:
+        """The level at which one twin would make up both."""
+        shares = self.curve.shares(self.curve.hz(names.CROSSOVER))
+        own, both = shares[self.curve.LEVELS.index(name)], sum(shares[self.curve.LEVELS.index(twin)] for twin in TWINS)
+        return float(self.curve[name] + DB * math.log(both / own) + _TWINS_ROOM_DB)
 
     def shape(self, name: str) -> Estimate:
         value, reach = self.curve[name], self._half_widths[name]
@@ -72,7 +90,10 @@ class Spread:
             trials[name] = np.clip(moved, *limits.get(name, (-np.inf, np.inf)))[:, None]
         found = np.atleast_2d(function(self.curve.having(trials)))
         ends = np.quantile(found[:, 1:], (0.025, 0.975), axis=1)
-        return [Estimate(v, min(low, v), max(high, v)) for v, low, high in zip(found[:, 0].tolist(), *ends.tolist(), strict=True)]
+        return [
+            Estimate(v, min(low, v), max(high, v))
+            for v, low, high in zip(found[:, 0].tolist(), *ends.tolist(), strict=True)
+        ]
 
 
 def mapped(estimate: Estimate, rising: Callable[[float], float]) -> Estimate:

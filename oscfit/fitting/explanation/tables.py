@@ -31,8 +31,10 @@ def summary_words(found: Explanation) -> str:
     kinds = {"a loop": found.loop, "a second loop": found.second_loop_hz, "a resonance": found.resonance_hz}
     named = ["power laws", *(kind for kind, present in kinds.items() if present)]
     made_of = " and ".join(filter(None, [", ".join(named[:-1]), named[-1]]))
-    no_loop = " The trace shows no loop." * (found.loop is None)
-    return f"Explained by {made_of}, within {found.misfit_db:.1f} dB RMS ({found.quality}).{no_loop}"
+    remark = " The trace shows no loop." * (found.loop is None)
+    if found.loop and found.loop.vco_l100_dbc_hz.value is None is found.loop.in_band_dbc_hz.value:
+        remark = " The trace cannot tell the VCO's noise from the in-band noise."
+    return f"Explained by {made_of}, within {found.misfit_db:.1f} dB RMS ({found.quality}).{remark}"
 
 
 def parts_table(found: Explanation) -> Table:
@@ -50,6 +52,8 @@ def share_words(part: NoisePart) -> str:
     """Of the jitter's power."""
     share = part.jitter_share
     low, value, high = (f"{100 * (each or 0):.0f}" for each in (share.low, share.value, share.high))
+    if share.value is None:
+        return f"up to {high}%"
     return "< 1%" if high == "0" else f"{value}%" if low == high else f"{value}% ({low} to {high})"
 
 

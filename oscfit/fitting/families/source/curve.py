@@ -45,10 +45,11 @@ class SourceCurve(ModelCurve):
     def terms_db(self, offset_hz: ArrayLike) -> FloatArray:
         offset_hz = np.asarray(offset_hz, float)
         decades_db = 10 * np.log10(offset_hz / self.reference_hz)
-        gains_db: dict[str, FloatArray | float] = {}
+        gains_db: dict[str, FloatArray] = {}
         if CROSSOVER in self:
             passed, left = loop_transfers(offset_hz, self.hz(CROSSOVER), self[MARGIN], self.values.get(LAG, 0.0))
-            gains_db = dict.fromkeys(POWER_LAWS, 10 * np.log10(passed)) | dict.fromkeys(VCO_TERMS, 10 * np.log10(left))
+            gains_db.update(dict.fromkeys(POWER_LAWS, 10 * np.log10(passed)))
+            gains_db.update(dict.fromkeys(VCO_TERMS, 10 * np.log10(left)))
         if SECOND_LOOP in self:
             passed = loop_transfers(offset_hz, self.hz(SECOND_CROSSOVER), self[SECOND_MARGIN])[0]
             gains_db[SECOND_LOOP] = 10 * np.log10(passed)

@@ -21,7 +21,7 @@ _SEARCH_ERROR_DB = 0.4  # added to each bin's error, or the robust fit would giv
 _NEGLIGIBLE_COST = 0.2  # for each bin. What is closer than this gains nothing more.
 _COST_THAT_ASKS_FOR_A_LOOP = 1.0  # for each bin, beyond its scatter: a misfit of about 0.4 dB
 _LEAST_SHARE, _LEAST_ERRORS = 0.02, 2.0  # of a level that is kept: in the power, and in its own standard errors
-_LEAST_LOOP_EFFECT_DB = 1.5
+_LEAST_LOOP_EFFECT_DB, _RINGING_MARGIN_DEG = 1.5, 25.0
 _LOOP_LEVELS = (names.POWER_LAWS[0], names.VCO)
 
 
@@ -51,13 +51,21 @@ class _Search:
 
     def run(self, laws: SourceCurve) -> SourceCurve:
         plain = self._grown(self._best(laws, [{}]), [self._resonances(), self._filters()])
-        if robust_cost(plain, self._bins) / len(self._bins) < self._scatter_cost + _COST_THAT_ASKS_FOR_A_LOOP:
+        excess_cost = robust_cost(plain, self._bins) / len(self._bins) - self._scatter_cost
+        if excess_cost < _COST_THAT_ASKS_FOR_A_LOOP:
             return plain
         shapes = [{names.CROSSOVER: at, names.MARGIN: margin} for at in self._places for margin in (30, 55, 80)]
         loop = self._best(laws.having(dict.fromkeys(names.VCO_TERMS, 0.0)), shapes, starts=3)
         lags = [{names.LAG: lag} for lag in (5.0, 20.0)]
         loop = self._grown(loop, [lags, self._resonances(), self._second_loops(), self._filters()])
-        return loop if self._score(loop) < self._score(plain) and self._shows_loop(loop if len(loop.values) < len(self._bins) - 1 else self.pruned(loop)) else plain
+        if loop[names.MARGIN] < _RINGING_MARGIN_DEG and excess_cost < 5 * _COST_THAT_ASKS_FOR_A_LOOP:
+            return plain  # such a loop is a resonance by another name
+        return (
+            loop
+            if self._score(loop) < self._score(plain)
+            and self._shows_loop(loop if len(loop.values) < len(self._bins) - 1 else self.pruned(loop))
+            else plain
+        )
 
     def _resonances(self) -> list[Shape]:
         places = np.linspace(self._places[0], self._places[-1], 2 * len(self._places)).tolist()
@@ -96,19 +104,30 @@ class _Search:
         bins = self._bins
         while len(levels := [name for name in curve.values if name in curve.LEVELS]) > 1:
             jacobian = curve.jacobian(bins.offset_hz)
-            if faint := [n for n, share in zip(curve.values, jacobian.max(axis=0), strict=True) if n in levels and share < _LEAST_SHARE]:
+            if faint := [
+                n
+                for n, share in zip(curve.values, jacobian.max(axis=0), strict=True)
+                if n in levels and share < _LEAST_SHARE
+            ]:
                 curve = curve.without(*faint)
                 continue
             weighted = jacobian / bins.error_db[:, None]
             variance = max(robust_cost(curve, bins) / len(bins), 1e-4) * len(bins) / self._count
-            errors_db = np.sqrt(variance * np.diag(np.linalg.inv(weighted.T @ weighted + 1e-7 * np.eye(len(curve.values)))))
+            errors_db = np.sqrt(
+                variance * np.diag(np.linalg.inv(weighted.T @ weighted + 1e-7 * np.eye(len(curve.values))))
+            )
             needed = _LOOP_LEVELS if names.CROSSOVER in curve else ()
-            errors = {n: DB / e for n, e in zip(curve.values, errors_db, strict=True) if n in levels and n not in needed}
+            errors = {
+                n: DB / e for n, e in zip(curve.values, errors_db, strict=True) if n in levels and n not in needed
+            }
             weakest = min(errors, key=errors.__getitem__, default=None)
             if weakest is None or (errors[weakest] > _LEAST_ERRORS and len(curve.values) < len(bins)):
                 break
             simpler = _refined(_started(curve.without(weakest), [{}], bins)[0], bins)
-            if len(curve.values) < len(bins) and self._misfit_score(simpler) > self._misfit_score(curve) + 2 * _LEAST_ERRORS**2:
+            if (
+                len(curve.values) < len(bins)
+                and self._misfit_score(simpler) > self._misfit_score(curve) + 2 * _LEAST_ERRORS**2
+            ):
                 break
             curve = simpler
         return curve
@@ -122,10 +141,14 @@ class _Search:
         """A loop bends the curve downwards, which no sum of power laws does. The bend must lie within the trace."""
         offset_hz = self._bins.offset_hz
         main = curve.without(names.RESONANCE, names.SECOND_LOOP, names.FILTER_AT)
-        if not (offset_hz[0] * 1.5 < curve.hz(names.CROSSOVER) < offset_hz[-1] and len(curve.values) < len(offset_hz) - 1):
+        if not (
+            offset_hz[0] * 1.5 < curve.hz(names.CROSSOVER) < offset_hz[-1] and len(curve.values) < len(offset_hz) - 1
+        ):
             return False
         decades, level_db = np.log10(offset_hz), main.level_at(offset_hz)
-        left, middle, right = np.array(list(itertools.combinations(range(0, len(decades), 1 + len(decades) // 31), 3))).T
+        left, middle, right = np.array(
+            list(itertools.combinations(range(0, len(decades), 1 + len(decades) // 31), 3))
+        ).T
         share = (decades[middle] - decades[left]) / (decades[right] - decades[left])
         over_chord_db = level_db[middle] - (1 - share) * level_db[left] - share * level_db[right]
         return bool(over_chord_db.max() > _LEAST_LOOP_EFFECT_DB)
