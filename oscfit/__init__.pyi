@@ -17,6 +17,7 @@ from .link import Link as Link
 from .metrics.allan import allan_deviation as allan_deviation
 from .metrics.jitter import jitter as jitter
 from .metrics.measurement import spot_noise as spot_noise
+from .ofdm_link import OfdmLink as OfdmLink
 from .qualification.bench import measure_unit as measure_unit
 from .qualification.combining import combine as combine
 from .qualification.lot import qualify_lot as qualify_lot

@@ -8,6 +8,7 @@ import typer
 
 from oscfit.errors import InputError, naming
 from oscfit.link import MODULATIONS, Link
+from oscfit.ofdm_link import OfdmLink
 from oscfit.units import parse_band, parse_quantity
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the tables.")]
@@ -70,3 +71,29 @@ class LinkOptions:
         if self.symbol_rate is None or self.snr is None:
             raise InputError("Describe the link with --symbol-rate and --snr, such as --symbol-rate 10M --snr 10.")
         return Link(**self.given())
+
+
+@dataclass(frozen=True)
+class OfdmOptions:
+    spacing: Annotated[str | None, link_option("HZ", "OFDM: the subcarrier spacing in Hz, such as 120k.")] = None
+    subcarriers: Annotated[int | None, link_option("N", "OFDM: how many subcarriers are used.")] = None
+    preset: Annotated[
+        str | None, link_option("NAME", "OFDM: such as nr-fr2-400mhz-120khz, lte-20mhz or wifi-ax-80mhz.")
+    ] = None
+
+    def link(self, single: LinkOptions, base: OfdmLink | None = None) -> OfdmLink | None:
+        """The typed OFDM link, or None if the link has a single carrier. What was not typed comes from `base`."""
+        typed = single.given()
+        if self == OfdmOptions() and (base is None or "symbol_rate_hz" in typed):
+            return None
+        if others := [name.removesuffix("_hz").replace("_", "-") for name in typed if name != "snr_db"]:
+            raise InputError(f"--{others[0]} is for a single carrier, so it cannot be used with an OFDM link.")
+        if self.preset is not None and (self.spacing, self.subcarriers) != (None, None):
+            raise InputError("Give either --preset, or --spacing with --subcarriers.")
+        if self.preset is not None:
+            base = OfdmLink.preset(self.preset, snr_db=base.snr_db if base else None)
+        given = {"spacing_hz": number("--spacing", self.spacing, "Hz"), "subcarriers": self.subcarriers, **typed}
+        fields = (base.to_dict() if base else {}) | {name: value for name, value in given.items() if value is not None}
+        if not {"spacing_hz", "subcarriers"} <= fields.keys():
+            raise InputError("An OFDM link needs both --spacing and --subcarriers, or else a --preset.")
+        return OfdmLink(**fields)

@@ -1,0 +1,1 @@
+"""What phase noise costs an OFDM link."""
