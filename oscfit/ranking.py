@@ -35,7 +35,7 @@ _CAUSES = """
     rbw-overridden
     noisy-trace
     link-overridden
-    not-predictable low-sir large-residual sir-near-snr wide-line
+    not-predictable large-angles low-sir large-residual sir-near-snr wide-line
     extrapolated best-rate-extrapolated
     large-phase
     several-traces sheet-left-out

@@ -115,7 +115,10 @@ def test_every_wrong_type_is_refused_by_name(function):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: oscfit.predict(MODEL, 10e6), "predict: `link` must be a Link, not 10000000.0. Make one such as Link("),
+        (
+            lambda: oscfit.predict(MODEL, 10e6),
+            "predict: `link` must be a Link or an OfdmLink, not 10000000.0. Make one such as Link(",
+        ),
         (lambda: oscfit.predict(FIT, LINK), "not a Fit. Use its .trace or its .oscillator."),
         (lambda: theory.sir(FIT, 1e6), "must be an Oscillator, not a Fit. Use its .oscillator."),
         (lambda: theory.sir(TRACE, 1e6), "not a Trace. Use fit(trace).oscillator"),

@@ -5,8 +5,9 @@ import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any
+from typing import Any, overload
 
+from oscfit.analysis.ofdm.prediction import OfdmAssessment, assess_ofdm
 from oscfit.analysis.single_carrier.caveats import is_extrapolated
 from oscfit.analysis.single_carrier.closed_form import has_closed_form
 from oscfit.analysis.single_carrier.prediction import (
@@ -24,6 +25,7 @@ from oscfit.files import PathLike
 from oscfit.fitting import Fit, fit
 from oscfit.formats.given import as_spectrum
 from oscfit.link import Link
+from oscfit.ofdm_link import OfdmLink
 from oscfit.reprs import counted
 from oscfit.spectrum import Spectrum, Trace
 from oscfit.spectrum.trace import traces_in
@@ -69,14 +71,24 @@ class Assessment(Displayable):
         return f"<Assessment at {self.link}: SIR of {', '.join(sirs)}; {counted(self.warnings, 'warnings')}>"
 
 
+Band = tuple[float, float]
+
+
+@overload
+def assess(spectrum: Spectrum | PathLike, link: Link, *, fit_band_hz: Band | None = None) -> Assessment: ...
+@overload
+def assess(spectrum: Spectrum | PathLike, link: OfdmLink, *, fit_band_hz: Band | None = None) -> OfdmAssessment: ...
 @checked
-def assess(spectrum: Spectrum | PathLike, link: Link, *, fit_band_hz: tuple[float, float] | None = None) -> Assessment:
+def assess(
+    spectrum: Spectrum | PathLike, link: Link | OfdmLink, *, fit_band_hz: Band | None = None
+) -> Assessment | OfdmAssessment:
     """Fit each trace, and predict a link from the paper's formulas, from the fitted model and from the measured curve.
 
     Parameters
     ----------
     spectrum : Trace, Oscillator, a sum, or the path of a trace file
-    link : Link
+    link : Link or OfdmLink
+        An OFDM link has no closed form and no intervals.
     fit_band_hz : (float, float), optional
         Fit only these offsets, in Hz.
 
@@ -93,6 +105,8 @@ def assess(spectrum: Spectrum | PathLike, link: Link, *, fit_band_hz: tuple[floa
     (60, 60)
     """
     spectrum = as_spectrum(spectrum, "assess")
+    if isinstance(link, OfdmLink):
+        return assess_ofdm(spectrum, link, fit_band_hz)
     trace = predict(spectrum, link) if traces_in(spectrum) else None
     intervals = {"trace": {name: trace.estimate(name) for name in QUANTITIES}} if trace else {}
     try:

@@ -11,10 +11,11 @@ import typer
 
 from oscfit.cli import output
 from oscfit.cli.flags import lot_with_flags
-from oscfit.cli.options import LinkOptions, band_hz, panel
+from oscfit.cli.options import LinkOptions, OfdmOptions, band_hz, panel
 from oscfit.errors import InputError
 from oscfit.files import write_whole
-from oscfit.link import DEFAULT_LINK
+from oscfit.link import DEFAULT_LINK, Link
+from oscfit.ofdm_link import OfdmLink
 
 if TYPE_CHECKING:
     from oscfit.qualification.lot import Lot
@@ -62,7 +63,12 @@ class DetailOptions:
 
 
 def qualify_arguments(
-    spec: Path | None, link: LinkOptions, fit_band: str | None, jitter_bands: list[str] | None, seed: int
+    spec: Path | None,
+    link: LinkOptions,
+    ofdm: OfdmOptions,
+    fit_band: str | None,
+    jitter_bands: list[str] | None,
+    seed: int,
 ) -> dict[str, Any]:
     from oscfit.qualification.spec_file import read_spec
     from oscfit.qualification.unit import spec_link
@@ -70,11 +76,19 @@ def qualify_arguments(
     limits = read_spec(spec) if spec else None
     return {
         "spec": limits,
-        "link": link.link(spec_link(limits) or DEFAULT_LINK) if link.given() else None,
+        "link": _typed_link(link, ofdm, spec_link(limits)),
         "fit_band_hz": band_hz(fit_band, "--fit-band"),
         "jitter_bands_hz": [band_hz(text, "--jitter-band") for text in jitter_bands or ()],
         "seed": seed,
     }
+
+
+def _typed_link(single: LinkOptions, ofdm: OfdmOptions, specified: Link | OfdmLink | None) -> Link | OfdmLink | None:
+    """What was not typed comes from the spec's link, if that is of the same kind."""
+    if not single.given() and ofdm == OfdmOptions():
+        return None
+    ofdm_link = ofdm.link(single, specified if isinstance(specified, OfdmLink) else None)
+    return ofdm_link or single.link(specified if isinstance(specified, Link) else DEFAULT_LINK)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import typer
 from oscfit.cli import output
 from oscfit.cli.instruments import ConnectionOptions
 from oscfit.cli.judging import DetailOptions, JitterBands, Outputs, SpecFile, SummaryFile, Validate, qualify_arguments
-from oscfit.cli.options import FitBand, JsonFlag, LinkOptions, Seed, number
+from oscfit.cli.options import FitBand, JsonFlag, LinkOptions, OfdmOptions, Seed, number
 from oscfit.cli.saver import Saver
 from oscfit.cli.verdict import conclude
 from oscfit.errors import InputError
@@ -26,6 +26,7 @@ def measure(
     path: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Where to save the trace, as CSV.")],
     connection: ConnectionOptions,
     link: LinkOptions,
+    ofdm: OfdmOptions,
     details: DetailOptions,
     passive: Annotated[
         bool, typer.Option("--passive", help="Only read the trace on the screen. Change no setting.")
@@ -87,7 +88,15 @@ def measure(
         "--until-sure needs limits to be sure of: give --spec.": until_sure and not spec,
         "The options of the report and of the link need --report, --summary or --spec.": (
             not is_judged
-            and (link.given() or details != DetailOptions() or scale_to or jitter_band or band or validate)
+            and (
+                link.given()
+                or ofdm != OfdmOptions()
+                or details != DetailOptions()
+                or scale_to
+                or jitter_band
+                or band
+                or validate
+            )
         ),
     }
     _refuse_any(conflicts)
@@ -104,7 +113,7 @@ def measure(
     require_writable(path, may_be_open=True)
     scale_to_hz, how, outputs = number("--scale-to", scale_to, "Hz"), {}, None
     if is_judged:
-        how = qualify_arguments(spec, link, band, jitter_band, seed)
+        how = qualify_arguments(spec, link, ofdm, band, jitter_band, seed)
         outputs = Outputs(report, summary, details.checked(), [path, dialogue, spec, details.lab])
         outputs.require_safe()
 

@@ -8,7 +8,7 @@ import typer
 
 from oscfit.cli import output
 from oscfit.cli.judging import DetailOptions, JitterBands, Outputs, SpecFile, SummaryFile, Validate, qualify_arguments
-from oscfit.cli.options import FitBand, JsonFlag, LinkOptions, Seed
+from oscfit.cli.options import FitBand, JsonFlag, LinkOptions, OfdmOptions, Seed
 from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.verdict import conclude
 from oscfit.errors import InputError
@@ -19,6 +19,7 @@ def report(
         list[str], typer.Argument(metavar="FILE...", help="A trace, or a lot: files, folders, wildcards.")
     ],
     link: LinkOptions,
+    ofdm: OfdmOptions,
     details: DetailOptions,
     reading: ReadingOptions,
     spec: SpecFile = None,
@@ -46,7 +47,7 @@ def report(
     from oscfit.qualification.unit import qualify
 
     spec = spec and one_path(spec)
-    how = qualify_arguments(spec, link, band, jitter_band, seed)
+    how = qualify_arguments(spec, link, ofdm, band, jitter_band, seed)
     (paths, passed_over), labels = list_files(files), details.checked()
     pdf = pdf or Path("lot.pdf" if len(paths) > 1 else f"{paths[0].stem}.pdf")
     outputs = Outputs(pdf, summary, labels, [*paths, spec, details.lab])

@@ -38,10 +38,9 @@ def conclude(
 
 def _print_unit(lot: "Lot") -> None:
     """In the order of the report's page one, and short enough for one screen."""
-    from oscfit.analysis.single_carrier.tables import headline_table
     from oscfit.fitting.tables import parameters
     from oscfit.metrics.tables import band_words, jitter_words
-    from oscfit.qualification.tables import advice, check_table, verdict_reason
+    from oscfit.qualification.tables import advice, check_table, link_table, verdict_reason
     from oscfit.spectrum.summary import chosen_trace_words, trace_summary
 
     unit = lot.measured[0]
@@ -62,7 +61,7 @@ def _print_unit(lot: "Lot") -> None:
     if unit.fit:
         lines[f"Model fit ({unit.fit.quality})"] = [f"{name} {value}" for name, value, *_ in parameters(unit.fit)]
     if unit.has_named_link:
-        link = headline_table(unit.assessment.predictions[-1])
+        link = link_table(unit)
         lines[f"Link ({unit.link})"] = [f"{name} {value}" for name, value, _ in link.rows]
     for label, values in lines.items():
         if values:

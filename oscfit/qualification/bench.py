@@ -18,6 +18,7 @@ from oscfit.instruments import Analyzer
 from oscfit.instruments.driver import Request
 from oscfit.instruments.numbers import number_in
 from oscfit.link import Link
+from oscfit.ofdm_link import OfdmLink
 from oscfit.progress import Progress, no_progress
 from oscfit.qualification.settings import FINEST_RBW_PERCENT, USUAL_RBW_PERCENT, finer, request_for
 from oscfit.qualification.spec import Spec
@@ -42,7 +43,7 @@ def measure_unit(
     rbw_percent: float | None = None,
     carrier_hz: float | None = None,
     name: Label = "",
-    link: Link | None = None,
+    link: Link | OfdmLink | None = None,
     fit_band_hz: tuple[float, float] | None = None,
     jitter_bands_hz: Sequence[tuple[float, float]] = (),
     validate: bool = False,
@@ -109,7 +110,9 @@ def measure_unit(
     return measured(analyzer, request, name, save, judge, until_sure=until_sure, validate=validate, progress=progress)
 
 
-def covering(spec: Spec, link: Link | None, given: Request, bands_hz: Sequence[tuple[float, float]]) -> Request:
+def covering(
+    spec: Spec, link: Link | OfdmLink | None, given: Request, bands_hz: Sequence[tuple[float, float]]
+) -> Request:
     """What the spec and the further jitter bands call for, except where the user has `given` a setting."""
     wanted = request_for(spec, chosen_link(spec, link)[0])
     start_hz = given.start_hz or (wanted.start_hz and min([wanted.start_hz, *(band_hz[0] for band_hz in bands_hz)]))

@@ -17,6 +17,7 @@ from oscfit.files import PathLike
 from oscfit.formats import read_trace
 from oscfit.formats.paths import PassedOver, list_files
 from oscfit.link import Link
+from oscfit.ofdm_link import OfdmLink
 from oscfit.progress import Progress, no_progress
 from oscfit.qualification.spec import Spec
 from oscfit.qualification.spec_file import as_spec
@@ -39,7 +40,7 @@ class Lot(Displayable):
 
     units: tuple[Unit | UnreadUnit, ...]
     spec: Spec | None
-    link: Link
+    link: Link | OfdmLink
     passed_over: tuple[PassedOver, ...] = ()
 
     @property
@@ -129,7 +130,7 @@ def qualify_lot(
     paths: PathLike | Iterable[PathLike],
     *,
     spec: Spec | PathLike | bytes | None = None,
-    link: Link | None = None,
+    link: Link | OfdmLink | None = None,
     fit_band_hz: tuple[float, float] | None = None,
     validate: bool = False,
     seed: Seed = 0,

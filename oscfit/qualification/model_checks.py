@@ -1,4 +1,4 @@
-"""Limits on what is derived from the curve: the three parameters, and the cost to the link."""
+"""Limits on the three parameters."""
 
 import math
 from collections.abc import Iterator
@@ -6,21 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from oscfit.analysis import Prediction
-from oscfit.analysis.single_carrier.caveats import (
-    LARGEST_TRUSTED_VARIANCE_RAD2,
-    LEAST_TRUSTED_SIR_DB,
-    TOLERATED_SHARE,
-    error_power,
-)
 from oscfit.estimate import Estimate
 from oscfit.fitting import Fit
 from oscfit.qualification.bounds import ERRORS_TO_PASS, errors_to_pass, is_bounded
-from oscfit.qualification.evidence import ONLY_A_BOUND, Evidence, level_db
+from oscfit.qualification.evidence import ONLY_A_BOUND, Evidence
 from oscfit.qualification.spec import LimitsTable
 from oscfit.qualification.verdicts import Again, Check, Doubt, Limit
-from oscfit.spectrum import FloatArray
-from oscfit.units import format_si, from_db, to_db
+from oscfit.units import from_db, to_db
 
 # Each key of [limits], with its title and unit.
 _PARAMETERS = {
@@ -29,28 +21,23 @@ _PARAMETERS = {
     "f3db_max_hz": ("Corner f3dB, upper limit", "Hz"),
     "linf_max_dbc_hz": ("Floor ℓ∞", "dBc/Hz"),
 }
-_LINK = {
-    "sir_min_db": ("SIR", "dB"),
-    "residual_max_deg": ("Residual error", "deg"),
-    "snr_loss_max_db": ("SNR loss", "dB"),
-}
 _NOT_SHOWN = "The trace shows only a bound for it: measure a wider span."
 _LOOSE = Again(("longer",), "The fit's interval includes the limit: average longer, or measure a wider span.")
 
 
-def _limits(table: LimitsTable, keys: dict[str, tuple[str, str]]) -> Iterator[Limit]:
+def limits_of(table: LimitsTable, keys: dict[str, tuple[str, str]]) -> Iterator[Limit]:
     for name, (title, unit) in keys.items():
         if (limit := getattr(table, name)) is not None:
             yield Limit(name=name, title=title, limit=limit, unit=unit, is_minimum="_min_" in name)
 
 
-def _judged(limit: Limit) -> str:
+def judged_result(limit: Limit) -> str:
     """The name of the result that a key limits: `sir_db` for `sir_min_db`."""
     return limit.name.replace("_min", "").replace("_max", "")
 
 
 def check_parameters(fit: Fit | None, table: LimitsTable, evidence: Evidence) -> Iterator[Check]:
-    for limit in _limits(table, _PARAMETERS):
+    for limit in limits_of(table, _PARAMETERS):
         if fit is None:
             yield limit.unjudged("The trace has too few points to fit: measure with more points.")
         else:
@@ -58,7 +45,7 @@ def check_parameters(fit: Fit | None, table: LimitsTable, evidence: Evidence) ->
 
 
 def _check_parameter(limit: Limit, fit: Fit, evidence: Evidence) -> Check:
-    result: Estimate = getattr(fit, _judged(limit))
+    result: Estimate = getattr(fit, judged_result(limit))
     if result.high is None:
         return limit.unjudged(_NOT_SHOWN)
     # The corner is a frequency, so what moves all levels together leaves it where it is.
@@ -97,54 +84,3 @@ def _about_derived(fit: Fit, evidence: Evidence, *, is_corner: bool) -> Iterator
     if trace.acquisition.error_steps_db and fitted.any():
         reach_db = errors_to_pass(trace) * float(np.median(trace.smoothed.error_db[fitted]))
         yield Doubt(reach_db, reach_db, _LOOSE)
-
-
-def check_link(prediction: Prediction, table: LimitsTable, evidence: Evidence, refuted: bool) -> Iterator[Check]:
-    disagrees = [Doubt(math.inf, math.inf, "The simulation disagrees with the prediction.")] if refuted else []
-    for limit in _limits(table, _LINK):
-        if prediction.sir_db is None:
-            yield limit.unjudged("The trace gives no prediction for this link: measure closer to the carrier.")
-        else:
-            yield _check_cost(limit, prediction, [*disagrees, *_about_cost(limit, prediction, evidence)])
-
-
-def _check_cost(limit: Limit, prediction: Prediction, doubts: list[Doubt]) -> Check:
-    def in_unit(power_db: float) -> float:
-        if limit.name == "sir_min_db":
-            return -power_db
-        if limit.name == "residual_max_deg":
-            return math.degrees(math.sqrt(from_db(power_db)))
-        return to_db(1 + from_db(power_db) / prediction.link.noise_variance)
-
-    return limit.judge(to_db(error_power(prediction, _judged(limit))[0]), doubts, in_unit=in_unit)
-
-
-def _about_cost(limit: Limit, prediction: Prediction, evidence: Evidence) -> Iterator[Doubt]:
-    trace, link = evidence.trace, prediction.link
-    edge_hz = link.symbol_rate_hz * (1 + link.roll_off)
-    yield from evidence.about_gaps((0, edge_hz))
-
-    _, share, rise = error_power(prediction, _judged(limit))
-    ways = [f"up to {format_si(edge_hz, 'Hz', 2)}"] if trace.span_hz[1] < edge_hz else []
-    ways += [f"down to {format_si(trace.span_hz[0] / 10, 'Hz', 1)}"] if rise > 0.01 or not ways else []
-    outside = f"Part of it comes from offsets outside the trace: measure {' and '.join(ways)}."
-    most_db = math.inf if max(share, rise) > TOLERATED_SHARE else to_db(1 + rise)
-    yield Doubt(-level_db(1 - share), most_db, outside)
-
-    large_error = (prediction.residual_variance_rad2 or 0) > LARGEST_TRUSTED_VARIANCE_RAD2
-    if (prediction.sir_db or 0) < LEAST_TRUSTED_SIR_DB or (large_error and limit.name != "sir_min_db"):
-        yield Doubt(0, math.inf, "The phase noise is too strong for the prediction to hold: simulate the link.")
-    if limit.name != "residual_max_deg" and prediction.overstates_interference:
-        yield Doubt(math.inf, 0, "At this roll-off the prediction overstates the interference: simulate the link.")
-
-    # A rough sketch of each weight is enough for an error bar. A change of L moves the residual S·N/(S + N) by
-    # (N/(S + N))² of itself.
-    noise = link.beta * link.noise_variance / (2 * link.symbol_rate_hz)
-
-    def weight(offset_hz: FloatArray) -> FloatArray:
-        if limit.name == "sir_min_db":
-            return 1 / (1 + (link.symbol_rate_hz / 2 / offset_hz) ** 2)
-        return (noise / (trace.density_at(offset_hz) + noise)) ** 2
-
-    top_hz = link.symbol_rate_hz / (1 if limit.name == "sir_min_db" else 2)
-    yield from evidence.about_power(weight, (min(trace.span_hz[0], top_hz) / 2, top_hz))

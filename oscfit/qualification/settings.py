@@ -7,6 +7,7 @@ import numpy as np
 
 from oscfit.instruments.driver import Request
 from oscfit.link import Link
+from oscfit.ofdm_link import OfdmLink
 from oscfit.qualification.spec import Spec
 from oscfit.spectrum.resolution import BANDWIDTH_PER_RBW
 
@@ -15,7 +16,7 @@ _FINEST_AT_FIRST_PERCENT = 1.0  # a finer one takes long, and most units are far
 _SPUR_ROOM_DB = 3.0
 
 
-def request_for(spec: Spec, link: Link) -> Request:
+def request_for(spec: Spec, link: Link | OfdmLink) -> Request:
     """Offsets that cover every limit, and an RBW in which the noise cannot hide a spur.
 
     The spec's carrier is not passed on: the analyzer must find the carrier for the spec to check it.
@@ -31,7 +32,7 @@ def request_for(spec: Spec, link: Link) -> Request:
     return Request(start_hz=start_hz, stop_hz=stop_hz, rbw_percent=_rbw_percent(spec))
 
 
-def _limited_offsets_hz(spec: Spec, link: Link) -> Iterator[float]:
+def _limited_offsets_hz(spec: Spec, link: Link | OfdmLink) -> Iterator[float]:
     limits = spec.limits
     yield from spec.mask.to_mask().offset_hz[[0, -1]].tolist() if spec.mask else ()
     yield from (table.offset for table in spec.spot)
@@ -42,7 +43,9 @@ def _limited_offsets_hz(spec: Spec, link: Link) -> Iterator[float]:
     yield from (hz * factor for hz in corners_hz for factor in (0.1, 10))
     yield from (1e3, 10e6) if limits.l100_max_dbc_hz is not None else ()
     yield from (1e3, 30e6) if limits.linf_max_dbc_hz is not None else ()
-    if any(limit is not None for limit in (limits.sir_min_db, limits.residual_max_deg, limits.snr_loss_max_db)):
+    if limits.limits_link and isinstance(link, OfdmLink):
+        yield from (link.spacing_hz / 100, link.bandwidth_hz)
+    elif limits.limits_link and isinstance(link, Link):
         yield from (link.symbol_rate_hz / 1e5, link.symbol_rate_hz * (1 + link.roll_off))
 
 

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from oscfit.errors import Caveat, InputError
 from oscfit.link import Link
+from oscfit.ofdm_link import OfdmLink
 from oscfit.qualification.masks import BUILTIN_MASKS, Mask
 from oscfit.qualification.toml_tables import REPEATED, TomlTable, suggestion
 from oscfit.reprs import shortened
@@ -58,21 +59,42 @@ class _Table(TomlTable):
 
 
 class LinkTable(_Table):
-    symbol_rate: Annotated[float, _quantity("Bd", 1, 1e12)]
-    snr_db: Annotated[float, _quantity("dB", -30, 100)]
+    """A single carrier, or else OFDM."""
+
+    symbol_rate: Annotated[float, _quantity("Bd", 1, 1e12)] | None = None
+    snr_db: Annotated[float, _quantity("dB", -30, 100)] | None = None
     roll_off: Annotated[float, _quantity("", 0, 1)] = 0.2
     modulation: str = "qpsk"
     beta: Annotated[float, _quantity("", 1, 100)] = 1.0
     loop_bandwidth: _Hz | None = None
+    spacing: _Hz | None = None
+    subcarriers: int | None = None
+    preset: str | None = None
 
     @model_validator(mode="after")
     def _is_a_link(self) -> Self:
         self.to_link()
         return self
 
-    def to_link(self) -> Link:
-        shared = self.model_dump(exclude={"symbol_rate", "loop_bandwidth"})
+    def to_link(self) -> Link | OfdmLink:
+        if (self.spacing, self.subcarriers, self.preset) != (None, None, None):
+            return self._ofdm_link()
+        if self.symbol_rate is None or self.snr_db is None:
+            missing = "symbol_rate" if self.symbol_rate is None else "snr_db"
+            raise InputError(f"the key link.{missing} is missing. For OFDM, give spacing and subcarriers, or preset.")
+        shared = self.model_dump(include={"snr_db", "roll_off", "modulation", "beta"})
         return Link(symbol_rate_hz=self.symbol_rate, loop_bandwidth_hz=self.loop_bandwidth, **shared)
+
+    def _ofdm_link(self) -> OfdmLink:
+        if others := sorted(
+            self.model_dump(exclude_defaults=True).keys() - {"spacing", "subcarriers", "preset", "snr_db"}
+        ):
+            raise InputError(f"{others[0]} is for a single carrier, so it cannot be used with an OFDM link.")
+        if self.preset and not (self.spacing or self.subcarriers):
+            return OfdmLink.preset(self.preset, snr_db=self.snr_db)
+        if self.preset or self.spacing is None or self.subcarriers is None:
+            raise InputError("give either preset, or spacing with subcarriers.")
+        return OfdmLink(spacing_hz=self.spacing, subcarriers=self.subcarriers, snr_db=self.snr_db)
 
 
 class MaskTable(_Table):
@@ -106,6 +128,12 @@ class LimitsTable(_Table):
     sir_min_db: Annotated[float, _quantity("dB", 0, 300)] | None = None
     residual_max_deg: _Degrees | None = None
     snr_loss_max_db: Annotated[float, _quantity("dB", 1e-9, 100)] | None = None
+    evm_max_percent: Annotated[float, _quantity("%", 1e-9, 100)] | None = None
+
+    @property
+    def limits_link(self) -> bool:
+        costs = self.sir_min_db, self.residual_max_deg, self.snr_loss_max_db, self.evm_max_percent
+        return any(each is not None for each in costs)
 
     @model_validator(mode="after")
     def _corners_in_order(self) -> Self:
@@ -171,8 +199,7 @@ class Spec(_Table):
 
     @property
     def concerns_link(self) -> bool:
-        costs = self.limits.sir_min_db, self.limits.residual_max_deg, self.limits.snr_loss_max_db
-        return any(each is not None for each in (self.link, *costs))
+        return self.link is not None or self.limits.limits_link
 
     @property
     def limit_count(self) -> int:

@@ -65,7 +65,8 @@ def _row(unit: Unit | UnreadUnit) -> dict[str, Any]:
     for name in ("l100_dbc_hz", "f3db_hz", "linf_dbc_hz"):
         estimate = getattr(unit.fit, name, UNKNOWN)
         row |= {name: estimate.value, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
-    row |= {name: described["prediction"]["trace"][name] for name in QUANTITIES}
+    names = ("ici_db", "cpe_deg", "evm_percent", "evm_with_cpe_percent") if unit.ofdm else QUANTITIES
+    row |= {name: getattr((unit.ofdm or unit.assessment).predictions[-1], name) for name in names}
     for check in unit.checks:
         row[f"{check.name}: value ({check.unit})"] = check.value
         row[f"{check.name}: margin ({check.margin_unit})"] = check.margin

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from oscfit.analysis.ofdm.tables import ofdm_headline_table
+from oscfit.analysis.single_carrier.tables import headline_table
 from oscfit.estimate import MISSING, Estimate, format_estimate
 from oscfit.metrics.integrals import is_measured
 from oscfit.qualification.lot import Lot
@@ -53,7 +55,7 @@ def _bounds_words(check: Check) -> str:
 
 
 def limit_words(check: Check) -> str:
-    unit = "°" if check.unit == "deg" else f" {check.unit}"
+    unit = {"deg": "°", "%": "%"}.get(check.unit, f" {check.unit}")
     plain = f"{round(check.limit, 1 if check.name == 'mask' else 9):g}{unit}"
     limit = format_si(check.limit, check.unit, 4) if check.unit in ("Hz", "s") else plain
     return MISSING if check.name == "mask" and check.margin is None else f"{'≥' if check.is_minimum else '≤'} {limit}"
@@ -164,3 +166,10 @@ def statistics_table(lot: Lot) -> Table:
 
     rows = [row(*pair) for unit in lot.measured[:1] for pair in zip(lot.statistics, unit.checks, strict=True)]
     return Table("Spread against each limit", ("Check", "Limit", "Units", "Mean", "Std. deviation", "Cpk"), rows)
+
+
+def link_table(unit: Unit) -> Table:
+    """The link's main results from the measured curve, each with what it is."""
+    if unit.ofdm:
+        return ofdm_headline_table(unit.ofdm.predictions[-1])
+    return headline_table(unit.assessment.predictions[-1])

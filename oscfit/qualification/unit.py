@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from oscfit.analysis.assessment import Assessment, assess
+from oscfit.analysis.ofdm.prediction import OfdmAssessment, assess_ofdm
 from oscfit.arguments.checking import checked
 from oscfit.arguments.seeds import Seed
 from oscfit.display import Displayable
@@ -17,10 +18,12 @@ from oscfit.formats.given import as_trace
 from oscfit.link import DEFAULT_LINK, Link
 from oscfit.metrics.jitter import Jitter, jitter
 from oscfit.metrics.measurement import Measurement, usual_jitters
+from oscfit.ofdm_link import OfdmLink
 from oscfit.progress import Progress, no_progress
 from oscfit.qualification.curve_checks import check_jitter, check_mask, check_spot, check_spurs, spurs_over_mask
 from oscfit.qualification.evidence import Evidence
-from oscfit.qualification.model_checks import check_link, check_parameters
+from oscfit.qualification.link_checks import check_link, check_ofdm
+from oscfit.qualification.model_checks import check_parameters
 from oscfit.qualification.spec import JitterTable, Spec
 from oscfit.qualification.spec_file import as_spec
 from oscfit.qualification.verdicts import Check, Verdict, combined
@@ -46,6 +49,7 @@ class Unit(Displayable):
     validation: "Validation | None"
     warnings: tuple[Caveat, ...]
     about_assumed_link: tuple[Caveat, ...] = ()  # those of the warnings that concern a link which nobody asked about
+    ofdm: OfdmAssessment | None = None  # for an OFDM link. `assessment` is then that of the default link.
 
     @property
     def fit(self) -> Fit | None:
@@ -53,8 +57,8 @@ class Unit(Displayable):
         return next(iter(self.assessment.fits), None)
 
     @property
-    def link(self) -> Link:
-        return self.assessment.link
+    def link(self) -> Link | OfdmLink:
+        return (self.ofdm or self.assessment).link
 
     @property
     def verdict(self) -> Verdict | None:
@@ -87,7 +91,8 @@ class Unit(Displayable):
             "error": None,
             "checks": [check.to_dict() for check in self.checks],
             "fit": self.fit and self.fit.to_dict(),
-            "prediction": self.assessment.to_dict(),
+            "prediction": None if self.ofdm else self.assessment.to_dict(),
+            **({"ofdm": self.ofdm.to_dict()} if self.ofdm else {}),
             **self.measurement.to_dict(),
             **(self.validation.to_dict() if self.validation else {}),
             "warnings": [warning.to_dict() for warning in self.warnings],
@@ -121,7 +126,7 @@ def qualify(
     trace: Trace | PathLike,
     *,
     spec: Spec | PathLike | bytes | None = None,
-    link: Link | None = None,
+    link: Link | OfdmLink | None = None,
     fit_band_hz: tuple[float, float] | None = None,
     validate: bool = False,
     seed: Seed = 0,
@@ -135,7 +140,7 @@ def qualify(
     trace : Trace or path
     spec : path, optional
         The limits: a spec's file, or what `read_spec` gave. Without them there is no verdict.
-    link : Link, optional
+    link : Link or OfdmLink, optional
         The default is the spec's link, or else 10 MBd at an Es/N0 of 10 dB.
     fit_band_hz : (float, float), optional
         Fit only these offsets, in Hz.
@@ -170,24 +175,27 @@ def qualify(
     ]
     is_assumed = not (link or validate or (spec and spec.concerns_link))
     link, about_link = chosen_link(spec, link)
-    assessment = assess(trace, link, fit_band_hz=fit_band_hz)
+    assessment = assess(trace, link if isinstance(link, Link) else DEFAULT_LINK, fit_band_hz=fit_band_hz)
     fit = next(iter(assessment.fits), None)
-    validation = None
-    if validate:
-        from oscfit.validation.run import validate_predictions
-
-        validation = validate_predictions(assessment.predictions, assessment.warnings, seed, progress)
-    about_simulation = validation.warnings if validation else ()
-    warnings = merged(
-        assessment.warnings, about_link, measurement.warnings, _about_spec(trace, spec), outside, about_simulation
+    ofdm = assess_ofdm(trace, link, fits=assessment.fits) if isinstance(link, OfdmLink) else None
+    about_cost = (
+        merged(ofdm.warnings, [w for w in assessment.warnings if w.code == "not-fitted"])
+        if ofdm
+        else assessment.warnings
     )
+    validation = _validated(ofdm or assessment, seed, progress) if validate else None
+    about_simulation = validation.warnings if validation else ()
+    warnings = merged(about_cost, about_link, measurement.warnings, _about_spec(trace, spec), outside, about_simulation)
     about_unit = {*measurement.warnings, *(fit.warnings if fit else ())}
     about_prediction = [each for each in assessment.warnings if each not in about_unit and each.code != "not-fitted"]
     checks: list[Check] = []
     if spec:
         evidence = Evidence(trace, spec)
         checks += oscillator_checks(fit, limited, evidence)
-        checks += check_link(assessment.predictions[-1], spec.limits, evidence, _refuted(validation))
+        if ofdm:
+            checks += check_ofdm(ofdm.predictions[-1], spec.limits, evidence, _refuted(validation))
+        else:
+            checks += check_link(assessment.predictions[-1], spec.limits, evidence, _refuted(validation))
     return Unit(
         name=trace.name or "Unnamed trace",
         trace=trace,
@@ -197,15 +205,25 @@ def qualify(
         checks=tuple(checks),
         validation=validation,
         warnings=warnings,
+        ofdm=ofdm,
         about_assumed_link=merged(about_prediction, about_link) if is_assumed else (),
     )
 
 
-def spec_link(spec: Spec | None) -> Link | None:
+def _validated(found: Assessment | OfdmAssessment, seed: Seed, progress: Progress) -> "Validation":
+    from oscfit.validation.ofdm import validate_ofdm
+    from oscfit.validation.run import validate_predictions
+
+    if isinstance(found, OfdmAssessment):
+        return validate_ofdm(found.predictions, found.warnings, seed, progress)
+    return validate_predictions(found.predictions, found.warnings, seed, progress)
+
+
+def spec_link(spec: Spec | None) -> Link | OfdmLink | None:
     return spec.link.to_link() if spec and spec.link else None
 
 
-def chosen_link(spec: Spec | None, link: Link | None) -> tuple[Link, list[Caveat]]:
+def chosen_link(spec: Spec | None, link: Link | OfdmLink | None) -> tuple[Link | OfdmLink, list[Caveat]]:
     specified = spec_link(spec)
     if link is None and specified is None:
         return DEFAULT_LINK, [Caveat("default-link", f"No link was given, so the predictions assume {DEFAULT_LINK}.")]
@@ -242,7 +260,7 @@ def _about_spec(trace: Trace, spec: Spec | None) -> Iterator[Caveat]:
 
 def _refuted(validation: "Validation | None") -> bool:
     """Whether the simulation contradicts the predictions that link limits are judged on."""
-    judged = ("sir_db", "residual_variance_rad2")
+    judged = ("ici_db", "sir_db", "residual_variance_rad2")
     comparisons = validation.comparisons if validation else ()
     return any(c.agrees is False and c.basis == "trace" and c.quantity in judged for c in comparisons)
 

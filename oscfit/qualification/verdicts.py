@@ -134,8 +134,8 @@ class Limit:
         return "Hz" if self.unit == "Hz" else "dB"
 
     def _margin(self, value: float) -> float:
-        # Times and angles are amplitudes, so their margin in dB is the room that L(f) has.
-        is_amplitude = self.unit in ("s", "deg")
+        # Times, angles and the EVM are amplitudes, so their margin in dB is the room that L(f) has.
+        is_amplitude = self.unit in ("s", "deg", "%")
         room = 20 * math.log10(self.limit / max(value, 1e-300)) if is_amplitude else self.limit - value
         return -room if self.is_minimum else room
 

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable
 
-from oscfit.analysis.single_carrier.tables import QUANTITY_MEANINGS, QUANTITY_TITLES
 from oscfit.qualification.lot import Lot
-from oscfit.qualification.tables import advice, causes_table, check_table, statistics_table, yield_words
+from oscfit.qualification.tables import advice, causes_table, check_table, link_table, statistics_table, yield_words
 from oscfit.qualification.unit import UnreadUnit
 from oscfit.reporting import common_pages as common
 from oscfit.reporting import lot_rows, method, parts
@@ -119,13 +118,13 @@ def _not_passed(lot: Lot) -> list[Part]:
 def _model(lot: Lot) -> list[Part]:
     if not lot.measured:
         return []
-    link_key = " ".join(f"{QUANTITY_TITLES[name]}: {meaning}." for name, meaning in QUANTITY_MEANINGS.items())
+    link_key = " ".join(f"{title}: {meaning}." for title, _, meaning in link_table(lot.measured[0]).rows[:3])
     caption = "The spread of each parameter, without poor fits and values known only as a limit."
     about_link = [each for each in lot.about_assumed_link if each.code != "default-link"]
     return [
         *parts.page("Fit and link"),
         parts.figure(spread_figure(lot.measured, lot.spec.limits if lot.spec else None), caption, shows_caption=True),
-        parts.text(f"{_MODEL_KEY} {link_key}"),
+        parts.text(f"{_MODEL_KEY} {link_key} * rests on offsets that were not measured."),
         common.remarks("Remarks", [*lot.about_fit, *about_link]),
         _row_table(lot_rows.model_table(lot, lot.measured), "L"),
     ]

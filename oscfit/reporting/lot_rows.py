@@ -3,11 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from oscfit.analysis.single_carrier.tables import quantity_words
 from oscfit.estimate import MISSING, UNKNOWN, Estimate, format_estimate, format_value
 from oscfit.metrics.tables import jitter_label
 from oscfit.qualification.lot import Lot
-from oscfit.qualification.tables import margin_words, value_words
+from oscfit.qualification.tables import link_table, margin_words, value_words
 from oscfit.qualification.unit import Unit, UnreadUnit
 from oscfit.qualification.verdicts import Check
 from oscfit.text import Table
@@ -71,15 +70,22 @@ def reading_table(units: Sequence[Unit]) -> Table:
 
 def model_table(lot: Lot, units: Sequence[Unit]) -> Table:
     def row(unit: Unit) -> tuple[str, ...]:
-        fit, measured = unit.fit, unit.assessment.predictions[-1]
+        fit = unit.fit
         return (
             unit.name,
             *(_short(getattr(fit, name, UNKNOWN), unit) for name, unit in _PARAMETER_UNITS.items()),
             fit.quality if fit else "none",
-            *(quantity_words(measured, name)[0] for name in ("sir_db", "residual_deg", "best_symbol_rate_hz")),
+            *(value.replace(" (extrapolated)", " *") for _, value, _ in link_table(unit).rows[:3]),
         )
 
-    header = ("Unit", "ℓ100, dBc/Hz", "f3dB", "ℓ∞, dBc/Hz", "Model fit", "SIR", "Residual error", "Best symbol rate")
+    header = (
+        "Unit",
+        "ℓ100, dBc/Hz",
+        "f3dB",
+        "ℓ∞, dBc/Hz",
+        "Model fit",
+        *(row[0] for row in link_table(units[0]).rows[:3]),
+    )
     link = f"{'an assumed' if lot.about_assumed_link else 'the'} link of {lot.link}"
     return Table(f"The fit, and {link}", header, [row(unit) for unit in units])
 

@@ -8,6 +8,8 @@ from matplotlib.figure import Figure
 
 from oscfit.analysis import Prediction
 from oscfit.analysis.assessment import Assessment
+from oscfit.analysis.ofdm.prediction import OfdmAssessment, OfdmPrediction
+from oscfit.analysis.ofdm.tables import ofdm_table
 from oscfit.analysis.single_carrier.tables import prediction_table
 from oscfit.errors import InputError
 from oscfit.fitting import Fit
@@ -22,12 +24,13 @@ from oscfit.reporting import style
 from oscfit.reporting.explanation_figure import explanation_figure
 from oscfit.reporting.link_figures import rate_figure
 from oscfit.reporting.lot_figures import overlay_figure
+from oscfit.reporting.ofdm_figure import spacing_figure
 from oscfit.reporting.spectrum_figures import fit_figure, trace_figure, unit_figure
 from oscfit.spectrum import Trace
 from oscfit.spectrum.summary import trace_summary
 from oscfit.text import Table, printable
 
-Shown = Trace | Fit | Prediction | Assessment | Unit | Lot | Explanation
+Shown = Trace | Fit | Prediction | Assessment | Unit | Lot | Explanation | OfdmPrediction | OfdmAssessment
 
 
 @style.styled()
@@ -41,6 +44,8 @@ def plot(result: Shown, ax: object) -> Figure:
         return trace_figure(result, axes)
     if isinstance(result, Fit):
         return fit_figure(result, axes=axes)
+    if isinstance(result, OfdmPrediction | OfdmAssessment):
+        return spacing_figure(getattr(result, "predictions", [result]), axes)
     if isinstance(result, Explanation):
         return explanation_figure(result, axes)
     if isinstance(result, Unit):
@@ -73,6 +78,8 @@ def _table(result: Shown) -> Table:
         return Table(result.title, (), list(trace_summary(result).items()))
     if isinstance(result, Fit):
         return fit_table(result)
+    if isinstance(result, OfdmPrediction | OfdmAssessment):
+        return ofdm_table(getattr(result, "predictions", [result]))
     if isinstance(result, Explanation):
         return parts_table(result)._replace(title=summary_words(result))
     if isinstance(result, Unit):

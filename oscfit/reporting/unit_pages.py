@@ -1,18 +1,21 @@
 """The pages of one unit's report: the result, the measurement and its fit, the link, and the record."""
 
+from oscfit.analysis.ofdm.prediction import OfdmAssessment
+from oscfit.analysis.ofdm.tables import ofdm_table, spacing_table
 from oscfit.analysis.single_carrier.tables import headline_table, prediction_table
 from oscfit.fitting.explanation import tables as explained
 from oscfit.fitting.explanation.explain import explain
 from oscfit.fitting.tables import fit_table, parameters, quality_words
 from oscfit.metrics.tables import allan_table, band_words, jitter_table, jitter_words, spot_table, spur_table
 from oscfit.qualification.lot import Lot
-from oscfit.qualification.tables import advice, check_table, mask_table, verdict_reason
+from oscfit.qualification.tables import advice, check_table, link_table, mask_table, verdict_reason
 from oscfit.qualification.unit import Unit
 from oscfit.reporting import common_pages as common
 from oscfit.reporting import method, parts
 from oscfit.reporting.details import Details
 from oscfit.reporting.explanation_figure import explanation_figure
 from oscfit.reporting.link_figures import rate_figure, tracking_figure
+from oscfit.reporting.ofdm_figure import spacing_figure
 from oscfit.reporting.parts import Part
 from oscfit.reporting.spectrum_figures import fit_figure, unit_figure
 from oscfit.spectrum.summary import chosen_trace_words, trace_summary
@@ -32,7 +35,7 @@ def unit_pages(lot: Lot, details: Details) -> list[Part]:
         *parts.page(),
         _measurement(unit),
         *_explanation(unit),
-        *(_link(unit) if unit.fit or unit.has_named_link else ()),
+        *(_ofdm(unit.ofdm) if unit.ofdm else _link(unit) if unit.fit or unit.has_named_link else ()),
         *parts.page("Record of the test"),
         *_validation(unit),
         *common.closing(lot, details, _source(unit, details), "The trace as CSV, and all results as JSON"),
@@ -82,7 +85,7 @@ def _main_results(unit: Unit) -> list[Part]:
         words = f"{verdict} " * (fit.quality == "poor") + values.replace("= <", "<").replace("= unknown", "is unknown")
         results.append(parts.text(f"{words}.", title=heading, quiet=False))
     if unit.has_named_link:
-        results.append(parts.table(headline_table(unit.assessment.predictions[-1]), "llL", 7.4))
+        results.append(parts.table(link_table(unit), "llL", 7.4))
     return results
 
 
@@ -131,6 +134,18 @@ def _explanation(unit: Unit) -> list[Part]:
         parts.table(explained.values_table(found), "lllL", 7.2),
     )
     return [*parts.page(), page]
+
+
+def _ofdm(found: OfdmAssessment) -> list[Part]:
+    return [
+        *parts.page("What the oscillator costs an OFDM link"),
+        parts.table(ofdm_table(found.predictions), "l" + "r" * len(found.predictions) + "L", 7.4),
+        parts.text(
+            "Use the results from the measured curve. They are for a flat channel, and for this oscillator alone."
+        ),
+        parts.figure(spacing_figure(found.predictions), "The ICI against the spacing", title="Against the spacing"),
+        parts.table(spacing_table(found.predictions), "Lrrrrrrr", 7.4),
+    ]
 
 
 def _link(unit: Unit) -> list[Part]:

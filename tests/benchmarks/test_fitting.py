@@ -6,7 +6,7 @@ import lmfit
 import numpy as np
 import pytest
 
-from oscfit import explain, fit
+from oscfit import Link, OfdmLink, explain, fit, predict
 from tests.fitting import loop_study
 from tests.fitting.synthetic import Analyzer, Truth
 
@@ -71,3 +71,10 @@ def test_fit_command(side_by_side, figure, tmp_path):
     ours, bare = side_by_side(lambda: python("-m", "oscfit", "fit", path), lambda: python("-c", "import lmfit"))
     figure("oscfit fit", f"{ours:.2f} s, {ours / bare:.2f} times importing lmfit", target="1.4")
     assert b"locked" in python("-m", "oscfit", "fit", path)
+
+
+def test_ofdm_beside_a_single_carrier(side_by_side, figure):
+    trace, ofdm, single = measured(1601), OfdmLink.preset("nr-fr2-400mhz-120khz"), Link(symbol_rate_hz=1e7, snr_db=10)
+    ours, baseline = side_by_side(lambda: predict(trace, ofdm).to_dict(), lambda: predict(trace, single).to_dict())
+    figure("predict, 3,168 subcarriers", f"{ours * 1e3:.1f} ms, {ours / baseline:.2f} × a single carrier", target="2 ×")
+    assert predict(trace, ofdm).ici_db < 0

@@ -25,7 +25,7 @@ def test_format_1_opens_whole():
         symbol_rate_hz=10e6, snr_db=10, roll_off=0.25, modulation="16qam", beta=1.9, loop_bandwidth_hz=5e4
     )
     assert spec.mask.to_mask().points == ((1e3, -70), (1e5, -90), (1e7, -120))
-    assert list(spec.limits.model_dump().values()) == [-88, 5e3, 2e4, -125, -60, 40, 2, 0.1]
+    assert list(spec.limits.model_dump(exclude_none=True).values()) == [-88, 5e3, 2e4, -125, -60, 40, 2, 0.1]
     assert [tuple(table.model_dump().values()) for table in spec.jitter] == [
         ((12e3, 20e6), 5e-13, None, None, None),
         ((1e3, 1e6), None, 1.5, 1e4, 5e5),

@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, Literal, cast, get_args
+from typing import Any, Literal, cast, get_args, overload
 
 from oscfit import theory
+from oscfit.analysis.ofdm.prediction import OfdmPrediction, predict_ofdm
 from oscfit.analysis.single_carrier import caveats, closed_form
 from oscfit.analysis.single_carrier.loop import CarrierLoop, carrier_loop
 from oscfit.analysis.single_carrier.rates import RateScan
@@ -16,6 +17,7 @@ from oscfit.estimate import Estimate
 from oscfit.files import PathLike
 from oscfit.formats.given import as_spectrum
 from oscfit.link import Link
+from oscfit.ofdm_link import OfdmLink
 from oscfit.reprs import showing
 from oscfit.spectrum import Oscillator, Spectrum
 from oscfit.spectrum.trace import traces_in
@@ -92,14 +94,22 @@ class Prediction(Displayable):
     __repr__ = showing("basis", "sir_db", "residual_deg", "evm_percent", "best_symbol_rate_hz", "warnings")
 
 
+@overload
+def predict(spectrum: Spectrum | PathLike, link: Link, *, basis: Basis | None = None) -> Prediction: ...
+@overload
+def predict(spectrum: Spectrum | PathLike, link: OfdmLink, *, basis: Basis | None = None) -> OfdmPrediction: ...
 @checked
-def predict(spectrum: Spectrum | PathLike, link: Link, *, basis: Basis | None = None) -> Prediction:
+def predict(
+    spectrum: Spectrum | PathLike, link: Link | OfdmLink, *, basis: Basis | None = None
+) -> Prediction | OfdmPrediction:
     """Predict the SIR, the residual phase error and the best symbol rate of a single-carrier link.
+
+    For an `OfdmLink`, predict the inter-carrier interference, the common phase error and the EVM.
 
     Parameters
     ----------
     spectrum : Trace, Oscillator, a sum, or the path of a trace file
-    link : Link
+    link : Link or OfdmLink
     basis : {"trace", "model", "closed_form"}, optional
         What the prediction is computed from. The default is "trace", the measured curve with its spurs, if
         `spectrum` holds a trace, and otherwise "model". "closed_form" takes the paper's formulas for oscillators.
@@ -118,6 +128,10 @@ def predict(spectrum: Spectrum | PathLike, link: Link, *, basis: Basis | None = 
     """
     spectrum = as_spectrum(spectrum, "predict")
     basis = _checked_basis(spectrum, basis)
+    if isinstance(link, OfdmLink):
+        if basis == "closed_form":
+            raise InputError("The paper's closed form is for a single carrier, so an OFDM link has none.")
+        return predict_ofdm(spectrum, link)
     prediction = predict_values_only(spectrum, link, basis)
     if basis != "closed_form" and prediction.sir_db is not None:
         receiver, best_hz = Receiver.of(spectrum, link), prediction.best_symbol_rate_hz
