@@ -8,12 +8,15 @@ from oscfit.reprs import showing
 from oscfit.units import from_db, to_db
 
 Quantity = Literal[
-    "sir_db", "residual_variance_rad2", "best_symbol_rate_hz", "loop_best_variance_rad2", "loop_variance_rad2"
+    "sir_db", "residual_variance_rad2", "best_symbol_rate_hz", "loop_best_variance_rad2", "loop_variance_rad2", "ici_db"
 ]
 TOLERANCE_DB = 0.5
 # The best rate is simulated this far to each side. It beats both neighbours just when it is within half a step.
 RATE_STEP_DB = 1.5
 RATE_TOLERANCE_DB = RATE_STEP_DB / 2
+ICI_TOLERANCE_DB = 0.2
+_TOLERANCES_DB = {"best_symbol_rate_hz": RATE_TOLERANCE_DB, "ici_db": ICI_TOLERANCE_DB}
+NO_FIT = "the trace could not be fitted"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +39,7 @@ class Comparison:
 
     @property
     def tolerance_db(self) -> float:
-        return RATE_TOLERANCE_DB if self.quantity == "best_symbol_rate_hz" else TOLERANCE_DB
+        return _TOLERANCES_DB.get(self.quantity, TOLERANCE_DB)
 
     @property
     def difference_db(self) -> float | None:
@@ -58,7 +61,7 @@ class Comparison:
             return self.skipped(
                 f"even the longest simulation leaves an uncertainty of ±{(high_db - low_db) / 2:.2g} dB"
             )
-        value, low, high = (db if self.quantity == "sir_db" else from_db(db) for db in (value_db, low_db, high_db))
+        value, low, high = (db if self.quantity.endswith("_db") else from_db(db) for db in (value_db, low_db, high_db))
         return replace(self, simulated=value, low=low, high=high, agrees=abs(value_db - predicted_db) <= tolerance_db)
 
     def skipped(self, reason: str) -> Self:
@@ -69,7 +72,7 @@ class Comparison:
         return {name: getattr(self, name) for name in (*names, "reason")} | {"points": [list(p) for p in self.points]}
 
     def _in_db(self, value: float) -> float:
-        return value if self.quantity == "sir_db" else to_db(value)
+        return value if self.quantity.endswith("_db") else to_db(value)
 
     __repr__ = showing("quantity", "basis", "predicted", "simulated", "agrees")
 

@@ -8,12 +8,14 @@ from functools import partial
 import numpy as np
 
 from oscfit.analysis import Prediction, predict
+from oscfit.analysis.ofdm.prediction import assess_ofdm
 from oscfit.arguments.checking import checked
 from oscfit.arguments.seeds import Seed, generator
 from oscfit.errors import Caveat, merged
 from oscfit.files import PathLike
 from oscfit.formats.given import as_spectrum
 from oscfit.link import Link
+from oscfit.ofdm_link import OfdmLink
 from oscfit.progress import Progress, no_progress
 from oscfit.simulation.measurement import Record
 from oscfit.simulation.resolution import Sketch
@@ -21,19 +23,19 @@ from oscfit.spectrum import Spectrum
 from oscfit.spectrum.trace import traces_in
 from oscfit.validation.at_link import check_error
 from oscfit.validation.best_rate import RateTrial
-from oscfit.validation.comparison import Comparison, Quantity, Validation
+from oscfit.validation.comparison import NO_FIT, Comparison, Quantity, Validation
+from oscfit.validation.ofdm import validate_ofdm
 from oscfit.validation.sampling import OutOfReachError
 from oscfit.validation.tables import caveats_about
 
 _QUANTITIES: tuple[Quantity, ...] = ("sir_db", "residual_variance_rad2", "best_symbol_rate_hz")
 _NO_PREDICTION = "there is no prediction to check"
-_NO_FIT = "the trace could not be fitted"
 
 
 @checked
 def validate(
     spectrum: Spectrum | PathLike,
-    link: Link,
+    link: Link | OfdmLink,
     *,
     fit_band_hz: tuple[float, float] | None = None,
     seed: Seed = 0,
@@ -42,12 +44,13 @@ def validate(
     """Check the predicted SIR, residual error, best symbol rate and carrier loop against a simulation of the waveform.
 
     Each trace is fitted, and both the fitted model and the measured curve are simulated. As in the paper, the
-    simulated trackers know the symbols. It takes a few seconds.
+    simulated trackers know the symbols. For an `OfdmLink`, the inter-carrier interference (ICI) is checked. It
+    takes a few seconds.
 
     Parameters
     ----------
     spectrum : Trace, Oscillator, a sum, or the path of a trace file
-    link : Link
+    link : Link or OfdmLink
     fit_band_hz : (float, float), optional
         Fit only these offsets, in Hz.
     seed : int or numpy.random.Generator, optional
@@ -67,6 +70,9 @@ def validate(
     True
     """
     spectrum = as_spectrum(spectrum, "validate")
+    if isinstance(link, OfdmLink):
+        found = assess_ofdm(spectrum, link, fit_band_hz)
+        return validate_ofdm(found.predictions, found.warnings, seed, progress)
     if not traces_in(spectrum):
         prediction = predict(spectrum, link)
         return validate_predictions([prediction], prediction.warnings, seed, progress)
@@ -82,7 +88,7 @@ def validate_predictions(
     """Simulate predictions that are already made. The closed form is an approximation, so it is not checked."""
     checked = [prediction for prediction in predictions if prediction.basis != "closed_form"]
     unfitted = _QUANTITIES if checked[0].basis == "trace" else ()
-    comparisons = [Comparison(quantity=name, basis="model", predicted=None, reason=_NO_FIT) for name in unfitted]
+    comparisons = [Comparison(quantity=name, basis="model", predicted=None, reason=NO_FIT) for name in unfitted]
     rngs = generator(seed).spawn(len(checked))
     for done, (prediction, rng) in enumerate(zip(checked, rngs, strict=True)):
         comparisons += check(prediction, rng, part_of(progress, done, 1, len(checked)))

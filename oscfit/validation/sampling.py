@@ -31,12 +31,15 @@ def plan(errors: Sequence[Sequence[Sketch]], longest: int) -> tuple[int, float]:
 
 
 def repeat(
-    measure: Callable[[], FloatArray], most_records: int, spread_db: Callable[[FloatArray], float]
+    measure: Callable[[], FloatArray],
+    most_records: int,
+    spread_db: Callable[[FloatArray], float],
+    precise_db: float = _PRECISE_DB,
 ) -> FloatArray:
     """A row of `measure` for each record. The count doubles until `spread_db` of the rows is small."""
     most_records = max(most_records, _FEWEST_RECORDS)
     rows = [measure() for _ in range(min(_USUAL_RECORDS, most_records))]
-    while len(rows) < most_records and spread_db(np.array(rows)) > _PRECISE_DB:
+    while len(rows) < most_records and spread_db(np.array(rows)) > precise_db:
         rows += [measure() for _ in range(min(len(rows), most_records - len(rows)))]
     return np.array(rows)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from oscfit.errors import Caveat
 from oscfit.text import Table
 from oscfit.units import format_si
-from oscfit.validation.comparison import RATE_TOLERANCE_DB, TOLERANCE_DB, Comparison, Quantity
+from oscfit.validation.comparison import ICI_TOLERANCE_DB, RATE_TOLERANCE_DB, TOLERANCE_DB, Comparison, Quantity
 
 _HEADER = ("Quantity", "Computed from", "Predicted", "Simulated", "95% interval", "Difference", "Result")
 RULE = (
@@ -14,12 +14,17 @@ RULE = (
     "best symbol rate), and its 95% interval is no wider than that. The simulated receivers know the transmitted "
     "symbols, but not the phase."
 )
+OFDM_RULE = (
+    f"A simulated result agrees if it is within {ICI_TOLERANCE_DB} dB of the prediction, and its 95% interval is no "
+    "wider than that. The simulated receiver removes each symbol's common phase error perfectly."
+)
 _NAMES: dict[Quantity, str] = {
     "sir_db": "SIR",
     "residual_variance_rad2": "residual phase error",
     "best_symbol_rate_hz": "best symbol rate",
     "loop_best_variance_rad2": "best carrier loop's error",
     "loop_variance_rad2": "chosen carrier loop's error",
+    "ici_db": "ICI",
 }
 _RESULTS = {True: "agrees", False: "DISAGREES", None: "not simulated"}
 
@@ -39,6 +44,11 @@ def validation_table(comparisons: Sequence[Comparison], title: str) -> Table:
         for each in comparisons
     ]
     return Table(title, _HEADER, rows)
+
+
+def rule_for(comparisons: Sequence[Comparison]) -> str:
+    """The sentences that go under the table."""
+    return OFDM_RULE if any(each.quantity == "ici_db" for each in comparisons) else RULE
 
 
 def caveats_about(comparisons: Sequence[Comparison]) -> Iterator[Caveat]:
@@ -64,7 +74,7 @@ def _difference(comparison: Comparison) -> str:
 def _format(quantity: Quantity, value: float | None) -> str:
     if value is None:
         return "-"
-    if quantity == "sir_db":
+    if quantity.endswith("_db"):
         return f"{value:.2f} dB"
     if quantity == "best_symbol_rate_hz":
         return format_si(value, "Bd")
