@@ -42,13 +42,19 @@ def powers_between(spectrum: Spectrum, edges_hz: FloatArray, *, only_gaps: bool 
     return np.asarray(np.bincount(bins, powers, len(edges_hz) + 1)[1:-1], dtype=float)
 
 
-def continued_density(spectrum: Spectrum, offset_hz: FloatArray) -> FloatArray:
-    """L below the first point, if it keeps the slope that it starts with. This shows how much may be missing."""
+def starting_exponent(spectrum: Spectrum) -> float:
+    """The power of f that L starts with, kept between −4 and 0."""
     first_hz, last_hz = spectrum.span_hz
     start_hz = np.geomspace(first_hz, min(first_hz * 10**_START_DECADES, last_hz), 50)
     exponent = np.polyfit(np.log10(start_hz / first_hz), spectrum.level_at(start_hz) / 10, 1)[0]
+    return float(np.clip(exponent, _STEEPEST_START, 0))
+
+
+def continued_density(spectrum: Spectrum, offset_hz: FloatArray) -> FloatArray:
+    """L below the first point, if it keeps the slope that it starts with. This shows how much may be missing."""
+    first_hz = spectrum.span_hz[0]
     at_start = spectrum.density_at(first_hz * (1 - 1e-12))
-    return np.asarray(at_start * (offset_hz / first_hz) ** np.clip(exponent, _STEEPEST_START, 0))
+    return np.asarray(at_start * (offset_hz / first_hz) ** starting_exponent(spectrum))
 
 
 def spur_arrays(spectrum: Spectrum) -> tuple[FloatArray, FloatArray]:

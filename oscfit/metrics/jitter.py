@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from oscfit.arguments.checking import checked
 from oscfit.errors import Caveat, InputError, merged
 from oscfit.files import PathLike
 from oscfit.formats.given import as_spectrum
+from oscfit.metrics.clocks import DEFAULT_BER, Sideband, about_adc, adc_snr_db, require_clock_settings
 from oscfit.metrics.integrals import covered_hz, is_measured, offset_grid, segment_integrals, spur_arrays
 from oscfit.metrics.scatter import about_scatter
 from oscfit.reprs import showing
@@ -27,6 +28,7 @@ class Jitter:
     """Noise and spurs within `band_hz`. `integrated_noise_dbc` counts one sideband, as analyzers do; the rest both.
 
     Jitter in seconds is None without a carrier. `extrapolated_share` of the power lies outside the trace, or in a gap.
+    `n_period_jitter_s` is None without `periods`, and `adc_snr_db` without `adc_input_hz`.
     """
 
     band_hz: tuple[float, float]
@@ -43,6 +45,14 @@ class Jitter:
     residual_fm_hz: float
     extrapolated_share: float
     warnings: tuple[Caveat, ...]
+    period_jitter_s: float | None = None
+    cycle_to_cycle_jitter_s: float | None = None
+    ber: float = DEFAULT_BER
+    peak_to_peak_jitter_s: float | None = None
+    periods: int | None = None
+    n_period_jitter_s: float | None = None
+    adc_input_hz: float | None = None
+    adc_snr_db: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         values = {field.name: getattr(self, field.name) for field in fields(self) if field.name != "warnings"}
@@ -58,6 +68,9 @@ def jitter(
     band_hz: tuple[float, float] | None = None,
     high_pass_hz: float | None = None,
     low_pass_hz: float | None = None,
+    ber: float = DEFAULT_BER,
+    periods: int | None = None,
+    adc_input_hz: float | None = None,
 ) -> Jitter:
     """RMS phase, jitter and residual FM within a band of offsets, spurs included.
 
@@ -70,11 +83,18 @@ def jitter(
         The lowest and the highest offset, in Hz. The default is the whole trace.
     high_pass_hz, low_pass_hz : float, optional
         The corners of first-order weighting filters, in Hz.
+    ber : float, optional
+        The bit error ratio of `peak_to_peak_jitter_s`.
+    periods : int, optional
+        Gives `n_period_jitter_s`, the jitter over this many periods.
+    adc_input_hz : float, optional
+        Gives `adc_snr_db`, the SNR that this clock allows an ADC with a sine of this frequency at its input.
 
     Returns
     -------
     Jitter
-        With `jitter_s` in seconds, `rms_phase_rad`, `rms_phase_deg`, `residual_fm_hz` and `warnings`.
+        With `jitter_s` in seconds, `rms_phase_rad`, `rms_phase_deg`, `residual_fm_hz` and `warnings`. Also
+        `period_jitter_s`, `cycle_to_cycle_jitter_s` and `peak_to_peak_jitter_s`, all within the same band.
 
     Examples
     --------
@@ -88,6 +108,7 @@ def jitter(
     for name, corner_hz in (("The high-pass corner", high_pass_hz), ("The low-pass corner", low_pass_hz)):
         if corner_hz is not None:
             require_within(name, corner_hz, 1e-9, 1e15, "Hz")
+    require_clock_settings(ber, periods, adc_input_hz)
 
     weighting = first_order_weighting(high_pass_hz, low_pass_hz)
     offset_hz = offset_grid(spectrum, band_hz)
@@ -102,7 +123,7 @@ def jitter(
     noise_fm = segment_integrals(offset_hz, density * offset_hz**2)
     fm_power = noise_fm.sum() + spur_power @ spur_hz**2
     share, fm_share = float(noise_power[outside].sum() / powers[0]), float(noise_fm[outside].sum() / fm_power)
-    return Jitter(
+    found = Jitter(
         band_hz=band_hz,
         high_pass_hz=high_pass_hz,
         low_pass_hz=low_pass_hz,
@@ -123,6 +144,26 @@ def jitter(
             about_scatter(spectrum),
             _about_large_phase(offset_hz, noise_power),
         ),
+        ber=ber,
+        periods=periods,
+        adc_input_hz=adc_input_hz,
+    )
+    if not spectrum.carrier_hz:
+        return found
+    return _with_clock_values(found, Sideband(spectrum.carrier_hz, offset_hz, noise_power, spur_hz, spur_power))
+
+
+def _with_clock_values(found: Jitter, sideband: Sideband) -> Jitter:
+    snr_db = adc_snr_db(found.jitter_s, found.adc_input_hz) if found.jitter_s and found.adc_input_hz else None
+    about_snr = () if snr_db is None else about_adc(snr_db, found.band_hz[1], sideband.carrier_hz)
+    return replace(
+        found,
+        period_jitter_s=sideband.period_jitter_s(),
+        cycle_to_cycle_jitter_s=sideband.cycle_to_cycle_jitter_s(),
+        peak_to_peak_jitter_s=sideband.peak_to_peak_jitter_s(found.ber),
+        n_period_jitter_s=sideband.period_jitter_s(found.periods) if found.periods else None,
+        adc_snr_db=snr_db,
+        warnings=(*found.warnings, *about_snr),
     )
 
 

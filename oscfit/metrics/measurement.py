@@ -1,8 +1,8 @@
 """What a trace shows without any model or link: jitter, spot noise, spurs and Allan deviation."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from oscfit.arguments.checking import checked
 from oscfit.errors import Caveat, merged
 from oscfit.files import PathLike
 from oscfit.formats.given import as_spectrum
-from oscfit.metrics.allan import allan_deviation
+from oscfit.metrics.allan import AllanDeviation, allan_points
 from oscfit.metrics.integrals import covered_hz, is_measured, require_span
 from oscfit.metrics.jitter import Jitter, jitter
 from oscfit.reprs import counted
@@ -28,18 +28,26 @@ class Measurement:
     jitter: tuple[Jitter, ...]
     spot_noise: Mapping[float, float]
     spurs: tuple[Spur, ...]
-    allan_deviation: Mapping[float, float]
+    allan_deviation: AllanDeviation
     warnings: tuple[Caveat, ...]
 
     @classmethod
-    def of(cls, trace: Trace, jitters: Iterable[Jitter]) -> "Measurement":
+    def of(
+        cls,
+        trace: Trace,
+        jitters: Iterable[Jitter],
+        *,
+        taus_s: Sequence[float] | None = None,
+        allan_bandwidth_hz: float | None = None,
+    ) -> "Measurement":
+        allan = allan_points(trace, taus_s, allan_bandwidth_hz) if trace.carrier_hz else AllanDeviation()
         distinct = tuple(dict.fromkeys(jitters))
         return cls(
             jitter=distinct,
             spot_noise=spot_noise(trace),
             spurs=trace.all_spurs,
-            allan_deviation=allan_deviation(trace) if trace.carrier_hz else {},
-            warnings=merged(trace.warnings, _about_points(trace), *(j.warnings for j in distinct)),
+            allan_deviation=allan,
+            warnings=merged(trace.warnings, _about_points(trace), *(j.warnings for j in distinct), allan.warnings),
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -47,7 +55,8 @@ class Measurement:
             "jitter": [jitter.to_dict() for jitter in self.jitter],
             "spot_noise": [{"offset_hz": offset, "level_dbc_hz": level} for offset, level in self.spot_noise.items()],
             "spurs": [spur.to_dict() for spur in self.spurs],
-            "allan_deviation": [{"tau_s": tau_s, "adev": adev} for tau_s, adev in self.allan_deviation.items()],
+            "allan_deviation": [asdict(point) for point in self.allan_deviation.points],
+            "adev_bandwidth_hz": self.allan_deviation.bandwidth_hz,
         }
 
     def __repr__(self) -> str:

@@ -146,6 +146,15 @@ def require_carrier(carrier_hz: float | None) -> None:
         require_within("The carrier", carrier_hz, 1, 1e16, "Hz")
 
 
+def about_division(shift_db: float) -> str:
+    """What ideal scaling down leaves out. Folding leaves the floor 10·log10 N lower, not 20·log10 N."""
+    return (
+        "This is the best case. A digital divider folds wide-band noise into the band, even if it has no noise of its "
+        f"own. Its floor can then be about {-shift_db / 2:.1f} dB higher than this, and its jitter higher too. Measure "
+        "the divider's output to be sure."
+    )
+
+
 def scaling_db(from_hz: float | None, to_hz: float) -> float:
     """How far L(f) moves from one carrier to another."""
     if from_hz is None:

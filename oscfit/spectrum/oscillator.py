@@ -8,7 +8,7 @@ import numpy as np
 from oscfit.arguments.arrays import RealValues
 from oscfit.arguments.checking import checked
 from oscfit.errors import Caveat
-from oscfit.spectrum.base import FloatArray, Spectrum, require_carrier, scaling_db
+from oscfit.spectrum.base import FloatArray, Spectrum, about_division, require_carrier, scaling_db
 from oscfit.units import from_db, require_within
 
 
@@ -69,7 +69,16 @@ class Oscillator(Spectrum):
     def scaled_to(self, carrier_hz: float) -> Self:
         shift_db = scaling_db(self.carrier_hz, carrier_hz)
         linf_dbc_hz = None if self.linf_dbc_hz is None else self.linf_dbc_hz + shift_db
-        return replace(self, l100_dbc_hz=self.l100_dbc_hz + shift_db, linf_dbc_hz=linf_dbc_hz, carrier_hz=carrier_hz)
+        divided = (
+            [Caveat("scaled", f"Scaled by {shift_db:+.2f} dB. {about_division(shift_db)}")] if shift_db < 0 else []
+        )
+        return replace(
+            self,
+            l100_dbc_hz=self.l100_dbc_hz + shift_db,
+            linf_dbc_hz=linf_dbc_hz,
+            carrier_hz=carrier_hz,
+            warnings=(*self.warnings, *divided),
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("l100_dbc_hz", "f3db_hz", "linf_dbc_hz", "carrier_hz")}

@@ -14,7 +14,7 @@ from oscfit.display import Displayable
 from oscfit.errors import Caveat, InputError
 from oscfit.reprs import shortened, showing
 from oscfit.spectrum.acquisition import Acquisition, step_at, touches
-from oscfit.spectrum.base import FloatArray, Spectrum, Spur, require_carrier, scaling_db
+from oscfit.spectrum.base import FloatArray, Spectrum, Spur, about_division, require_carrier, scaling_db
 from oscfit.spectrum.gaps import find_gaps, is_sparse
 from oscfit.spectrum.resolution import Resolution
 from oscfit.spectrum.roughness import runs_of
@@ -167,7 +167,8 @@ class Trace(Spectrum, Displayable):
         scaled = Caveat(
             "scaled",
             f"Scaled by {shift_db:+.2f} dB from the measured carrier to {format_si(carrier_hz, 'Hz', 6)}, "
-            "as if by a multiplier or divider that adds no noise.",
+            "as if by a multiplier or divider that adds no noise."
+            + (f" {about_division(shift_db)}" if shift_db < 0 else ""),
         )
         return replace(
             self,
