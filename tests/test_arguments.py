@@ -64,14 +64,14 @@ _PARAMETERS = [
     ("code_rate", "1/2", "text number"),
     (
         "band_hz jitter_band_hz fit_band_hz columns spurs warnings settings source acquisition"
-        " progress on_kept read jitter_bands_hz",
+        " progress on_kept read jitter_bands_hz tau_s",
         None,
         "",
     ),
     ("scatter log_only verified_only floor_is_bound quick validate until_sure", True, "True"),
     ("seed", 0, ""),
     ("validate.seed emulate.seed qualify.seed qualify_lot.seed measure_unit.seed", 0, "None"),
-    ("frames iterations max_iterations pilot_spacing oversampling workers port points averages count", 2, ""),
+    ("frames iterations max_iterations pilot_spacing oversampling workers port points averages count periods", 2, ""),
     ("generate_phase.samples read_trace.trace", 2, ""),
     ("symbols samples received constellation", SYMBOLS, "number True complex"),
     ("offset_hz level_dbc_hz lag_s bits llr observed_rad estimate_rad phase_variance", [1, 2], "number True"),

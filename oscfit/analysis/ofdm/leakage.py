@@ -37,7 +37,7 @@ def ici_weight(nu: ArrayLike, tones: int) -> FloatArray:
     among = (1 - inner / tones) * (1 - sine2 * (zeta(2, inner) + zeta(2, tones - inner)))
     among += (sine2 * (digamma(inner) - digamma(tones - inner)) + np.sin(2 * np.pi * nu) / (2 * np.pi)) / tones
     beside = sine2 * outside(nu, np.maximum(np.where(nu < 0.5, 1 - nu, nu - tones + 1), 0.5))
-    return np.maximum(np.where(inner == nu, among, beside) + sine2 * outside(-nu, 1 + nu), 0)
+    return np.asarray(np.maximum(np.where(inner == nu, among, beside) + sine2 * outside(-nu, 1 + nu), 0))
 
 
 @cache
