@@ -10,6 +10,7 @@ import typer
 
 from oscfit import __version__
 from oscfit.cli import output
+from oscfit.cli.budget import budget
 from oscfit.cli.combine import combine
 from oscfit.cli.compare import compare
 from oscfit.cli.demo import demo
@@ -42,6 +43,7 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     jitter,
     combine,
     predict,
+    budget,
     validate,
     simulate,
     spec,
