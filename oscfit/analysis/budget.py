@@ -159,7 +159,7 @@ def budget(
     spectrum, target = as_spectrum(spectrum, "budget"), _one_target(max_evm_percent, min_sir_db, max_snr_loss_db)
     require_within("The share of the error power", share, 1e-6, 1)
     cost, allowed = _Cost(link, target.name != "sir_min_db"), share * target.power(link)
-    if not allowed > cost(Trace([cost.top_hz / 1e3, cost.top_hz], [_QUIETEST_DBC_HZ] * 2)):
+    if not allowed > cost(Trace(cost.top_hz * np.array([1e-3, 1]), np.full(2, _QUIETEST_DBC_HZ))):
         raise InputError(
             f"No mask can give this link {target.shared(share)}. It would have to lie below {_QUIETEST_DBC_HZ:g} "
             "dBc/Hz, which is the thermal noise of a carrier at +23 dBm. Relax the target."
