@@ -1,6 +1,7 @@
 from . import simulation as simulation
 from . import theory as theory
 from .analysis.assessment import assess as assess
+from .analysis.budgeting.budget import budget as budget
 from .analysis.single_carrier.prediction import Prediction as Prediction
 from .analysis.single_carrier.prediction import predict as predict
 from .emulator import emulate as emulate

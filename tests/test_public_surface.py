@@ -111,7 +111,7 @@ def test_json_keys(cli, tmp_path, monkeypatch):
             *(("report", pll, "none.csv", "--spec", DATA / "lo.toml"), ("demo",), ("instruments",)),
             *(("instruments", emulator.resource), ("measure", emulator.resource, "-o", "a.csv")),
             ("spec", pll),
-            ("predict", pll, "--preset", "lte-20mhz"),
+            *(("predict", pll, "--preset", "lte-20mhz"), ("budget", pll, *link, "--max-evm=3")),
             *(("explain", pll), ("combine", "pair", pll), ("compare", pll, vco)),
         ]
         found = dict.fromkeys(each for run in runs for each in objects(cli(*run, "--json").json, f"oscfit {run[0]}"))

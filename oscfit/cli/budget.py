@@ -15,7 +15,7 @@ from oscfit.text import Table
 from oscfit.units import format_band, format_si
 
 if TYPE_CHECKING:
-    from oscfit.analysis.budget import Budget
+    from oscfit.analysis.budgeting.budget import Budget
 
 _option = panel("Target")
 
@@ -43,7 +43,7 @@ def budget(
 
     Example: `oscfit budget pll.csv --preset nr-fr1-100mhz-30khz --max-evm 2 -o spec.toml`
     """
-    from oscfit.analysis.budget import budget as budgeted
+    from oscfit.analysis.budgeting.budget import budget as budgeted
     from oscfit.formats.outputs import require_safe_output, require_safe_plot
     from oscfit.qualification.budget_spec import budget_spec
 

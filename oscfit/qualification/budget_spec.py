@@ -2,7 +2,7 @@
 
 import json
 
-from oscfit.analysis.budget import Budget
+from oscfit.analysis.budgeting.budget import Budget
 from oscfit.link import Link
 from oscfit.ofdm_link import OfdmLink
 from oscfit.qualification.spec import SPEC_FORMAT

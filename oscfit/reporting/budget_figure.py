@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from oscfit.analysis.budget import Budget
+from oscfit.analysis.budgeting.budget import Budget
 from oscfit.metrics.integrals import offset_grid
 from oscfit.reporting import style
 from oscfit.reporting.spectrum_figures import draw_trace

@@ -172,10 +172,10 @@ def _link(unit: Unit) -> list[Part]:
 def _validation(unit: Unit) -> list[Part]:
     if not unit.validation:
         return []
-    from oscfit.validation.tables import RULE, validation_table
+    from oscfit.validation.tables import rule_for, validation_table
 
     checked = validation_table(unit.validation.comparisons, "The link, checked by simulation")
-    return [parts.table(checked, "Llrrrrl", 7), parts.text(RULE)]
+    return [parts.table(checked, "Llrrrrl", 7), parts.text(rule_for(unit.validation.comparisons))]
 
 
 def _source(unit: Unit, details: Details) -> list[tuple[str, str]]:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from oscfit import InputError, Link, Oscillator, Spur, Trace, predict, read_spec, read_trace
-from oscfit.analysis.budget import budget
+from oscfit.analysis.budgeting.budget import budget
 from oscfit.analysis.ofdm.prediction import predict_ofdm
 from oscfit.ofdm_link import OfdmLink
 from oscfit.qualification.budget_spec import budget_spec

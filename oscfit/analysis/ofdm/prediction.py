@@ -134,7 +134,7 @@ def assess_ofdm(
         except InputError as error:
             if fit_band_hz:
                 raise
-            fits, about_fit = (), [Caveat("not-fitted", f"{error} The three parameters are left out.")]
+            fits, about_fit = (), [Caveat("not-fitted", f"{error} The link is predicted from the trace alone.")]
     model = None
     if len(fits) == len(traces):
         parts = (*(each.oscillator for each in fits), *(p for p in spectrum.parts if not isinstance(p, Trace)))
@@ -151,14 +151,14 @@ def _doubts(found: OfdmPrediction, common_rises: bool) -> Iterator[Caveat]:
     if found.ici_db > LARGEST_TRUSTED_ICI_DB:
         yield Caveat(
             "large-angles",
-            f"The ICI is over {LARGEST_TRUSTED_ICI_DB:g} dB, so the phase does not stay small within a symbol. The ICI "
-            "allows for that with noise, but not with strong spurs, and the true EVM is somewhat higher.",
+            f"The link's ICI is over {LARGEST_TRUSTED_ICI_DB:g} dB, so the phase does not stay small within a symbol. "
+            "The ICI allows for that with noise, but not with strong spurs, and the true EVM is somewhat higher.",
         )
     elif math.radians(found.cpe_deg or 0) ** 2 > _LARGEST_COMMON_RAD2:
-        message = (
-            "The common phase error is over 18°, so the EVM without its removal is only rough. The ICI still holds."
+        yield Caveat(
+            "large-common-phase",
+            "The link's common phase error is over 18°, so the EVM without its removal is only rough. The ICI holds.",
         )
-        yield Caveat("large-angles", message)
     if found.extrapolated_share > TOLERATED_SHARE:
         yield Caveat(
             "extrapolated",

@@ -1,0 +1,1 @@
+"""From a link's target back to the phase noise that it allows."""
