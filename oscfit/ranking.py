@@ -36,7 +36,7 @@ _CAUSES = """
     noisy-trace
     link-overridden
     not-predictable large-angles low-sir large-residual sir-near-snr wide-line
-    extrapolated best-rate-extrapolated band-ends-early large-common-phase
+    extrapolated best-rate-extrapolated band-ends-early large-common-phase common-phase-extrapolated
     large-phase
     several-traces sheet-left-out
     derived

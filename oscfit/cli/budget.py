@@ -47,8 +47,6 @@ def budget(
     from oscfit.formats.outputs import require_safe_output, require_safe_plot
     from oscfit.qualification.budget_spec import budget_spec
 
-    if [max_evm, min_sir, max_snr_loss].count(None) != 2:
-        raise InputError("Give exactly one target: --max-evm, --min-sir or --max-snr-loss.")
     chosen, spectrum = ofdm.link(link) or link.link(), source.spectrum(reading)
     if destination:
         require_safe_output(destination, "spec")

@@ -28,6 +28,7 @@ _NO_PART_OF_A_BUDGET = {
     "no-optimum",
     "loop-too-wide",
     "large-common-phase",
+    "common-phase-extrapolated",
 }
 
 
