@@ -97,11 +97,11 @@ def allan_table(measurement: Measurement) -> Table:
 def full_allan_table(measurement: Measurement) -> Table:
     """With the bandwidth, and what each value rests on."""
 
-    def basis(point: AllanPoint) -> str:
+    def source(point: AllanPoint) -> str:
         if point.slope_db_per_decade is not None:
-            return f"extrapolated at {round(point.slope_db_per_decade)} dB/decade"
-        return "extrapolated across a gap" if point.extrapolated else "the trace"
+            return f"the trace, extrapolated at {round(point.slope_db_per_decade)} dB/decade"
+        return "the trace, extrapolated across a gap" if point.extrapolated else "the trace"
 
     short, points = allan_table(measurement), measurement.allan_deviation.points
-    rows = [(*row, format_si(p.bandwidth_hz, "Hz", 4), basis(p)) for row, p in zip(short.rows, points, strict=True)]
-    return Table(short.title, (*short.header, "Bandwidth", "Basis"), rows)
+    rows = [(*row, format_si(p.bandwidth_hz, "Hz", 4), source(p)) for row, p in zip(short.rows, points, strict=True)]
+    return Table(short.title, (*short.header, "Bandwidth", "Computed from"), rows)
