@@ -3,6 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pypdf import PdfReader
+from scipy.integrate import trapezoid
 
 import oscfit
 from oscfit import OfdmLink, Oscillator, Spur, Trace
@@ -64,6 +65,23 @@ def test_a_trace_that_ends_too_early_cannot_pass():
         synthetic(span_hz=(100, 1e6)), spec=b"link.preset = 'wifi-a-20mhz'\nlimits.evm_max_percent = 50"
     )
     assert (unit.verdict, "up to 16 MHz" in unit.checks[0].reason) == ("inconclusive", True)
+
+
+def test_no_wrong_verdict_on_traces_that_scatter_and_may_end_early():
+    offset_hz = np.concatenate([np.geomspace(10, 2e4, 2000), np.arange(2.1e4, 4e7, 4e3)])
+    nu, apart = offset_hz / 312.5e3, np.arange(1, 52)[:, None]
+    weight = np.sum((1 - apart / 52) * (np.sinc(nu - apart) ** 2 + np.sinc(nu + apart) ** 2), axis=0)
+    settled = []
+    for seed in range(24):
+        rng = np.random.default_rng(seed)
+        source = Oscillator(rng.uniform(-110, -88), 10 ** rng.uniform(3, 5.5), rng.uniform(-150, -115))
+        evm_percent = 100 * np.sqrt(2 * trapezoid(source.density_at(offset_hz) * weight, offset_hz))
+        room_db, span_hz = rng.choice([-1, 1]) * rng.uniform(0.1, 2), 10 ** rng.uniform([2, 6], [4.5, 8.5])
+        spec = f"link.preset = 'wifi-a-20mhz'\nlimits.evm_max_percent = {evm_percent * 10 ** (room_db / 20)}"
+        verdict = oscfit.qualify(synthetic(source, span_hz, averages=4, seed=seed), spec=spec.encode()).verdict
+        assert verdict != ("fail" if room_db > 0 else "pass"), seed
+        settled.append(verdict)
+    assert {"pass", "fail"} <= set(settled)
 
 
 def test_the_commands(cli, tmp_path):
