@@ -28,6 +28,7 @@ _FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_NAME.split()} | 
     "scaled_to": "--scale-to",
     "start_hz": "--start",
     "stop_hz": "--stop",
+    "tau_s": "--tau",
     "timeout_s": "--timeout",
     "validate": "`oscfit validate`",
 }

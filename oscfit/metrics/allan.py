@@ -117,6 +117,11 @@ def allan_points(trace: Spectrum, taus_s: Sequence[float] | None, bandwidth_hz: 
     wanted_s = sorted(set(taus_s or (10.0**exponent for exponent in exponents)))
     points = [_point(trace, trace.carrier_hz, float(tau_s), cutoff_hz) for tau_s in wanted_s]
     points = [point for point in points if taus_s or not point.extrapolated]
+    if bandwidth_hz and not points:
+        raise InputError(
+            f"The trace and a bandwidth of {format_si(bandwidth_hz, 'Hz', 4)} support no decade of τ. Choose a wider "
+            "bandwidth, or name the τ that you need with `tau_s`."
+        )
     found = AllanDeviation({point.tau_s: point.adev for point in points})
     found.bandwidth_hz, found.points = cutoff_hz, tuple(points)
     found.warnings = tuple(_about_extrapolation(points, first_hz))

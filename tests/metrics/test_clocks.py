@@ -5,6 +5,7 @@ import math
 import pickle
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -114,3 +115,8 @@ def test_command():
     assert (row["ber"], row["periods"], row["adc_input_hz"], found["adev_bandwidth_hz"]) == (1e-6, 8, 140e6, 1e5)
     assert [point["tau_s"] for point in found["allan_deviation"]] == [0.01, 100]
     assert found["allan_deviation"][-1]["extrapolated"] is True
+
+
+def test_a_bandwidth_that_supports_no_tau_is_refused(cli):
+    run = cli("jitter", Path(__file__).parents[2] / "data" / "pll.csv", "--adev-bandwidth", "200")
+    assert (run.status != 0, "no decade of τ" in run.stderr, "--tau" in run.stderr) == (True, True, True)
