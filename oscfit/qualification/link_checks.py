@@ -1,7 +1,7 @@
 """Limits on what the oscillator costs a link, with a single carrier or with OFDM."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from oscfit.analysis import Prediction
 from oscfit.analysis.ofdm.leakage import ici_weight
@@ -35,24 +35,21 @@ def check_link(prediction: Prediction, table: LimitsTable, evidence: Evidence, r
         if prediction.sir_db is None:
             yield limit.unjudged("The trace gives no prediction for this link: measure closer to the carrier.")
         else:
-            yield _check_cost(limit, prediction, [*disagrees, *_about_cost(limit, prediction, evidence)])
+            error_db = to_db(error_power(prediction, judged_result(limit))[0])
+            doubts = [*disagrees, *_about_cost(limit, prediction, evidence)]
+            yield _check_cost(limit, error_db, prediction.link.noise_variance, doubts)
 
 
 def check_ofdm(found: OfdmPrediction, table: LimitsTable, evidence: Evidence, refuted: bool) -> Iterator[Check]:
     """All of these limits are on the ICI, which is what is left once the common phase error is removed."""
     snr_db = found.link.snr_db
-    in_units: dict[str, Callable[[float], float]] = {
-        "sir_min_db": lambda ici_db: -ici_db,
-        "evm_max_percent": lambda ici_db: 100 * from_db(ici_db / 2),
-        "snr_loss_max_db": lambda ici_db: to_db(1 + from_db(ici_db + (snr_db or 0))),
-    }
     for limit in limits_of(table, _LINK):
-        if limit.name not in in_units:
+        if limit.name == "residual_max_deg":
             yield limit.unjudged("An OFDM link has no tracking error: limit its EVM with evm_max_percent.")
         elif limit.name == "snr_loss_max_db" and snr_db is None:
             yield limit.unjudged("The SNR loss needs the link's SNR: give snr_db.")
         else:
-            yield limit.judge(found.ici_db, list(_about_ici(found, evidence, refuted)), in_unit=in_units[limit.name])
+            yield _check_cost(limit, found.ici_db, from_db(-(snr_db or 0)), list(_about_ici(found, evidence, refuted)))
 
 
 def _about_ici(found: OfdmPrediction, evidence: Evidence, refuted: bool) -> Iterator[Doubt]:
@@ -76,7 +73,7 @@ def _about_span(trace: Trace, edge_hz: float, share: float, rise: float) -> Doub
     return Doubt(-level_db(1 - share), math.inf if max(share, rise) > TOLERATED_SHARE else to_db(1 + rise), outside)
 
 
-def _check_cost(limit: Limit, prediction: Prediction, doubts: list[Doubt]) -> Check:
+def _check_cost(limit: Limit, error_db: float, noise_variance: float, doubts: list[Doubt]) -> Check:
     def in_unit(power_db: float) -> float:
         if limit.name == "sir_min_db":
             return -power_db
@@ -84,9 +81,9 @@ def _check_cost(limit: Limit, prediction: Prediction, doubts: list[Doubt]) -> Ch
             return math.degrees(math.sqrt(from_db(power_db)))
         if limit.name == "evm_max_percent":
             return 100 * from_db(power_db / 2)
-        return to_db(1 + from_db(power_db) / prediction.link.noise_variance)
+        return to_db(1 + from_db(power_db) / noise_variance)
 
-    return limit.judge(to_db(error_power(prediction, judged_result(limit))[0]), doubts, in_unit=in_unit)
+    return limit.judge(error_db, doubts, in_unit=in_unit)
 
 
 def _about_cost(limit: Limit, prediction: Prediction, evidence: Evidence) -> Iterator[Doubt]:

@@ -166,12 +166,11 @@ def _doubts(found: OfdmPrediction, common_rises: bool) -> Iterator[Caveat]:
             f"nearest level is assumed. The trace covers {format_band(span_hz)}, and the link needs it up to "
             f"{format_si(found.link.bandwidth_hz, 'Hz')}.",
         )
-    if found.close_in_rise > TOLERATED_SHARE or common_rises:
-        rising = f"If the noise goes on rising below the first offset, {format_si(span_hz[0], 'Hz')}"
-        if found.close_in_rise > TOLERATED_SHARE:
-            yield Caveat("extrapolated", f"{rising}, the link's ICI will be larger than predicted.")
-        else:
-            yield Caveat("common-phase-extrapolated", f"{rising}, the link's common phase error will be larger.")
+    rising = f"If the noise goes on rising below the first offset, {format_si(span_hz[0], 'Hz')}"
+    if found.close_in_rise > TOLERATED_SHARE:
+        yield Caveat("extrapolated", f"{rising}, the link's ICI will be larger than predicted.")
+    elif common_rises:
+        yield Caveat("common-phase-extrapolated", f"{rising}, the link's common phase error will be larger.")
 
 
 def _in_db(power: float) -> float:
