@@ -116,3 +116,8 @@ def to_db(ratio: float) -> float:
 
 def from_db(level_db: float) -> float:
     return math.pow(10, level_db / 10)
+
+
+def rounded_up(value: float, digits: int) -> float:
+    step = 10.0 ** (math.floor(math.log10(abs(value))) - digits + 1)
+    return float(f"{math.ceil(value / step - 1e-9) * step:.{digits}g}")

@@ -19,7 +19,7 @@ from oscfit.qualification.masks import Mask
 from oscfit.qualification.spec import SPEC_FORMAT, JitterTable, Spec
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.text import printable
-from oscfit.units import format_band, format_si, from_db, require_within
+from oscfit.units import format_band, format_si, from_db, require_within, rounded_up
 
 Band = tuple[float, float]
 _MOST_MASK_POINTS, _MOST_SPUR_BANDS = 14, 3
@@ -63,7 +63,7 @@ def _widest_measured_band(trace: Trace) -> Band:
     ends_hz = np.reshape([first_hz, *np.ravel(trace.gaps_hz), last_hz], (-1, 2))
     low_hz, high_hz = ends_hz[np.argmax(ends_hz[:, 1] / ends_hz[:, 0])]
     for digits in (2, 4):
-        if (band_hz := (_rounded_up(low_hz, digits), -_rounded_up(-high_hz, digits)))[0] < band_hz[1]:
+        if (band_hz := (rounded_up(low_hz, digits), -rounded_up(-high_hz, digits)))[0] < band_hz[1]:
             return band_hz
     raise InputError("No spec can be made from this trace: it covers too narrow a span of offsets.")
 
@@ -144,16 +144,11 @@ def _jitter(evidence: Evidence, band_hz: Band, margin_db: float) -> Iterator[str
     if found.jitter_s and 1e-21 < factor * found.jitter_s < 1e-3:
         was, limit = (
             format_si(found.jitter_s, "s"),
-            f'max = "{format_si(_rounded_up(factor * found.jitter_s, 2), "s")}"',
+            f'max = "{format_si(rounded_up(factor * found.jitter_s, 2), "s")}"',
         )
     else:
-        was, limit = f"{found.rms_phase_deg:.3g} degrees", f"max_deg = {_rounded_up(factor * found.rms_phase_deg, 2):g}"
+        was, limit = f"{found.rms_phase_deg:.3g} degrees", f"max_deg = {rounded_up(factor * found.rms_phase_deg, 2):g}"
     yield f"[[jitter]]  # the unit had {was}\nband = [{_hz(band_hz[0])}, {_hz(band_hz[1])}]\n{limit}"
-
-
-def _rounded_up(value: float, digits: int) -> float:
-    step = 10.0 ** (math.floor(math.log10(abs(value))) - digits + 1)
-    return float(f"{math.ceil(value / step - 1e-9) * step:.{digits}g}")
 
 
 def _hz(value_hz: float, digits: int = 4) -> str:

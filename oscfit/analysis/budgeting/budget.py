@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from oscfit.analysis.budgeting.cost import DECADES_HZ, Cost, raised, shift_to
-from oscfit.analysis.budgeting.mask import QUIETEST_DBC_HZ, lowest_offset_hz, mask_for, rounded_up
+from oscfit.analysis.budgeting.mask import QUIETEST_DBC_HZ, lowest_offset_hz, mask_for
 from oscfit.analysis.budgeting.target import Target, one_target
 from oscfit.analysis.ofdm.prediction import predict_ofdm
 from oscfit.analysis.single_carrier.prediction import predict
@@ -19,7 +19,7 @@ from oscfit.link import Link
 from oscfit.ofdm_link import OfdmLink
 from oscfit.reprs import showing
 from oscfit.spectrum import Spectrum, Trace
-from oscfit.units import format_si, require_within
+from oscfit.units import format_si, require_within, rounded_up
 
 _LEAST_LISTED_SHARE = 5e-4
 _NO_PART_OF_A_BUDGET = {
@@ -136,7 +136,7 @@ def budget(
     headroom_db = shift_to(allowed, lambda shift_db: cost(raised(spectrum, shift_db)))
     at_limit = raised(spectrum, headroom_db)
     shares = cost.decade_shares(at_limit)
-    band_hz = lowest_offset_hz(cost, shares, allowed), rounded_up(cost.top_hz)
+    band_hz = lowest_offset_hz(cost, shares, allowed), rounded_up(cost.top_hz, 2)
     mask = mask_for(at_limit, band_hz, cost, allowed)
     decades = map(Decade, DECADES_HZ[:-1].tolist(), DECADES_HZ[1:].tolist(), shares.tolist())
     return Budget(

@@ -27,11 +27,6 @@ def lowest_offset_hz(cost: Cost, shares: FloatArray, allowed: float) -> float:
     return float(DECADES_HZ[max(low_hz, min(1, rate_hz / 1e4)) >= DECADES_HZ][-1])
 
 
-def rounded_up(offset_hz: float) -> float:
-    step_hz = 10.0 ** (math.floor(math.log10(offset_hz)) - 1)
-    return float(f"{math.ceil(offset_hz / step_hz - 1e-9) * step_hz:.2g}")
-
-
 def mask_for(source: Spectrum, band_hz: tuple[float, float], cost: Cost, allowed: float) -> Trace:
     offset_hz = np.geomspace(*band_hz, 400)
     shape_db = 10 * np.log10(sum(_smooth_density(part, offset_hz) for part in source.parts))
