@@ -23,11 +23,11 @@ def errors_as_statuses() -> Iterator[None]:
     except (KeyboardInterrupt, typer.Abort):
         sys.exit(Status.INTERRUPTED)
     except Exception as error:
-        print_error(_message(error))
+        print_error(error_message(error))
         sys.exit(Status.INSTRUMENT_FAILED if isinstance(error, InstrumentError) else Status.BAD_INPUT)
 
 
-def _message(error: Exception) -> str:
+def error_message(error: Exception) -> str:
     if isinstance(error, OscfitError):
         return str(error)
     if isinstance(error, OSError):  # such as a full disk behind stdout

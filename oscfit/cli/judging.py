@@ -59,7 +59,7 @@ class DetailOptions:
 
         files = {"lab": self.lab and one_path(self.lab), "logo": self.logo and one_path(self.logo)}
         given: dict[str, Any] = vars(self) | files | {"conditions": self.conditions or ()}
-        return Details.checked(**given, command=_command(sys.argv[1:]))
+        return Details.checked(**given, command=command_on_report(sys.argv[1:]))
 
 
 def qualify_arguments(
@@ -119,13 +119,13 @@ class Outputs:
 
     def write(self, lot: "Lot") -> "Lot":
         """Gives the lot as it was reported."""
-        from oscfit.reporting.report import write_lot_report
+        from oscfit.reporting.report import report_bytes
 
         lot = lot_with_flags(self.details.with_calibration(lot))
         self.require_safe()  # again, since someone may have opened one of the files meanwhile
         if self.pdf:
             with output.progress_bar("Writing the report"):
-                write_lot_report(lot, self.pdf, self.details, as_unit=len(lot.units) == 1)
+                write_whole(self.pdf, report_bytes(lot, self.details, as_unit=len(lot.units) == 1))
         if self.summary:
             from oscfit.qualification.summary import summary_csv, summary_xlsx
 
@@ -134,7 +134,7 @@ class Outputs:
         return lot
 
 
-def _command(arguments: list[str]) -> str:
+def command_on_report(arguments: list[str]) -> str:
     """The command without the options that leave the report as it is, so that they leave its bytes as they are."""
     with_value, kept, words = ("-o", "--output", "--summary", "--workers"), ["oscfit"], iter(arguments)
     for word in words:

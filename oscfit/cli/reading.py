@@ -50,12 +50,23 @@ class ReadingOptions:
     encoding: Annotated[str | None, _option("NAME", "The text encoding, such as cp932. Default: detected.")] = None
     sheet: Annotated[str | None, _option("NAME", "Which sheet or table. Default: the first with a trace.")] = None
 
-    def read(self, path: Path) -> "Trace":
+    def read(self, path: Path | bytes) -> "Trace":
         from oscfit.formats import read_trace
 
         scale_to_hz = number("--scale-to", self.scale_to, "Hz")
         trace = read_trace(path, **self.keywords())
         return trace if scale_to_hz is None else trace.scaled_to(scale_to_hz)
+
+    def require_valid(self) -> None:
+        """Refuse what would be wrong for any file."""
+        from oscfit.formats.options import ReadOptions
+        from oscfit.spectrum.acquisition import Acquisition
+        from oscfit.spectrum.base import require_carrier
+
+        given = self.keywords()
+        Acquisition(rbw_percent=given.get("rbw_percent") or 0)
+        ReadOptions(**{key: value for key, value in given.items() if key in ReadOptions.__dataclass_fields__})
+        require_carrier(number("--scale-to", self.scale_to, "Hz"))
 
     def keywords(self) -> dict[str, Any]:
         """The options as `read_trace` takes them."""

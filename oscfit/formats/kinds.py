@@ -9,7 +9,7 @@ import tomllib
 import zipfile
 from collections import Counter
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Literal
 
 from oscfit.errors import InputError
@@ -31,28 +31,34 @@ _NUMBER = re.compile(r"[-+−–]?\.?\d[\d.]*(?:e[-+]?\d+)?[kmg]?(?:hz|dbc?(?:/h
 _FEWEST_ROWS = 3
 
 
-def kind_of(path: Path) -> Kind | None:
-    """Which kind of oscfit's outputs the file is. None for all else, which may be a measurement."""
+def kind_of(path: PurePath, content: bytes | None = None) -> Kind | None:
+    """Which kind of oscfit's outputs the file is. None for all else, which may be a measurement.
+
+    With the file's `content`, the disk is not read.
+    """
+    source = Path(path) if content is None else content
     with suppress(OSError, ValueError, RecursionError):
-        if not path.is_file():
+        if isinstance(source, Path) and not source.is_file():
             return None
-        with path.open("rb") as file:
+        with io.BytesIO(source) if isinstance(source, bytes) else source.open("rb") as file:
             head = file.read(_HEAD_BYTES)
         if is_workbook(head):
-            return "summary" if _is_summary_workbook(read_bytes(path)) else None
+            return "summary" if _is_summary_workbook(read_bytes(source)) else None
         head = head.replace(b"\0", b"")  # PowerShell redirects into UTF-16
         for kind, start in _STARTS.items():
             if start.match(head):
                 return kind
         if re.match(rb'\W*\{\s*"schema"', head):
-            return "JSON result" if _is_result(json.loads(text_of(path))) else None
+            return "JSON result" if _is_result(json.loads(text_of(source))) else None
         if re.search(rb"(?m)^(?:\xef\xbb\xbf)?(?:\[+[a-z]|[a-z_]+ *=)", head) or path.suffix.lower() == ".toml":
-            return "spec" if _is_spec(tomllib.loads(text_of(path))) else None
+            return "spec" if _is_spec(tomllib.loads(text_of(source))) else None
     return None
 
 
-def text_of(path: Path) -> str:
+def text_of(path: Path | bytes) -> str:
     """Unlike a trace's lines, these may be of any length: a lot's JSON result is one line."""
+    if isinstance(path, bytes):
+        return decode(path)[0]
     with suppress(OSError):
         if path.is_file() and path.stat().st_size <= MAX_FILE_BYTES:
             return decode(path.read_bytes())[0]

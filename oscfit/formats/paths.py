@@ -4,13 +4,13 @@ import glob
 import os
 import re
 from collections.abc import Container, Iterable
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from oscfit.arguments.checking import checked
 from oscfit.errors import InputError
 from oscfit.files import KEPT_NAME, PathLike
-from oscfit.formats.kinds import holds_table, kind_of, text_of
+from oscfit.formats.kinds import Kind, holds_table, kind_of, text_of
 from oscfit.formats.reader import read_trace
 from oscfit.formats.structured.detect import NoArraysError, text_tree
 
@@ -91,7 +91,7 @@ def list_files(arguments: Iterable[PathLike]) -> Listing:
     if len(by_products) < len(taken):
         taken = {key: path for key, path in taken.items() if key not in by_products}
     passed_over = (each for key, each in (others | by_products).items() if key not in taken)
-    return Listing(list(taken.values()), tuple(sorted(passed_over, key=lambda each: _natural_order(Path(each.file)))))
+    return Listing(list(taken.values()), tuple(sorted(passed_over, key=lambda each: natural_order(Path(each.file)))))
 
 
 def one_path(argument: Path) -> Path:
@@ -116,7 +116,7 @@ def _expanded(path: Path) -> dict[Path, str]:
     """Each file with the reason to pass it over, which is empty for a file to read."""
     if os.path.isdir(path):  # noqa: PTH112 (never raises, whatever the name)
         try:
-            found = {entry: _why_not(entry) for entry in sorted(path.iterdir(), key=_natural_order)}
+            found = {entry: _why_not(entry) for entry in sorted(path.iterdir(), key=natural_order)}
         except OSError as error:
             raise InputError(f"{path}: The folder cannot be read: {error.strerror}.") from error
         if all(found.values()):
@@ -135,7 +135,7 @@ def _expanded(path: Path) -> dict[Path, str]:
 
 def _matches(pattern: str) -> list[Path]:
     paths = map(Path, glob.glob(pattern, recursive=True))  # noqa: PTH207 (Path.glob takes no absolute pattern)
-    return sorted((path for path in paths if "**" not in pattern or not path.is_dir()), key=_natural_order)
+    return sorted((path for path in paths if "**" not in pattern or not path.is_dir()), key=natural_order)
 
 
 def _why_not(path: Path, asked_for: str = "") -> str:
@@ -144,11 +144,8 @@ def _why_not(path: Path, asked_for: str = "") -> str:
         return "It is a folder. Name it too, or use ** in a wildcard."
     if asked_for and path.suffix.lower() == asked_for:
         return _by_product(path, named=())
-    if reason := _by_product(path):
+    if reason := _by_product(path) or _by_name(path):
         return reason
-    for name, reason in _OTHER_NAMES.items():
-        if re.fullmatch(name, path.name, re.IGNORECASE):
-            return reason
     if path.suffix.lower() in _TEXT_DOCUMENTS and not _may_hold_trace(path):
         return "It holds no trace and no table of numbers."
     if path.suffix.lower() in _SCRIPTS and not _is_typed_trace(path):
@@ -164,7 +161,19 @@ def _by_product(path: Path, named: Container[str] | None = None) -> str:
         successor = path.parent / kept["original"]
         if os.path.lexists(successor) if named is None else _identity(successor) in named:
             return f"It is an earlier copy of {successor.name}. To use it, give it alone or rename it."
-    kind = kind_of(path)
+    return _own_output(kind_of(path))
+
+
+def why_no_unit(file: PurePath, content: bytes) -> str:
+    """Why a file that came among others, as bytes, is passed over. Empty for a file to read."""
+    return _by_name(file) or _own_output(kind_of(file, content))
+
+
+def _by_name(file: PurePath) -> str:
+    return next((reason for name, reason in _OTHER_NAMES.items() if re.fullmatch(name, file.name, re.IGNORECASE)), "")
+
+
+def _own_output(kind: Kind | None) -> str:
     return f"It is one of oscfit's own outputs: a {kind}." if kind in ("summary", "recording", "JSON result") else ""
 
 
@@ -193,7 +202,7 @@ def _is_typed_trace(path: Path) -> bool:
     return holds_trace(tree) if tree else _may_hold_trace(path)
 
 
-def _natural_order(path: Path) -> tuple[list[str | int], str]:
+def natural_order(path: PurePath) -> tuple[list[str | int], str]:
     """`sn2` comes before `sn10`."""
     pieces = re.split(r"([0-9]+)", str(path).casefold())
     return [int(piece) if place % 2 else piece for place, piece in enumerate(pieces)], str(path)

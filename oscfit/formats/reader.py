@@ -6,7 +6,7 @@ import operator
 import re
 from dataclasses import replace
 from functools import reduce
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from oscfit.arguments.checking import checked
 from oscfit.errors import InputError, naming
@@ -123,18 +123,23 @@ def read_trace(
                 read_bytes(content)  # it is no JSON, so the limits on lines hold after all
             del content
             found, format_name, document = _read_text(text, tree, options, sheet, {"encoding": encoding})
-    file = Path("" if isinstance(path, bytes) else path)
     if is_garbled(f"{found.name} {found.instrument}", document.choices.get("encoding", "")):
         document.warn("encoding-assumed", "The file's text may be in another code page. Name it with `encoding`.")
     _check_carrier(document, found, stored=format_name == native.NAME)
-    return replace(
+    found = replace(
         found,
-        name=found.name or file.stem,
         carrier_hz=carrier_hz or found.carrier_hz,
-        source=SourceFile(name=file.name, sha256=sha256, format=format_name, choices=document.choices),
+        source=SourceFile(name="", sha256=sha256, format=format_name, choices=document.choices),
         warnings=(*found.warnings, *document.warnings),
         acquisition=reduce(operator.or_, [given, found.acquisition, *document.facts]),
     )
+    return found if isinstance(path, bytes) else named_after(Path(path), found)
+
+
+def named_after(file: PurePath, trace: Trace) -> Trace:
+    """A trace that was read from the bytes of `file`, as if it had been read from the path."""
+    assert trace.source
+    return replace(trace, name=trace.name or file.stem, source=replace(trace.source, name=file.name))
 
 
 def _read_text(

@@ -1,6 +1,5 @@
 """A spec written from a good unit: its own noise, spurs and jitter, with a margin on top."""
 
-import json
 import math
 from collections.abc import Iterator
 from itertools import pairwise
@@ -16,7 +15,8 @@ from oscfit.qualification.bounds import noise_range
 from oscfit.qualification.curve_checks import check_jitter, check_mask, check_spurs
 from oscfit.qualification.evidence import Evidence
 from oscfit.qualification.masks import Mask
-from oscfit.qualification.spec import SPEC_FORMAT, JitterTable, Spec
+from oscfit.qualification.spec import JitterTable, Spec
+from oscfit.qualification.spec_writing import heading_text, mask_text, toml_value
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.text import printable
 from oscfit.units import format_band, format_si, from_db, require_within, rounded_up
@@ -46,15 +46,11 @@ def golden_spec(trace: Trace, margin_db: float) -> str:
 
 def _heading(trace: Trace, band_hz: Band, margin_db: float) -> str:
     name = printable(trace.title or "a good unit").replace("\n", " ")
-    lines = [
-        f"# Made from {name}, with a margin of {margin_db:g} dB. Check each limit against what you need.",
-        *([f"# The trace has gaps, so the limits cover only {format_band(band_hz)}."] if trace.gaps_hz else []),
-        f"format = {SPEC_FORMAT}",
-        f"name = {json.dumps(f'{name} + {margin_db:g} dB', ensure_ascii=False)}",
-        *([f"carrier = {_hz(trace.carrier_hz, 6)}"] if trace.carrier_hz else []),
-        "# uncertainty_db = 1.0  # your analyzer's; a result this close to a limit is inconclusive",
+    comments = [
+        f"Made from {name}, with a margin of {margin_db:g} dB. Check each limit against what you need.",
+        *([f"The trace has gaps, so the limits cover only {format_band(band_hz)}."] if trace.gaps_hz else []),
     ]
-    return "\n".join(lines)
+    return heading_text(comments, f"{name} + {margin_db:g} dB", trace.carrier_hz and float(f"{trace.carrier_hz:.6g}"))
 
 
 def _widest_measured_band(trace: Trace) -> Band:
@@ -78,9 +74,9 @@ def _mask(evidence: Evidence, band_hz: Band, margin_db: float) -> Iterator[str]:
     levels_db = np.ceil(2 * (levels_db + max(check.high - check.limit + _CLEARANCE_DB, 0)) - 1e-6) / 2
     # Very close to the carrier L(f) may pass 0 dBc/Hz, where no mask can follow it.
     first = int(np.flatnonzero(levels_db > 0).max(initial=-1)) + 1
-    points = [f"    [{_hz(hz)}, {db:g}],\n" for hz, db in zip(corners_hz[first:], levels_db[first:], strict=True)]
+    points = [(float(f"{hz:.4g}"), db) for hz, db in zip(corners_hz[first:], levels_db[first:], strict=True)]
     if len(points) > 1:
-        yield f"[mask]  # the noise without spurs, in dBc/Hz\npoints = [\n{''.join(points)}]"
+        yield mask_text(points)
     else:
         yield f"# There is no mask. {check.reason or 'The noise is over 0 dBc/Hz.'}"
 
@@ -125,7 +121,7 @@ def _spurs(evidence: Evidence, band_hz: Band, margin_db: float) -> Iterator[str]
         limit_dbc = math.ceil(max((check.value or -400) + margin_db, check.high + max(margin_db / 2, _CLEARANCE_DB)))
         if limit_dbc <= _WEAKEST_USEFUL_SPUR_LIMIT_DBC:
             found = "no spur was found" if check.value is None else f"the largest was {check.value:.1f} dBc"
-            yield f"[[spurs]]  # {found}\nband = [{_hz(band[0])}, {_hz(band[1])}]\nmax_dbc = {limit_dbc}"
+            yield f"[[spurs]]  # {found}\nband = {toml_value('band', band)}\nmax_dbc = {limit_dbc}"
 
 
 def _jitter(evidence: Evidence, band_hz: Band, margin_db: float) -> Iterator[str]:
@@ -148,8 +144,4 @@ def _jitter(evidence: Evidence, band_hz: Band, margin_db: float) -> Iterator[str
         )
     else:
         was, limit = f"{found.rms_phase_deg:.3g} degrees", f"max_deg = {rounded_up(factor * found.rms_phase_deg, 2):g}"
-    yield f"[[jitter]]  # the unit had {was}\nband = [{_hz(band_hz[0])}, {_hz(band_hz[1])}]\n{limit}"
-
-
-def _hz(value_hz: float, digits: int = 4) -> str:
-    return f'"{format_si(value_hz, "Hz", digits)}"'
+    yield f"[[jitter]]  # the unit had {was}\nband = {toml_value('band', band_hz)}\n{limit}"

@@ -6,7 +6,7 @@ from concurrent.futures import BrokenExecutor
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
 from oscfit.arguments.checking import checked
@@ -189,7 +189,7 @@ def qualify_lot(
         for unit in results:
             units.append(unit)
             progress(len(units), len(files))
-    return Lot(units=_named_apart(units, files), spec=spec, link=chosen_link(spec, link)[0], passed_over=passed_over)
+    return Lot(units=named_apart(units, files), spec=spec, link=chosen_link(spec, link)[0], passed_over=passed_over)
 
 
 def lot_of(unit: Unit) -> Lot:
@@ -219,7 +219,7 @@ def _qualify_file(file: Path, read: Callable[[Path], Trace], judge: Callable[[Tr
         return UnreadUnit(name=file.stem, file=file.name, error=cause)
 
 
-def _named_apart(units: list[Unit | UnreadUnit], files: list[Path]) -> tuple[Unit | UnreadUnit, ...]:
+def named_apart(units: list[Unit | UnreadUnit], files: Sequence[PurePath]) -> tuple[Unit | UnreadUnit, ...]:
     """Units that share a name go by their file's name, or if they share that too, by its path."""
     for labels in ([file.name for file in files], [str(file) for file in files]):
         uses = Counter(unit.name for unit in units)

@@ -1,7 +1,7 @@
 """Read a spec: limits in TOML, or a mask as a table."""
 
 import re
-from pathlib import Path
+from pathlib import PurePath
 
 from oscfit.arguments.checking import checked
 from oscfit.errors import Caveat, InputError, naming
@@ -45,19 +45,21 @@ def read_spec(path: PathLike | bytes) -> Spec:
     '10 GHz receive LO'
     """
     with naming(path):
-        content = read_bytes(path)
-        file = Path("" if isinstance(path, bytes) else path)
-        if file.suffix.lower() == ".toml" or _SPEC_LINE.search(content.replace(b"\0", b"")):
-            return Spec.of(parse_toml(content, "spec", SPEC_FORMAT))
-        try:
-            table = read_trace(content)
-        except InputError as error:
-            cause = _without_options(str(error))
-            raise InputError(
-                f"It is neither a spec in TOML nor a mask that can be read as a table. {cause} "
-                "Give a mask two columns, headed Offset (Hz) and Limit (dBc/Hz)."
-            ) from None
-        return _from_table(table, file.name)
+        return spec_in(read_bytes(path), PurePath("" if isinstance(path, bytes) else path))
+
+
+def spec_in(content: bytes, file: PurePath) -> Spec:
+    if file.suffix.lower() == ".toml" or _SPEC_LINE.search(content.replace(b"\0", b"")):
+        return Spec.of(parse_toml(content, "spec", SPEC_FORMAT))
+    try:
+        table = read_trace(content)
+    except InputError as error:
+        cause = _without_options(str(error))
+        raise InputError(
+            f"It is neither a spec in TOML nor a mask that can be read as a table. {cause} "
+            "Give a mask two columns, headed Offset (Hz) and Limit (dBc/Hz)."
+        ) from None
+    return _from_table(table, file.name)
 
 
 def as_spec(given: Spec | PathLike | bytes | None) -> Spec | None:

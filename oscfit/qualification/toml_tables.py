@@ -87,5 +87,8 @@ def _explain(error: ErrorDetails) -> str:
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"]).lstrip(".")
     if error["type"] == "missing":
         return f"the key {key} is missing."
-    cause = str(error["ctx"]["error"]) if error["type"] == "value_error" else f"{error['msg']}, not {error['input']!r}."
-    return f"{key}: {cause}" if key else cause
+    return f"{key}: {cause_of(error)}" if key else cause_of(error)
+
+
+def cause_of(error: ErrorDetails) -> str:
+    return str(error["ctx"]["error"]) if error["type"] == "value_error" else f"{error['msg']}, not {error['input']!r}."

@@ -35,6 +35,8 @@ from oscfit.units import checked_band, format_band
 if TYPE_CHECKING:
     from oscfit.validation import Validation
 
+Assessments = tuple[Assessment, OfdmAssessment | None]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Unit(Displayable):
@@ -165,25 +167,44 @@ def qualify(
     'pass'
     """
     trace, spec = as_trace(trace, "qualify"), as_spec(spec)
-    asked = {band_hz: _jitter_in(trace, band_hz) for band_hz in map(checked_band, jitter_bands_hz)}
-    limited = {table: _jitter_in(trace, table.band, table) for table in (spec.jitter if spec else ())}
+    bands_hz = [checked_band(band_hz) for band_hz in jitter_bands_hz]
+    assessment, ofdm = assessments(trace, chosen_link(spec, link)[0], fit_band_hz)
+    validation = _validated(ofdm or assessment, seed, progress) if validate else None
+    return judged(trace, spec, link, (assessment, ofdm), bands_hz, validation)
+
+
+def assessments(trace: Trace, link: Link | OfdmLink, fit_band_hz: tuple[float, float] | None = None) -> Assessments:
+    """The fit and the predictions. They take most of the time, and do not depend on any limit."""
+    assessment = assess(trace, link if isinstance(link, Link) else DEFAULT_LINK, fit_band_hz=fit_band_hz)
+    return assessment, assess_ofdm(trace, link, fits=assessment.fits) if isinstance(link, OfdmLink) else None
+
+
+def judged(
+    trace: Trace,
+    spec: Spec | None,
+    link: Link | OfdmLink | None,
+    assessed: Assessments,
+    jitter_bands_hz: Sequence[tuple[float, float]] = (),
+    validation: "Validation | None" = None,
+) -> Unit:
+    """The unit whose trace has been `assessed` for the link that `chosen_link` gives."""
+    assessment, ofdm = assessed
+    asked = {band_hz: jitter_in(trace, band_hz) for band_hz in jitter_bands_hz}
+    limited = {table: jitter_in(trace, table.band, table) for table in (spec.jitter if spec else ())}
     measurement = Measurement.of(trace, filter(None, [*limited.values(), *asked.values(), *usual_jitters(trace)]))
     outside = [
         Caveat("setting-unused", f"There is no jitter for {format_band(band_hz)}: that band lies outside the trace.")
         for band_hz, found in asked.items()
         if found is None
     ]
-    is_assumed = not (link or validate or (spec and spec.concerns_link))
-    link, about_link = chosen_link(spec, link)
-    assessment = assess(trace, link if isinstance(link, Link) else DEFAULT_LINK, fit_band_hz=fit_band_hz)
+    is_assumed = not (link or validation or (spec and spec.concerns_link))
+    about_link = chosen_link(spec, link)[1]
     fit = next(iter(assessment.fits), None)
-    ofdm = assess_ofdm(trace, link, fits=assessment.fits) if isinstance(link, OfdmLink) else None
     about_cost = (
         merged(ofdm.warnings, [w for w in assessment.warnings if w.code == "not-fitted"])
         if ofdm
         else assessment.warnings
     )
-    validation = _validated(ofdm or assessment, seed, progress) if validate else None
     about_simulation = validation.warnings if validation else ()
     warnings = merged(about_cost, about_link, measurement.warnings, _about_spec(trace, spec), outside, about_simulation)
     about_unit = {*measurement.warnings, *(fit.warnings if fit else ())}
@@ -232,7 +253,7 @@ def chosen_link(spec: Spec | None, link: Link | OfdmLink | None) -> tuple[Link |
     return link or specified or DEFAULT_LINK, []
 
 
-def _jitter_in(trace: Trace, band_hz: tuple[float, float], weighting: JitterTable | None = None) -> Jitter | None:
+def jitter_in(trace: Trace, band_hz: tuple[float, float], weighting: JitterTable | None = None) -> Jitter | None:
     if band_hz[1] <= trace.span_hz[0] or band_hz[0] >= trace.span_hz[1]:
         return None
     high_pass_hz, low_pass_hz = (weighting.high_pass, weighting.low_pass) if weighting else (None, None)

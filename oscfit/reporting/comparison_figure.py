@@ -9,9 +9,8 @@ from matplotlib.figure import Figure
 from oscfit.analysis.comparison import Comparison
 from oscfit.metrics.integrals import is_measured
 from oscfit.reporting import style
+from oscfit.reporting.curves import envelope, spur_tops
 from oscfit.reporting.fonts import FONT_FAMILY, fallback_families
-from oscfit.reporting.limit_marks import spur_tops
-from oscfit.reporting.spectrum_figures import envelope
 from oscfit.spectrum import Trace
 from oscfit.text import printable
 

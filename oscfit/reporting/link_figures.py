@@ -41,19 +41,17 @@ def rate_figure(
         [given[0], given[0].twinx()] if shared else given or style.new_figure(7.0, 2.7).subplots(1, 2)
     )
     relied_on = predictions[-1]
-    marked_hz = {"This link": relied_on.link.symbol_rate_hz, "Best rate": relied_on.best_symbol_rate_hz}
-    rates_hz = [rate_hz for rate_hz in marked_hz.values() if rate_hz]
-    span_hz = max(min(rates_hz) / 100, 1), min(max(rates_hz) * (10 if len(rates_hz) > 1 else 100), 1e12)
+    marked_hz, span_hz = marked_rates_hz(relied_on), shown_rates_hz(relied_on)
 
     for prediction in predictions:
-        rate_hz, sir, variance_rad2, shares = _curves(prediction, span_hz)
+        rate_hz, sir_db, residual_deg, shares = rate_curves(prediction, span_hz)
         line: dict[str, Any] = _LINES[prediction.basis] | {"label": BASIS_TITLES[prediction.basis]}
         left, right = line, line
         if shared:
             left = line | {"label": f"SIR, {line['label'].lower()}"}
             right = line | {"label": f"Residual error, {line['label'].lower()}", "color": style.GREEN}
-        sir_axes.plot(rate_hz, 10 * np.log10(sir), **left)
-        residual_axes.plot(rate_hz, _degrees(variance_rad2), **right)
+        sir_axes.plot(rate_hz, sir_db, **left)
+        residual_axes.plot(rate_hz, residual_deg, **right)
         for axes, share in zip((sir_axes, residual_axes), shares, strict=False):
             style.shade_where(axes, rate_hz, share > TOLERATED_SHARE, "Extrapolated")
     for axes in (sir_axes, residual_axes):
@@ -71,21 +69,30 @@ def rate_figure(
     return style.figure_of(sir_axes)
 
 
-def _curves(
+def marked_rates_hz(prediction: Prediction) -> dict[str, float | None]:
+    return {"This link": prediction.link.symbol_rate_hz, "Best rate": prediction.best_symbol_rate_hz}
+
+
+def shown_rates_hz(prediction: Prediction) -> tuple[float, float]:
+    rates_hz = [rate_hz for rate_hz in marked_rates_hz(prediction).values() if rate_hz]
+    return max(min(rates_hz) / 100, 1), min(max(rates_hz) * (10 if len(rates_hz) > 1 else 100), 1e12)
+
+
+def rate_curves(
     prediction: Prediction, span_hz: tuple[float, float]
 ) -> tuple[FloatArray, FloatArray, FloatArray, list[FloatArray]]:
-    """Rates, SIR, residual variance and, for a trace, the extrapolated share of the two."""
+    """Rates, SIR in dB, residual error in degrees and, for a trace, the extrapolated share of the two."""
     if prediction.basis == "closed_form":
         rate_hz = np.geomspace(*span_hz, 50)
         links = (replace(prediction.link, symbol_rate_hz=rate, loop_bandwidth_hz=None) for rate in rate_hz)
         each = [predict_values_only(prediction.spectrum, link, "closed_form") for link in links]
         sir_db, variance_rad2 = np.array([(p.sir_db, p.residual_variance_rad2) for p in each], dtype=float).T
-        return rate_hz, 10 ** (sir_db / 10), variance_rad2, []
+        return rate_hz, sir_db, _degrees(variance_rad2), []
     scan = RateScan.over(prediction.spectrum, prediction.link)
     rate_hz = scan.sidebands.symbol_rate_hz
     shown = (rate_hz > span_hz[0] / 1.3) & (rate_hz < span_hz[1] * 1.3)
     shares = [scan.isi_share_outside[shown], scan.residual_share_outside[shown]] if prediction.basis == "trace" else []
-    return rate_hz[shown], scan.sir[shown], scan.residual_variance[shown], shares
+    return rate_hz[shown], 10 * np.log10(scan.sir[shown]), _degrees(scan.residual_variance[shown]), shares
 
 
 def _draw_simulated(sir_axes: Axes, residual_axes: Axes, validation: "Validation") -> None:

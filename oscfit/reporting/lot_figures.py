@@ -8,17 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from oscfit.metrics.integrals import is_measured
 from oscfit.qualification.lot import Lot
 from oscfit.qualification.spec import LimitsTable
 from oscfit.qualification.unit import Unit
 from oscfit.reporting import style
-from oscfit.reporting.limit_marks import spur_marks
+from oscfit.reporting.curves import outline, spur_marks
 from oscfit.reporting.spectrum_figures import finish_spectrum_axes
-from oscfit.spectrum import FloatArray, Trace
+from oscfit.spectrum import FloatArray
 from oscfit.units import format_si
 
-_POINTS_PER_TRACE = 150
 _LINES: dict[str | None, dict[str, Any]] = {
     None: {"color": style.BLUE, "linewidth": 0.5},
     "pass": {"color": "#A9C7DA", "linewidth": 0.5},
@@ -33,7 +31,7 @@ def overlay_figure(lot: Lot, height_in: float = 4.0, axes: Axes | None = None) -
     """The noise of every unit as a mask judges it, without spurs and scatter, and the spurs of those that fail."""
     axes, units = style.axes_or_new(axes, height_in), lot.measured
     for verdict, line in _LINES.items():
-        if curves := [_outline(unit.trace) for unit in units if unit.verdict == verdict]:
+        if curves := [outline(unit.trace) for unit in units if unit.verdict == verdict]:
             axes.plot(*np.hstack(curves), **line, label=f"{(verdict or 'units').capitalize()} ({len(curves)})")
     failed = (
         (unit, check) for unit in units for check in unit.checks if check.verdict == "fail" and check.unit == "dBc"
@@ -43,13 +41,6 @@ def overlay_figure(lot: Lot, height_in: float = 4.0, axes: Axes | None = None) -
     spans_hz = np.array([unit.trace.span_hz for unit in units])
     finish_spectrum_axes(axes, (spans_hz.min(), spans_hz.max()), lot.spec)
     return style.figure_of(axes)
-
-
-def _outline(trace: Trace) -> FloatArray:
-    """Offsets and levels, ending in a gap so that many traces make one line."""
-    offset_hz = np.geomspace(*trace.span_hz, _POINTS_PER_TRACE)
-    level_db = np.where(is_measured(trace, offset_hz), trace.smoothed.at(offset_hz)[0], np.nan)
-    return np.column_stack([[offset_hz, level_db], [np.nan, np.nan]])
 
 
 @style.styled()

@@ -80,10 +80,10 @@ def write_report(
         number=number, customer=customer, conditions=conditions, instrument=instrument, measured=measured,
     )  # fmt: skip
     lot = details.with_calibration(lot_of(result) if isinstance(result, Unit) else result)
-    write_lot_report(lot, path, details, as_unit=isinstance(result, Unit))
+    write_whole(path, report_bytes(lot, details, as_unit=isinstance(result, Unit)))
 
 
-def write_lot_report(lot: Lot, path: PathLike, details: Details, *, as_unit: bool) -> None:
+def report_bytes(lot: Lot, details: Details, *, as_unit: bool) -> bytes:
     """With `as_unit`, a lot of one gets a unit's pages, and still names the files that were passed over."""
     pages = unit_pages(lot, details) if as_unit else lot_pages(lot, details)
     name = details.device or (lot.units[0].name if as_unit else f"Lot of {len(lot.units)} units")
@@ -91,11 +91,8 @@ def write_lot_report(lot: Lot, path: PathLike, details: Details, *, as_unit: boo
     number = details.number and f"Report {details.number}"
     footer = " · ".join(filter(None, [number, name[:60], details.serial[:30], *origins, f"{details.date}"]))
     title, author = f"{TITLE}: {name}", details.operator or details.lab.name
-    write_whole(
-        path,
-        typeset(
-            pages, _attachments(lot), title=title, author=author, footer=footer, logo=details.logo, date=details.date
-        ),
+    return typeset(
+        pages, _attachments(lot), title=title, author=author, footer=footer, logo=details.logo, date=details.date
     )
 
 

@@ -10,12 +10,12 @@ from oscfit.fitting import Fit
 from oscfit.qualification.spec import Spec
 from oscfit.qualification.unit import Unit
 from oscfit.reporting import style
-from oscfit.reporting.limit_marks import draw_limits, draw_violations, spur_tops
-from oscfit.spectrum import FloatArray, Trace
+from oscfit.reporting.curves import bound_arrows, broken_at_gaps, envelope, spur_tops
+from oscfit.reporting.limit_marks import draw_limits, draw_violations
+from oscfit.spectrum import Trace
 from oscfit.text import printable
 
 _LABELLED_SPURS = 3
-_MOST_DRAWN_POINTS = 3000
 _MARKED_POINTS_BELOW = 30
 
 
@@ -70,9 +70,7 @@ def finish_spectrum_axes(axes: Axes, span_hz: tuple[float, float], spec: Spec | 
 
 def draw_trace(axes: Axes, trace: Trace, colour: str, width: float, *, named: bool = False) -> None:
     marker = "o" if len(trace.offset_hz) < _MARKED_POINTS_BELOW else ""
-    offset_hz, level_db = envelope(trace)
-    gaps_at = np.searchsorted(offset_hz, [low_hz for low_hz, _ in trace.gaps_hz], side="right")
-    curve = np.insert([offset_hz, level_db], gaps_at, np.nan, axis=1)
+    curve = broken_at_gaps(trace, *envelope(trace))
     # The blank keeps a name that starts with an underscore in the legend.
     kind = "Derived" if trace.acquisition.derived and trace.origin == "measured" else trace.origin.capitalize()
     label = f" {printable(trace.title)[:60]}" if named and trace.title else kind
@@ -82,10 +80,9 @@ def draw_trace(axes: Axes, trace: Trace, colour: str, width: float, *, named: bo
         axes.broken_barh(
             spans, (0, 1), transform=axes.get_xaxis_transform(), color=style.SHADE, label="Not measured", zorder=0
         )
-    if bounded_hz := trace.acquisition.bounded_hz:
+    if trace.acquisition.bounded_hz:
         # Arrows hang from the curve, since the truth may lie anywhere below it.
-        at_hz = np.concatenate([np.geomspace(lo, hi, 3 + int(8 * math.log10(hi / lo)))[1:-1] for lo, hi in bounded_hz])
-        tops = trace.smoothed.at(at_hz)[0]
+        at_hz, tops = bound_arrows(trace)
         arrow = [(0, 0), (0, -1), (-0.2, -0.7), (0, -1), (0.2, -0.7), (0, -1), (0, 0)]
         axes.plot(at_hz, tops, linestyle="", marker=arrow, markersize=20, color=colour, label="Upper bound only")
     if trace.all_spurs:
@@ -105,16 +102,6 @@ def _draw_spurs(axes: Axes, trace: Trace) -> None:
             labelled.append(place)
             align = "left" if place < 0.05 else "right" if place > 0.95 else "center"
             style.label(axes, f"{spur.level_dbc:.0f} dBc", (spur.offset_hz, top), (0, 7), style.INK, align)
-
-
-def envelope(trace: Trace) -> tuple[FloatArray, FloatArray]:
-    """The trace, or if it has more points than a page can show, the lowest and highest of each sliver."""
-    if len(trace.offset_hz) <= _MOST_DRAWN_POINTS:
-        return trace.offset_hz, trace.level_dbc_hz
-    edges_hz = np.geomspace(*trace.span_hz, _MOST_DRAWN_POINTS // 2)
-    starts = np.unique(np.searchsorted(trace.offset_hz, edges_hz).clip(max=len(trace.offset_hz) - 1))
-    extremes = [pick.reduceat(trace.level_dbc_hz, starts) for pick in (np.minimum, np.maximum)]
-    return np.repeat(trace.offset_hz[starts], 2), np.column_stack(extremes).ravel()
 
 
 def _draw_fit(axes: Axes, fit: Fit) -> None:

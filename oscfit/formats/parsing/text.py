@@ -59,9 +59,7 @@ def read_bytes(source: PathLike | bytes, without_lines: re.Pattern[bytes] | None
         if not isinstance(source, bytes) and not stat.S_ISREG(Path(source).stat().st_mode):
             raise InputError("This is a folder or a device, not a file.")
         with io.BytesIO(source) if isinstance(source, bytes) else Path(source).open("rb") as stream:
-            if (size := stream.seek(0, io.SEEK_END)) > MAX_FILE_BYTES:
-                limit = f"{MAX_FILE_BYTES / 1e6:g} MB"
-                raise InputError(f"The file is too large: {size / 1e6:,.0f} MB, and the limit is {limit}.")
+            require_file_size(stream.seek(0, io.SEEK_END))
             stream.seek(0)
             head = stream.read(_HEAD_LENGTH)
             if not head.startswith(tuple(_SIGNATURES)) and not (without_lines and without_lines.match(head)):
@@ -72,6 +70,12 @@ def read_bytes(source: PathLike | bytes, without_lines: re.Pattern[bytes] | None
         raise InputError("The file does not exist. Check the name and the folder.") from error
     except OSError as error:
         raise InputError(f"The file cannot be read: {error.strerror}.") from error
+
+
+def require_file_size(size_bytes: int) -> None:
+    if size_bytes > MAX_FILE_BYTES:
+        limit = f"{MAX_FILE_BYTES / 1e6:g} MB"
+        raise InputError(f"The file is too large: {size_bytes / 1e6:,.0f} MB, and the limit is {limit}.")
 
 
 def _require_lines_within_limits(stream: BinaryIO) -> None:
