@@ -1,4 +1,4 @@
-"""Set up oscfit in .venv if need be, then run it: `python run.py demo`, `python run.py report FILE`, and so on.
+"""Set up oscfit in .venv if need be, then run it: `python run.py app`, `python run.py report FILE`, and so on.
 
 `python run.py test` runs the tests, `lint` the static checks and `benchmark` the benchmarks.
 """
@@ -47,7 +47,7 @@ def main(arguments: list[str]) -> int:
         return refuse("oscfit needs Python 3.11 or newer.")
     task = arguments[0] if arguments and arguments[0] in TASKS else ""
     try:
-        install(task)
+        install("app" if arguments[:1] == ["app"] else task)
     except (OSError, subprocess.CalledProcessError) as error:
         return refuse(f"Could not install oscfit into {ENVIRONMENT}: {error}")
     if not task:

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from oscfit import __version__
-from oscfit.cli import output
+from oscfit.cli import output, page
 from oscfit.cli.budget import budget
 from oscfit.cli.combine import combine
 from oscfit.cli.compare import compare
@@ -33,6 +33,7 @@ from oscfit.cli.streams import surviving_closed_pipes
 from oscfit.cli.validate import validate
 
 COMMANDS: tuple[Callable[..., None], ...] = (
+    page.app,
     demo,
     measure,
     instruments,

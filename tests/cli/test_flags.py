@@ -17,9 +17,9 @@ ONLY_IN_PYTHON = {"ax", "band_hz", "basis", "simulation"}
 
 
 def library_strings():
-    """Every string outside cli/ that is not a docstring."""
+    """Every string outside the front ends that is not a docstring."""
     for path in PACKAGE.rglob("*.py"):
-        if "cli" not in path.parts[len(PACKAGE.parts) :]:
+        if path.parts[len(PACKAGE.parts)] not in ("cli", "web"):
             nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
             docstrings = {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
             constants = (node for node in nodes if isinstance(node, ast.Constant) and id(node) not in docstrings)
