@@ -137,7 +137,18 @@ def with_labels(message: str, *, is_beside: bool = False) -> str:
 
     def labelled(found: re.Match[str]) -> str:
         name, value = found[1], found[2]
+        if value and message[: found.start()].endswith(", such as ") and f"`{name}`" in message:
+            return value
         place = "(under File)" if not is_beside and any(name in field.parameters for field in READING) else ""
         return " ".join(filter(None, [_LABELS[name], value, place])) if name in _LABELS else found[0]
 
     return PARAMETER.sub(labelled, message)
+
+
+def with_titles(message: str) -> str:
+    """For advice and errors about the entries, which name a spec's keys."""
+    titles = {key: kind.title for key, kind in LIMITS.items()}
+    titles |= {field.key: field.label for fields in LINKS.values() for field in fields}
+    return re.sub(
+        r"(?<![`'\w])[a-z0-9]+_\w+", lambda key: f"“{titles[key[0]]}”" if key[0] in titles else key[0], message
+    )

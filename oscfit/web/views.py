@@ -20,7 +20,7 @@ from oscfit.spectrum.summary import chosen_trace_words, trace_summary
 from oscfit.text import Table, printable
 from oscfit.web.command import commands
 from oscfit.web.entries import Entries, Errors, beside, filled, jitter_bands_hz
-from oscfit.web.fields import with_labels
+from oscfit.web.fields import with_labels, with_titles
 from oscfit.web.limits import Asked
 from oscfit.web.questions import question
 from oscfit.web.series import link_plots, series, spectrum_plot
@@ -51,7 +51,9 @@ def view(workspace: Workspace, entries: Entries) -> dict[str, Any]:
                 "jitter": _jitter(unit, bands_hz, errors),
                 "link": upload.remembered("link", (answers, asked.link), lambda: _link(unit)) if asked.link else None,
             }
-    return found | {"errors": {field: with_labels(message, is_beside=True) for field, message in errors.items()}}
+    return found | {
+        "errors": {field: with_titles(with_labels(message, is_beside=True)) for field, message in errors.items()}
+    }
 
 
 def rows(workspace: Workspace, entries: Entries, ids: list[str]) -> dict[str, Any]:
@@ -95,6 +97,7 @@ def _unit(unit: Unit, explanation: Explanation | None) -> dict[str, Any]:
     trace, found = unit.trace, unit.measurement
     warnings = [each for each in unit.warnings if each not in unit.about_assumed_link]
     about = trace_summary(trace) | {"Taken": chosen_trace_words(trace)}
+    about["Carrier"] = f"Carrier {about['Carrier']}"
     source = {"Format": trace.source.format, **trace.source.choices} if trace.source else {}
     tables = [measured.jitter_table(found.jitter), measured.spot_table(found)]
     tables += [measured.spur_table(found.spurs, _MOST_SPURS), measured.allan_table(found)]
@@ -110,7 +113,7 @@ def _unit(unit: Unit, explanation: Explanation | None) -> dict[str, Any]:
         "about": printable(" · ".join(filter(None, about.values()))),
         "plot": spectrum_plot(unit, explanation),
         "checks": _tables(check_table(worst_first, with_bounds=bool(advice(unit.checks)))),
-        "advice": [with_labels(f"To settle {line}") for line in advice(unit.checks)],
+        "advice": [with_titles(with_labels(f"To settle {line}")) for line in advice(unit.checks)],
         "tables": _tables(*tables),
         "source": _tables(Table("As read", (), [(key.capitalize(), value) for key, value in source.items()])),
         "gravest": [with_labels(each.message) for each in gravest(warnings, unit.about_fit)],

@@ -96,6 +96,8 @@ function rowOf(row, place) {
 export function showSpec(spec) {
   isExample = spec?.is_example;
   if (spec && !spec.is_typed) kept = snapshot();
-  const typed = `These limits are typed here. They are saved as ${spec?.file}, with the link.`;
-  $("#spec-state").textContent = !spec ? "" : spec.is_typed ? typed : `These are the limits of ${spec.file}.`;
+  const typed = `Typed here, to be saved as ${spec?.file}.`;
+  // The line stays while a limit is half typed, or the table would jump under the user's hands.
+  if (spec) $("#spec-state").textContent = spec.is_typed ? typed : `These are the limits of ${spec.file}.`;
+  $("#spec-state").style.visibility = spec ? "" : "hidden";
 }

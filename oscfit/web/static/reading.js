@@ -24,10 +24,10 @@ export function showQuestion({ question, unit }) {
     $("#reading").replaceChildren(...question.fields.map((each) => field(each, answers, "reading")));
     const forAll = element("button", { class: "with-lot", click: answerForAll }, "Use for all files");
     const close = element("button", { click: () => ($("#question").hidden = true) }, "Hide");
-    $("#question").replaceChildren(element("div"), element("div", { class: "form" }), element("div", { class: "row" }, forAll, close));
+    $("#question").replaceChildren(element("div", { class: "row" }, forAll, close), element("div"), element("div", { class: "form" }));
     $("#question").hidden = true;
   }
-  const [text, form, buttons] = $("#question").children;
+  const [buttons, text, form] = $("#question").children;
   for (const each of question.fields.filter(({ is_asked, key }) => is_asked && !asked.fields.has(key))) {
     asked.fields.set(each.key, form.appendChild(field(each, answers, "reading")));
     $("#question").hidden = false;
