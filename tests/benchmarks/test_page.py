@@ -24,7 +24,7 @@ CLOCKS = """() => {
     }
     const painted = () => requestAnimationFrame(() => setTimeout(() => (tookMs ??= performance.now() - began)));
     new MutationObserver(() => main.ariaBusy === "false" && painted()).observe(main, { attributes: true });
-    const keepLongest = (tasks) => (longestTaskMs = Math.max(longestTaskMs, ...tasks.getEntries().map(t => t.duration)));
+    const keepLongest = all => (longestTaskMs = Math.max(longestTaskMs, ...all.getEntries().map(t => t.duration)));
     new PerformanceObserver(keepLongest).observe({ type: "longtask" });
 }"""
 TOOK = "() => new Promise(give => { const t = setInterval(() => tookMs && (clearInterval(t), give(tookMs)), 20) })"
