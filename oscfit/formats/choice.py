@@ -80,6 +80,9 @@ def choose(
         document.warn(
             "several-traces", f"The file holds several traces. Trace {chosen} was taken{why}; `trace` picks {others}."
         )
+    if chosen.role is Role.GUIDE and wanted is None:
+        message = f"Trace {chosen} is named as a limit, a floor or a fit, so it may not be a measurement."
+        document.warn("limit-mask", message)
     facts = Acquisition(smoothed=SMOOTHED in chosen.processing, spurs_removed=SPUR_FREE in chosen.processing)
     document.facts.append(facts)
     if facts.smoothed or facts.spurs_removed:

@@ -17,3 +17,8 @@ def test_a_heading_with_a_digit_is_still_a_heading():
 def test_a_key_beside_the_arrays_may_state_the_sidedness():
     saved = b'{"offset_hz": [100, 1000, 10000], "noise": [-80, -90, -100], "unit": "dBc/Hz", "sideband": "DSB"}'
     assert read_trace(saved).level_dbc_hz[0] == pytest.approx(-83.01, abs=0.01)
+
+
+def test_a_limit_line_alone_is_marked():
+    trace = read_trace(b"Offset (Hz),Limit (dBc/Hz)\n1000,-80\n10000,-95\n")
+    assert [warning.code for warning in trace.warnings] == ["limit-mask"]

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from oscfit import InputError, Link, Trace, jitter, read_spec
+from oscfit import InputError, Link, Trace, jitter, read_spec, read_trace
 from oscfit.qualification.masks import BUILTIN_MASKS
 
 # Users keep their specs: this sample of format 1 must open, whole, in every release. Never edit it.
@@ -126,3 +126,11 @@ def test_dvb_s2_masks_have_their_known_rms_phase(name, degrees):
 
 def test_every_builtin_mask_names_its_source_and_standing():
     assert all("ETSI EN 302 307" in mask.remark and "informative" in mask.remark for mask in BUILTIN_MASKS.values())
+
+
+@pytest.mark.parametrize("heading", ["[mask]  # limits\npoints", "[ Mask ]\r\npoints", "mask.points"])
+def test_a_spec_is_not_read_as_a_trace(heading):
+    spec = f"{heading} = [[1e3, -64], [1e4, -68], [1e5, -86]]\n".encode()
+    assert read_spec(spec).mask
+    with pytest.raises(InputError, match="not a measured trace"):
+        read_trace(spec)

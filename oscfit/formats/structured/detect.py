@@ -29,6 +29,7 @@ _NEXT_NUMBER = rf'(?: ?[a-zA-Z]{{1,3}})?[ \t"|,;]++{_NUMBER}'
 _LABEL = r'[A-Za-z][\w /]{0,40}?(?:\([\w /]*+\))?[ \t"|,;]++'
 _ROW = rf'^[ \t"|,;]*+(?P<row>(?:{_LABEL}{_NUMBER}{_NEXT_NUMBER}|{_NUMBER}){_NEXT_NUMBER})'
 _ROWS_AND_BRACKETS = re.compile(rf'(?m)"""(?s:.*?)"""|[#%].*|[\[\](){{}}]|{_ROW}')
+_MASK_OF_A_SPEC = re.compile(r"(?im)^[ \t]*(?:\[ *mask *\][ \t]*(?:#|$)|mask\.points *=)")
 
 
 class NoArraysError(InputError):
@@ -91,6 +92,8 @@ def _script(text: str) -> Tree | None:
     from oscfit.formats.structured import matlab_source, python_source
 
     require_slow_text_size(text)
+    if _MASK_OF_A_SPEC.search(text):  # TOML passes for Python, and its mask would pass for a measurement
+        raise InputError("The file is a spec with a mask, not a measured trace. Give it as the spec.")
     tree = python_source.parse(text) or matlab_source.parse(text)
     return tree if _holds_levels(tree) else None
 
