@@ -125,7 +125,7 @@ def verdict_reason(unit: Unit | UnreadUnit) -> str:
     if not checks:
         return "No spec was given, so nothing is judged."
     if unit.verdict == "pass":
-        met = "The limit is met." if len(checks) == 1 else f"All {len(checks)} limits are met."
+        met = {1: "The limit is met.", 2: "Both limits are met."}.get(len(checks), f"All {len(checks)} limits are met.")
         return f"{met} The smallest margin is {margin_words(checks[0]).lstrip('+')}: {checks[0].title}."
     failed = [f"{check.title}: {miss_words(check)}" for check in checks if check.verdict == "fail"]
     unsettled = [check.title for check in unit.checks if check.verdict == "inconclusive"]

@@ -25,12 +25,14 @@ _LOCKED = "The browser could not read the file. Close it in other programs, and 
 
 def opening(workspace: Workspace) -> dict[str, Any]:
     """All that a new or reloaded page needs."""
+    workspace.expect([])
     forms = {name.lower(): getattr(fields, name) for name in _FORMS}
     return {"forms": forms, "examples": list(EXAMPLES), "entries": workspace.entries, **workspace.listing()}
 
 
 def receive(workspace: Workspace, name: str, content: bytes, size_bytes: int, role: str) -> dict[str, Any]:
     """`role` is "spec", "alone", "among-others" or "locked". A spec that is dropped alone is known by its content."""
+    workspace.awaited.discard(name)
     if role == "locked":
         return {"id": workspace.add(name, b"", "file", refusal=_LOCKED)}
     if role == "spec" or (role == "alone" and kind_of(PurePosixPath(name), content) == "spec"):
@@ -57,7 +59,7 @@ def golden(workspace: Workspace, entries: Entries) -> dict[str, Any]:
         raise InputError(trace.error)
     text = golden_spec(trace, parse_quantity(filled(entries.golden).get("margin", _USUAL_MARGIN_DB), "dB"))
     notes = re.findall(r"(?m)^# (.*)", text.replace(UNCERTAINTY_HINT, ""))
-    spec = workspace.add_spec(f"{upload.path.stem}.toml", with_flags(text).encode())
+    spec = workspace.add_spec(f"{upload.path.stem}.toml", with_flags(text).encode(), is_typed=True)
     return {"spec": spec, "notes": [fields.with_labels(note) for note in notes]}
 
 

@@ -53,8 +53,12 @@ def arguments(workspace: Workspace, ids: list[str], entries: Entries, asked: Ask
     bands_hz = jitter_bands_hz(entries, {})
     band = {"jitter_band": as_typed("band", bands_hz[0]).replace(" ", "")} if bands_hz else {}
     spec = {"spec": asked.file.name} if asked.file else {}
-    names = (workspace.upload(id_).name for id_ in ids)
-    files = [f"./{name}" if name.startswith("-") else name for name in names]
+    uploads = [workspace.upload(id_) for id_ in ids]
+    if renamed := [each.name for each in uploads if each.is_renamed and each.source == "file"]:
+        raise InputError(
+            f"The page named a file {renamed[0]}, since another had its name. Rename it, and open it again."
+        )
+    files = [f"./{each.name}" if each.name.startswith("-") else each.name for each in uploads]
     return ["report", *files, *_flags(spec | _link(asked) | answers | band | filled(entries.details))]
 
 

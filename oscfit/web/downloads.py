@@ -58,6 +58,8 @@ def _trace(workspace: Workspace, entries: Entries) -> tuple[str, bytes]:
 def _lot(workspace: Workspace, entries: Entries, ids: list[str]) -> Lot:
     asked = workspace.asked(entries)
     require_no_errors(entries, asked)
+    if workspace.awaited and len(ids) > 1:
+        raise InputError("Files of the lot are still being opened. Wait for them.")
     lot = workspace.lot(ids, entries, asked, jitter_bands_hz(entries, {}))
     if not lot.measured:
         raise InputError("There is no trace that can be read.")

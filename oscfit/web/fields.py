@@ -61,7 +61,7 @@ LINKS = {
 }
 _POINT = (Field("offset", "Offset", "offset"), Field("max_dbc_hz", "Most noise", "dBc/Hz"))
 _BAND = Field("band", "Band", "12k:20M")
-_TIME, _PHASE = Field("max", "Most jitter", "fs or ps"), Field("max_deg", "Most RMS phase", "degrees")
+_TIME, _PHASE = Field("max", "Most jitter", "such as 700 fs"), Field("max_deg", "Most RMS phase", "degrees")
 _FILTERS = (Field("high_pass", "High-pass corner", "high-pass"), Field("low_pass", "Low-pass corner", "low-pass"))
 
 
@@ -79,19 +79,21 @@ def _single(key: str, title: str, unit: str) -> dict[str, LimitKind]:
 
 
 LIMITS = {
-    "mask": LimitKind("Mask point", "points", _POINT),
-    "spot": LimitKind("Spot noise", "spot", _POINT),
-    "spurs": LimitKind("Spurs", "spurs", [Field("band", "Band", "all offsets"), Field("max_dbc", "Largest", "dBc")]),
+    "mask": LimitKind("Mask, dBc/Hz", "points", _POINT),
+    "spot": LimitKind("Spot, dBc/Hz", "spot", _POINT),
+    "spurs": LimitKind(
+        "Spurs, dBc", "spurs", [Field("band", "Band", "all offsets"), Field("max_dbc", "Largest", "dBc")]
+    ),
     "jitter": LimitKind("RMS jitter", "jitter", [_BAND, _TIME]),
     "phase": LimitKind("RMS phase, °", "jitter", [_BAND, _PHASE]),
     "filtered jitter": LimitKind("RMS jitter, filtered", "jitter", [_BAND, _TIME, *_FILTERS]),
     "filtered phase": LimitKind("RMS phase, °, filtered", "jitter", [_BAND, _PHASE, *_FILTERS]),
     "builtin": LimitKind("Standard mask", "mask", [Field("builtin", "Mask", "choose", choices=list(BUILTIN_MASKS))]),
-    **_single("l100_max_dbc_hz", "ℓ100 at most", "dBc/Hz"),
+    **_single("l100_max_dbc_hz", "ℓ100, dBc/Hz", "dBc/Hz"),
     **_single("f3db_min_hz", "f3dB at least", "Hz"),
     **_single("f3db_max_hz", "f3dB at most", "Hz"),
-    **_single("linf_max_dbc_hz", "Floor ℓ∞ at most", "dBc/Hz"),
-    **_single("spur_max_dbc", "Any spur at most", "dBc"),
+    **_single("linf_max_dbc_hz", "Floor, dBc/Hz", "dBc/Hz"),
+    **_single("spur_max_dbc", "Any spur, dBc", "dBc"),
     **_single("sir_min_db", "SIR at least, dB", "dB"),
     **_single("residual_max_deg", "Residual error, °", "degrees"),
     **_single("snr_loss_max_db", "SNR loss, dB", "dB"),

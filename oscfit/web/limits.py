@@ -14,7 +14,7 @@ from oscfit.qualification.spec_file import read_spec
 from oscfit.qualification.spec_writing import as_typed, spec_text
 from oscfit.qualification.toml_tables import TomlTable, cause_of
 from oscfit.web.entries import Entries, Errors, Texts, filled
-from oscfit.web.fields import ABOUT, LIMITS, LINKS
+from oscfit.web.fields import ABOUT, LIMITS, LINKS, Field
 
 _TABLES: dict[str, type[TomlTable]] = {
     "points": SpotTable,  # a mask's point has the same two values
@@ -81,7 +81,7 @@ def asked_by(entries: Entries, loaded: SpecFile | None) -> Asked:
     link = _link(entries.link, errors)
     about = {key: text for key, text in filled(entries.about).items() if key in {field.key for field in ABOUT}}
     _checked(Spec, about | _ANY_LIMIT, "about", errors)
-    rows = {f"limits.{place}": row for place, given in enumerate(entries.limits) if (row := _own(given, "limits"))}
+    rows = {f"limits.{place}": _own(row, LIMITS[row["kind"]].fields) for place, row in enumerate(entries.limits)}
     tables = _tables(rows, errors)
     whole = about | tables | {"link": link and link.model_dump(exclude_none=True)}
     typed = _checked(Spec, whole, "limits", errors) if rows and not errors else None
@@ -90,26 +90,29 @@ def asked_by(entries: Entries, loaded: SpecFile | None) -> Asked:
         return Asked(None, chosen, errors)
     if loaded:
         was = entries_of(loaded.spec)
-        same_link = loaded.spec.link is None or was["link"] == _own(entries.link, "link")
+        same_link = loaded.spec.link is None or was["link"] == _own_link(entries.link)
         if same_link and (was["about"], was["limits"]) == (about, list(rows.values())):
             return Asked(loaded, chosen, errors)
     # It is judged as it will be read back, and under a name that is not the original's.
     content = spec_text(typed).encode()
     name = f"{PurePosixPath(loaded.name).stem.removesuffix('-edited')}-edited.toml" if loaded else "limits.toml"
-    return Asked(SpecFile(name, content, read_spec(content), is_typed=True), chosen, errors)
+    file = SpecFile(name, content, read_spec(content), is_typed=True, is_example=bool(loaded and loaded.is_example))
+    return Asked(file, chosen, errors)
 
 
-def _own(given: Texts, form: str) -> Texts:
-    """The filled fields of the chosen kind, with that kind. Empty if there are none."""
-    kind = given.get("kind", "")
-    fields = LINKS.get(kind, ()) if form == "link" else LIMITS[kind].fields
-    values = filled({field.key: given.get(field.key, "") for field in fields})
-    return values and values | {"kind": kind}
+def _own(given: Texts, fields: Sequence[Field]) -> Texts:
+    """The chosen kind and its filled fields, without what was typed for another kind."""
+    return filled({field.key: given.get(field.key, "") for field in fields}) | {"kind": given.get("kind", "")}
+
+
+def _own_link(given: Texts) -> Texts:
+    return _own(given, LINKS.get(given.get("kind", ""), ()))
 
 
 def _link(given: Texts, errors: Errors) -> LinkTable | None:
-    values = _own(given, "link")
-    if not (kind := values.pop("kind", "")):
+    values = _own_link(given)
+    kind = values.pop("kind")
+    if not values:
         return None
     needed = ["symbol_rate", "snr_db"] if kind == "single" else ["spacing", "subcarriers"] * ("preset" not in values)
     return _checked(LinkTable, values, "link", errors, needed=needed)

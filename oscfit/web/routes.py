@@ -31,6 +31,7 @@ _MOST_ENTRY_BYTES = 16_000_000
 class _Call(BaseModel):
     entries: Entries = Entries()
     ids: list[str] = []
+    names: list[str] = []
     what: str = ""
 
 
@@ -41,6 +42,7 @@ def routes(workspace: Workspace, key: str) -> Starlette:
     calls: dict[str, Callable[[_Call], object]] = {
         "opening": lambda _: actions.opening(workspace),
         "listing": lambda _: workspace.listing(),
+        "expect": lambda call: workspace.expect(call.names),
         "remove": lambda call: workspace.remove(call.ids),
         "example": lambda call: actions.example(workspace, call.what),
         "golden": lambda call: actions.golden(workspace, call.entries),

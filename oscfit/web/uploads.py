@@ -25,6 +25,7 @@ class Upload:
     content: bytes
     source: Source = "file"
     refusal: str = ""
+    is_renamed: bool = False  # another file had its name
     is_downloaded: bool = False
     _last: dict[str, tuple[object, Any]] = field(default_factory=dict)
 

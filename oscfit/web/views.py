@@ -12,7 +12,7 @@ from oscfit.fitting.explanation.result import Explanation
 from oscfit.fitting.tables import fit_table
 from oscfit.metrics import tables as measured
 from oscfit.qualification.tables import advice, causes_table, check_table, link_table, verdict_reason, yield_words
-from oscfit.qualification.unit import Unit, UnreadUnit, jitter_in
+from oscfit.qualification.unit import Unit, UnreadUnit, chosen_link, jitter_in
 from oscfit.ranking import by_cause, gravest
 from oscfit.reporting.curves import outline
 from oscfit.spectrum import Trace
@@ -77,8 +77,17 @@ def lot(workspace: Workspace, entries: Entries) -> dict[str, Any]:
 
 
 def _spec(asked: Asked) -> dict[str, Any] | None:
-    file = asked.file
-    return {"file": file.name, "is_typed": file.is_typed, "is_example": file.is_example} if file else None
+    if (file := asked.file) is None:
+        return None
+    words = f"Spec: {file.name}" + ", from the example's invented limits" * file.is_example
+    link = f". Link: {chosen_link(file.spec, asked.link)[0]}" * file.spec.limits.limits_link
+    return {
+        "file": file.name,
+        "words": words + link,
+        "is_typed": file.is_typed,
+        "is_example": file.is_example,
+        "warnings": [each.message for each in file.spec.warnings],
+    }
 
 
 def _row(unit: Unit | UnreadUnit, asked: Asked) -> dict[str, Any]:
@@ -89,6 +98,7 @@ def _row(unit: Unit | UnreadUnit, asked: Asked) -> dict[str, Any]:
         "verdict": unit.verdict,
         "reason": _WITHHELD if asked.errors else verdict_reason(unit) if asked.spec else _NOT_JUDGED,
         "has_question": is_asked,
+        "is_emulated": unit.trace.origin == "emulated",
         "outline": series("", "", *outline(unit.trace, _POINTS_PER_OUTLINE).round(9)),
     }
 

@@ -26,16 +26,24 @@ class Workspace:
     def __init__(self) -> None:
         self.uploads: dict[str, Upload] = {}
         self.passed_over: dict[str, PassedOver] = {}
-        self.entries = Entries()  # the latest, for a page that is reloaded
+        self.entries = Entries()  # the latest, for a new tab
         self.measuring = Measuring()
         self._specs: dict[str, SpecFile] = {}
+        self.awaited: set[str] = set()
         self._ids = map(str, itertools.count(1))
         self._lock = threading.Lock()
+
+    def expect(self, names: Sequence[str]) -> None:
+        """Files that were announced earlier and never came count against the lot, or a part of it could pass."""
+        lost, self.awaited = self.awaited, set(names)
+        for name in lost:
+            self.add(name, b"", "file", refusal="The file did not arrive, as the page was reloaded. Open it again.")
 
     def add_file(self, name: str, content: bytes, size_bytes: int, *, among_others: bool) -> str:
         """The file's id, or nothing if it is passed over. Of a file that is too large, `content` is only the start."""
         name = plain_name(name)
         if among_others and (reason := why_no_unit(PurePosixPath(name), content)):
+            self.remove([id_ for id_, each in self.uploads.items() if each.refusal and each.name == name])
             self.passed_over[name] = PassedOver(name, reason)
             return ""
         try:
@@ -56,23 +64,22 @@ class Workspace:
             names = itertools.chain([str(path)], numbered)
             name = next(n for n in names if n not in ids or kept[ids[n]].content == content)
             id_ = ids.get(name) or next(self._ids)
-            self.uploads = {id_: Upload(name, content, source, refusal)} | kept  # new, since others may be reading
+            added = {id_: Upload(name, content, source, refusal, is_renamed=name != str(path))}
+            self.uploads = added | kept  # a new dict, since other threads may be reading the old one
             self.passed_over.pop(name, None)
         return id_
 
     def remove(self, ids: Sequence[str]) -> None:
         with self._lock:
             self.uploads = {id_: upload for id_, upload in self.uploads.items() if id_ not in ids}
-            if not self.uploads:
+            if ids and not self.uploads:
                 self.passed_over = {}
 
-    def add_spec(self, name: str, content: bytes, *, is_example: bool = False) -> dict[str, Any]:
+    def add_spec(self, name: str, content: bytes, **flags: bool) -> dict[str, Any]:
         """The entries that show the spec."""
         name = plain_name(name)
-        file, id_ = (
-            SpecFile(name, content, spec_in(content, PurePosixPath(name)), is_example=is_example),
-            next(self._ids),
-        )
+        file = SpecFile(name, content, spec_in(content, PurePosixPath(name)), **flags)
+        id_ = next(self._ids)
         self._specs[id_] = file
         return {"spec_file": id_, **entries_of(file.spec)}
 

@@ -83,6 +83,7 @@ def single(key, text):
 @pytest.mark.parametrize(
     ("rows", "field", "words"),
     [
+        ([single("sir_min_db", "40"), {"kind": "f3db_min_hz", "sir_min_db": "9"}], "limits.1.f3db_min_hz", "Enter"),
         ([point("1k")], "limits.0", "two or more points"),
         ([point("1k"), point("1000")], "limits.1", "twice"),
         ([point("1k"), point("2k", "")], "limits.1.max_dbc_hz", "Enter a value"),

@@ -241,6 +241,20 @@ def test_an_example_leaves_when_real_files_come(user, folder):
     assert "lot/README.txt: It is a README." in user.page.locator("#passed-over").text_content()
 
 
+def test_no_earlier_spec_or_other_tab_decides_unseen(user, client):
+    strict = b"[limits]\nresidual_max_deg = 1.0\n"
+    user.drop(PLL, ("a.toml", strict + b"[link]\nsymbol_rate = '1M'\nsnr_db = 30"))
+    expect(user.page.locator("#verdict")).to_contain_text(re.compile("PASS.*a.toml. Link: 1 MBd"))
+    user.drop(("b.toml", strict))
+    expect(user.page.locator("#verdict")).to_contain_text(re.compile("FAIL.*b.toml. Link: 10 MBd"))
+    user.drop(("c.toml", strict), ("d.toml", strict))
+    expect(user.page.locator("#limits-panel")).to_contain_text("Not loaded: c.toml, d.toml")
+
+    client.call("view", client.opened(PLL, SPEC))  # as another tab does
+    user.page.reload()
+    expect(user.page.locator("#verdict")).to_contain_text(re.compile("FAIL.*b.toml"))
+
+
 def test_text_from_a_file_stays_text(user):
     text = "<img src=x onerror=alert(1)><a href='//127.0.0.1:1'>b</a>%{y}$x$"
     trace = PLL.read_text(encoding="utf-8").replace("10 GHz synthesizer", text).encode()
@@ -300,3 +314,4 @@ def test_no_verdict_stays_once_the_server_is_gone(user):
     user.field("Most jitter").fill("1 fs")
     expect(user.page.locator("#trouble")).to_contain_text("does not answer")
     assert user.text("#verdict").strip() == "No verdict"
+    assert "pass" not in user.page.locator("#results").text_content()

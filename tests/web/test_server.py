@@ -74,10 +74,20 @@ def test_a_file_over_a_limit_is_refused_and_the_lot_cannot_pass(client, monkeypa
         assert client.call("lot", entries | {"files": [*entries["files"], id_]})["verdict"] == "inconclusive"
 
 
+def test_a_lot_that_arrived_in_part_cannot_pass(client):
+    client.call("expect", names=["pll.csv", "vco.csv"])
+    entries = client.opened(PLL, SPEC)
+    ids = [file["id"] for file in client.call("opening")["files"]]
+    assert "1 of 2 units pass" in client.call("lot", entries | {"files": ids})["reason"]
+    client.opened(DATA / "vco.csv")
+    assert [file["name"] for file in client.call("listing")["files"]] == ["pll.csv", "vco.csv"]
+
+
 def test_files_of_one_name_are_both_kept(client):
     first, again, other = (client.upload("a.csv", path.read_bytes())["id"] for path in (PLL, PLL, DATA / "vco.csv"))
     assert first == again != other
     assert sorted(file["name"] for file in client.call("listing")["files"]) == ["a (2).csv", "a.csv"]
+    assert "Rename it" in client.call("view", {"selected": other})["commands"]["unit"]["none"]
 
 
 def test_a_lot_passes_over_its_own_summary(client):

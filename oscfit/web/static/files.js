@@ -1,7 +1,7 @@
 // The list of files: opening them, choosing one, and the row of each.
 
-import { $, SIGNS, all, element, paragraphs, showErrors } from "./dom.js";
-import { dropExampleSpec, loadSpec, takeSpec } from "./limits.js";
+import { $, SIGNS, all, element, paragraphs } from "./dom.js";
+import { dropExampleSpec, loadSpec, refuseSpec, takeSpec } from "./limits.js";
 import { openPanel } from "./panels.js";
 import { resetZoom } from "./screen.js";
 import { call, changed, entries, post } from "./state.js";
@@ -60,10 +60,18 @@ async function walk(entry) {
   }
 }
 
-async function open(given) {
-  const specs = given.filter(({ name }) => /^[^/]*\.toml$/i.test(name));
-  const traces = specs.length === 1 ? given.filter((each) => each !== specs[0]) : given;
-  let first, refusal, done = 0;
+// One drop at a time, so that the server knows which files are still to come.
+let opening = Promise.resolve();
+const open = (given) => (opening = opening.then(() => receive(given)));
+
+async function receive(given) {
+  const specs = given.filter(({ name }) => /\.toml$/i.test(name));
+  const spec = specs.length === 1 && !specs[0].name.includes("/") && specs[0];
+  const traces = given.filter((each) => each !== spec);
+  const skipped = spec ? "" : specs.map(({ name }) => name).join(", ");
+  let first, done = 0, refusal = skipped && `Not loaded: ${skipped}. The limits are as before. Load the spec that you mean.`;
+  document.body.classList.add("is-opening");
+  await call("expect", { names: traces.map(({ name }) => name) });
   for (const { file, name } of traces) {
     $("#activity").textContent = `Opening file ${++done} of ${traces.length}`;
     const isReadable = await file?.slice(0, 1).arrayBuffer().catch(() => null);
@@ -73,18 +81,21 @@ async function open(given) {
     if (answer.error) refusal = `${name}: ${answer.error}`;
     first ||= answer.id;
   }
-  $("#activity").textContent = "";
-  // An example must not become part of a real lot, nor its limits judge a real unit.
-  if (first && files.some(isExample)) {
-    await call("remove", { ids: files.filter(isExample).map((file) => file.id) });
-    dropExampleSpec();
-  }
-  if (specs.length === 1) await loadSpec(specs[0].file);
+  await call("expect");
+  if (first) await dropExample();
+  if (spec) await loadSpec(spec.file);
   await list(first);
-  if (refusal) {
-    showErrors({ spec: refusal }, "spec");
-    openPanel("limits");
-  }
+  $("#activity").textContent = "";
+  document.body.classList.remove("is-opening");
+  if (refusal) refuseSpec(refusal);
+}
+
+// An example must not become part of a real lot, nor its limits judge a real unit.
+async function dropExample({ keepsSpec = false } = {}) {
+  await call("remove", { ids: files.filter(isExample).map((file) => file.id) });
+  entries.files = files.filter((file) => !isExample(file)).map((file) => file.id);
+  if (!entries.files.includes(entries.selected)) entries.selected = "";
+  if (!keepsSpec) dropExampleSpec();
 }
 
 const isExample = (file) => file.source === "example";
@@ -93,6 +104,7 @@ async function openExample(title) {
   const own = files.filter((file) => !isExample(file));
   if (own.length && !confirm(`The example replaces your ${own.length === 1 ? "file" : `${own.length} files`} here.${lossOf(own)}`)) return;
   await call("remove", { ids: files.map((file) => file.id) });
+  Object.assign(entries, { files: [], selected: "" });
   dropExampleSpec();
   const { id, spec } = await call("example", { what: title });
   if (spec) takeSpec(spec);
@@ -109,13 +121,12 @@ async function remove(some) {
   if (lossOf(some) && !confirm(`Remove?${lossOf(some)}`)) return;
   const next = files.slice(files.indexOf(selectedFile())).find((file) => !some.includes(file));
   await call("remove", { ids: some.map((file) => file.id) });
-  if (some.some(isExample) && some.length === files.length) dropExampleSpec();
   await list(next?.id);
+  if (some.some(isExample) && !files.length) dropExampleSpec();
 }
 
-// A new measurement takes the place of the example's traces, and is held against the same limits.
 export async function showMeasured(id) {
-  await call("remove", { ids: files.filter(isExample).map((file) => file.id) });
+  await dropExample({ keepsSpec: entries.measure.kind === "emulated" });
   await list(id);
 }
 
@@ -163,6 +174,7 @@ function showRow(id) {
   label.querySelector("b").textContent = !isCurrent ? "…" : verdict ? `${SIGNS[verdict]} ${verdict.replace("unread", "not read")}` : "";
   const notes = [
     files.find((file) => file.id === id).unsaved && "Not downloaded yet.",
+    row?.is_emulated && "Emulated.",
     row?.verdict === "unread" ? row.reason : row?.has_question && "It has a question.",
   ];
   label.querySelector("small").textContent = notes.filter(Boolean).join(" ");
@@ -178,6 +190,11 @@ export function outdatedRows() {
     }
   }
   return entries.files.filter((id) => !rows.get(id)?.isCurrent);
+}
+
+export function forgetRows() {
+  rows.clear();
+  for (const id of entries.files) showRow(id);
 }
 
 export function takeRows(found) {

@@ -29,22 +29,28 @@ export function setUpLimits() {
     entries.limits.push({ kind: entries.limits.at(-1)?.kind ?? "mask" });
     fillLimits();
     $("#limits tbody tr:last-child select").focus();
+    changed();
   };
 }
 
 export async function loadSpec(file) {
   const { spec, error } = await post(`api/upload?${new URLSearchParams({ name: file.name, role: "spec" })}`, file);
   if (spec) return takeSpec(spec);
-  showErrors({ spec: `${file.name} was not loaded, and the limits are as before. ${error}` }, "spec");
+  refuseSpec(`${file.name} was not loaded, and the limits are as before. ${error}`);
+}
+
+export function refuseSpec(message) {
+  showErrors({ spec: message }, "spec");
   openPanel("limits");
 }
 
 export function takeSpec(spec, notes = []) {
   const hasTyped = entries.limits.some((row) => Object.keys(row).length > 1) && snapshot() !== kept;
   if (hasTyped && !confirm("This replaces limits that you have not saved.")) return;
-  // A spec without a link leaves the user's link alone.
-  Object.assign(entries, spec, { link: spec.link.kind ? spec.link : entries.link });
-  kept = snapshot();
+  // A spec's link leaves with that spec. A link that the user entered stays, unless the new spec has its own.
+  const link = spec.link.kind ? { ...spec.link, from_spec: "yes" } : entries.link.from_spec ? {} : entries.link;
+  Object.assign(entries, spec, { link });
+  kept = notes.length ? "" : snapshot(); // a spec with notes was made here, and is in no file yet
   isExample = false;
   $("#spec-notes").textContent = notes.join(" ");
   showErrors({}, "spec");
@@ -54,9 +60,7 @@ export function takeSpec(spec, notes = []) {
 }
 
 export function dropExampleSpec() {
-  if (!isExample) return;
-  entries.link = {};
-  takeSpec(NO_SPEC());
+  if (isExample) takeSpec(NO_SPEC());
 }
 
 function fillLimits() {
@@ -94,9 +98,10 @@ function rowOf(row, place) {
 }
 
 export function showSpec(spec) {
-  isExample = spec?.is_example;
+  isExample = spec?.is_example ?? isExample;
+  if (spec?.warnings.length) $("#spec-notes").textContent = spec.warnings.join(" ");
   if (spec && !spec.is_typed) kept = snapshot();
-  const typed = `Typed here, to be saved as ${spec?.file}.`;
+  const typed = `Made here, to be saved as ${spec?.file}.`;
   // The line stays while a limit is half typed, or the table would jump under the user's hands.
   if (spec) $("#spec-state").textContent = spec.is_typed ? typed : `These are the limits of ${spec.file}.`;
   $("#spec-state").style.visibility = spec ? "" : "hidden";

@@ -2,7 +2,7 @@
 
 import { $, element, paragraphs, showErrors, showVerdict, table } from "./dom.js";
 import { setUpDownloads, showCommands } from "./downloads.js";
-import { outdatedRows, outlines, selectedFile, setUpFiles, showListing, takeRows } from "./files.js";
+import { forgetRows, outdatedRows, outlines, selectedFile, setUpFiles, showListing, takeRows } from "./files.js";
 import { setUpLimits, showSpec } from "./limits.js";
 import { setUpLink, showLink } from "./link.js";
 import { setUpMeasure } from "./measure.js";
@@ -19,6 +19,7 @@ let changes = 0, isUpdating = false;
 // One request runs at a time. An answer to entries that have changed since is dropped, and never shown.
 async function update() {
   changes += 1;
+  sessionStorage.setItem(document.baseURI, JSON.stringify(entries));
   $("main").ariaBusy = true;
   showLotProgress(outdatedRows().length);
   if (isUpdating) return;
@@ -38,6 +39,7 @@ async function update() {
   } catch (error) {
     $("#trouble").textContent = error.message;
     for (const place of [$("#verdict"), $("#lot-verdict")]) showVerdict(place, { reason: "" });
+    for (const show of [forgetRows, showResults, showLink, showUnit]) show();
   } finally {
     isUpdating = false;
   }
@@ -52,7 +54,7 @@ async function updateView(current) {
     takeRows({ [entries.selected]: row });
     const reason = unit ? row.reason : `${selectedFile().name}: ${row.reason}`;
     showVerdict($("#verdict"), { ...row, reason });
-    if (row.verdict && unit) $("#verdict p").append(element("span", { class: "hint" }, ` Spec: ${spec.file}`));
+    if (row.verdict && unit) $("#verdict p").append(element("span", { class: "hint" }, spec.words));
   }
   showQuestion(view);
   showErrors(errors, "reading", "about", "limits", "link", "band", "parts");
@@ -112,7 +114,8 @@ if (opening.error) {
   $("#trouble").textContent = opening.error;
 } else {
   Object.assign(forms, opening.forms);
-  Object.assign(entries, opening.entries);
+  // Each tab keeps its own entries. A new tab starts with those that the server saw last.
+  Object.assign(entries, opening.entries, JSON.parse(sessionStorage.getItem(document.baseURI)));
   setUpPanels();
   setUpScreen();
   setUpFiles(opening.examples);

@@ -11,8 +11,8 @@ export function setUpReading() {
 }
 
 function answerForAll() {
-  const own = entries.answers[entries.selected];
-  for (const id of entries.files) if (id !== entries.selected) entries.answers[id] = { ...own };
+  const given = Object.entries(entries.answers[entries.selected]).filter(([, text]) => text.trim());
+  for (const id of entries.files) Object.assign((entries.answers[id] ??= {}), Object.fromEntries(given));
   changed();
 }
 

@@ -56,7 +56,7 @@ export function showOthers(outlines) {
   return draw();
 }
 
-export function showUnit(shown, outlines) {
+export function showUnit(shown, outlines = []) {
   unit = shown;
   others = outlines;
   $("#display").hidden = !unit;
