@@ -19,7 +19,9 @@ def question(unit: Unit | UnreadUnit) -> dict[str, Any]:
     if isinstance(unit, UnreadUnit):
         messages = [unit.error]
     else:
-        messages = [warning.message for warning in unit.trace.warnings if warning.code in _AMBIGUOUS]
+        doubts = [warning for warning in unit.trace.warnings if warning.code in _AMBIGUOUS]
+        covered = "several-traces" * any(each.code == "different-signals" for each in doubts)
+        messages = [each.message for each in doubts if each.code != covered or "`sheet`" in each.message]
         messages += [_NO_CARRIER] * (unit.trace.carrier_hz is None)
     named = PARAMETER.findall(" ".join(messages))
     fields = []

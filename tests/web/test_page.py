@@ -87,7 +87,7 @@ def test_questions_about_unit_carrier_and_trace(user, cli, folder):
     )
 
     user.page.get_by_role("radio", name="two.csv").check()
-    expect(user.page.locator("#question")).to_contain_text("several traces")
+    expect(user.page.locator("#question")).to_contain_text("different signals")
     user.page.locator("#question").get_by_role("button", name=re.compile("^2 .*Unit B")).click()
     user.settle()
     assert user.drawn()[-1]["y"] == [-70, -85, -105]
