@@ -27,6 +27,8 @@ def json_document(body: Mapping[str, Any], warnings: Iterable[Caveat]) -> str:
 
 def printable(text: str) -> str:
     """`text` with each character that would steer a terminal or break a document replaced by its escape."""
+    if text.replace("\n", "").isprintable():
+        return text
     return "".join(
         ascii(character)[1:-1] if character != "\n" and _is_control(character) else character
         for character in text.replace("\r\n", "\n").replace("\t", " ")

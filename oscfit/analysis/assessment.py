@@ -143,12 +143,18 @@ def _sum(parts: Sequence[Spectrum]) -> Spectrum:
 
 
 def _intervals(parts: Sequence[Spectrum], fits: Mapping[int, Fit], central: Prediction) -> dict[str, Estimate]:
-    def varied(index: int, oscillator: Spectrum) -> Prediction:
-        return predict_values_only(_sum([*parts[:index], oscillator, *parts[index + 1 :]]), central.link, central.basis)
+    def varied(index: int, oscillator: Spectrum, near_hz: float | None = None) -> Prediction:
+        spectrum = _sum([*parts[:index], oscillator, *parts[index + 1 :]])
+        return predict_values_only(spectrum, central.link, central.basis, near_hz)
 
     if not fits:
         return {name: central.estimate(name) for name in QUANTITIES}
-    axes = [(varied(i, minus), varied(i, plus)) for i, each in fits.items() for minus, plus in each.excursions]
+    best_hz = central.best_symbol_rate_hz  # a step within the fit's interval moves it only a little
+    axes = [
+        (varied(i, minus, best_hz), varied(i, plus, best_hz))
+        for i, each in fits.items()
+        for minus, plus in each.excursions
+    ]
     extremes = [varied(i, extreme) for i, each in fits.items() for extreme in each.bound_extremes]
     return {name: _interval(name, central, axes, extremes) for name in QUANTITIES}
 

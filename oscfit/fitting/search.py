@@ -20,7 +20,7 @@ def starting_curves(families: list[type[ModelCurve]], bins: Bins) -> list[ModelC
     best: dict[object, tuple[float, ModelCurve]] = {}
     for family in families:
         if shapes := [shape for shape in family.grid(bins) if _is_allowed(shape, bins)]:
-            terms_db = np.array([shape.terms_db(bins.offset_hz) for shape in shapes]) - bins.level_db
+            terms_db = _terms_db(shapes, bins) - bins.level_db
             present = np.array([[name in shape for name in family.LEVELS] for shape in shapes])
             gains_db, costs = fit_levels(terms_db, present)
             cutoff = 3 * costs.min() + 0.3
@@ -29,6 +29,19 @@ def starting_curves(families: list[type[ModelCurve]], bins: Bins) -> list[ModelC
                 if (form := (family, *shape.values)) not in best and not costs[row] > cutoff:
                     best[form] = costs[row], shape.having({name: gain for name, gain in gains if name in shape})
     return [curve for _, curve in sorted(best.values(), key=lambda pair: pair[0])]
+
+
+def _terms_db(shapes: list[ModelCurve], bins: Bins) -> FloatArray:
+    """The terms of each shape. Those of one form are computed together."""
+    forms: dict[tuple[object, ...], list[int]] = {}
+    for row, shape in enumerate(shapes):
+        forms.setdefault((shape.reference_hz, *shape.values), []).append(row)
+    terms_db = np.empty((len(shapes), len(shapes[0].LEVELS), len(bins)))
+    for rows in forms.values():
+        first = shapes[rows[0]]
+        columns = {name: np.array([[shapes[row][name]] for row in rows]) for name in first.values}
+        terms_db[rows] = first.having(columns).terms_db(bins.offset_hz).swapaxes(0, 1)
+    return terms_db
 
 
 def refined(start: ModelCurve, bins: Bins) -> ModelCurve:
@@ -92,10 +105,10 @@ def fit_levels(terms_db: FloatArray, present: np.ndarray) -> tuple[FloatArray, F
     terms = np.exp((terms_db + start_db[..., None]) / DB) * present[..., None] + 1e-200
     gains = np.ones(present.shape)
     for _ in range(_ROUNDS):
-        total = np.einsum("rt,rtb->rb", gains, terms)
+        total = (gains[:, None] @ terms)[:, 0]
         residual_db = -DB * np.log(total)
         weight = 1 / (total * np.sqrt(1 + residual_db**2))
-        step_db = np.einsum("rtb,rb->rt", terms, weight * residual_db) / np.einsum("rtb,rb->rt", terms, weight)
+        step_db = ((terms @ (weight * residual_db)[..., None]) / (terms @ weight[..., None]))[..., 0]
         gains *= np.exp(np.clip(1.5 * step_db, -20, 20) / DB) ** present
     residual_db = DB * np.log(np.einsum("rt,rtb->rb", gains, terms))
     return start_db + DB * np.log(gains), np.mean(np.sqrt(1 + residual_db**2) - 1, axis=1)

@@ -15,7 +15,7 @@ from oscfit.metrics.allan import AllanDeviation, allan_points
 from oscfit.metrics.integrals import covered_hz, is_measured, require_span
 from oscfit.metrics.jitter import Jitter, jitter
 from oscfit.reprs import counted
-from oscfit.spectrum import Spectrum, Spur, Trace
+from oscfit.spectrum import FloatArray, Spectrum, Spur, Trace
 from oscfit.units import format_band
 
 DATA_SHEET_BAND_HZ = (12e3, 20e6)
@@ -79,6 +79,13 @@ def _about_points(trace: Trace) -> Iterator[Caveat]:
             f"The trace has no points from {widest}{others}. The noise there is unknown, and a spur there would be "
             "missed.",
         )
+
+
+def outline(trace: Trace, points: int = 150) -> FloatArray:
+    """Offsets and levels of the noise without spurs and scatter. It ends in a NaN, so that many make one line."""
+    offset_hz = np.geomspace(*trace.span_hz, points)
+    level_db = np.where(is_measured(trace, offset_hz), trace.smoothed.at(offset_hz)[0], np.nan)
+    return np.column_stack([[offset_hz, level_db], [np.nan, np.nan]])
 
 
 def usual_jitters(trace: Trace) -> list[Jitter]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import ndimage
@@ -58,6 +59,7 @@ def about_scatter(spectrum: Spectrum) -> list[Caveat]:
     return [Caveat("noisy-trace", message)]
 
 
+@lru_cache(maxsize=2)  # each jitter and each prediction asks
 def _loss_db(trace: Trace) -> float:
     trend_db = ndimage.uniform_filter1d(trace.noise_dbc_hz, _TREND_POINTS, mode="nearest")
     return IntegralError.of(trace, lambda offset_hz: 10 ** (-trend_db / 10) / offset_hz, trace.span_hz).loss_db

@@ -55,7 +55,7 @@ def _check_noise(limit: Limit, mask: Mask, evidence: Evidence) -> Check:
         return np.asarray(between - mask.level_at(offset_hz))
 
     shown_db = excess_db(trace.smoothed.level_dbc_hz)
-    worst_hz, with_peaks = offset_hz[np.argmax(shown_db)], bounds.noise_range(trace)
+    worst_hz, with_peaks = offset_hz[np.argmax(shown_db)], evidence.noise_ranges[0]
     peak_hz = offset_hz[np.argmax(excess_db(with_peaks.high))]
     is_at_end = not 1.2 * trace.span_hz[0] < peak_hz < trace.span_hz[1] / 1.2
     cure = "measure a wider span" if is_at_end else _resolve(trace)
@@ -64,7 +64,7 @@ def _check_noise(limit: Limit, mask: Mask, evidence: Evidence) -> Check:
         (bounds.noise_within_scatter(trace), AVERAGE_LONGER),
         (with_peaks, peak if is_at_end else Again(("longer", "finer"), peak)),
     ]
-    ranges += [(bounds.noise_range(each), UNSMOOTH) for each in evidence.unsmoothing.traces]
+    ranges += [(each, UNSMOOTH) for each in evidence.noise_ranges[1:]]
     steps = [(float(excess_db(low).max()), float(excess_db(high).max()), advice) for (low, high), advice in ranges]
     flattened_db = evidence.before_smoothing_dbc_hz(_NARROWEST_HUMP) - mask.level_at(trace.offset_hz)
     near = (trace.offset_hz > band_hz[0] / 1.05) & (trace.offset_hz < band_hz[1] * 1.05)

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from oscfit.metrics.integrals import covered_hz
-from oscfit.qualification.bounds import ERRORS_TO_FAIL, Weight, bounded_power, measured_power
+from oscfit.qualification.bounds import ERRORS_TO_FAIL, Range, Weight, bounded_power, measured_power, noise_range
 from oscfit.qualification.spec import Spec
 from oscfit.qualification.unsmoothing import Unsmoothing
 from oscfit.qualification.verdicts import Advice, Again, Doubt
@@ -31,6 +31,11 @@ class Evidence:
     @cached_property
     def unsmoothing(self) -> Unsmoothing:
         return Unsmoothing.of(self.trace)
+
+    @cached_property
+    def noise_ranges(self) -> list[Range]:
+        """Of the trace, and then of each that it may have been before smoothing."""
+        return [noise_range(each) for each in (self.trace, *self.unsmoothing.traces)]
 
     def before_smoothing_dbc_hz(self, least_width: float) -> FloatArray:
         """How high a peak at each point may have been, if it was at least this fraction of its offset wide."""

@@ -1,7 +1,8 @@
 """Many units against one spec."""
 
+import json
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -22,9 +23,10 @@ from oscfit.progress import Progress, no_progress
 from oscfit.qualification.spec import Spec
 from oscfit.qualification.spec_file import as_spec
 from oscfit.qualification.statistics import LimitStatistics, limit_statistics
-from oscfit.qualification.unit import Unit, UnreadUnit, chosen_link, qualify
+from oscfit.qualification.unit import Unit, UnreadUnit, chosen_link, lightened, qualify
 from oscfit.qualification.verdicts import Verdict, combined
 from oscfit.spectrum import Trace
+from oscfit.text import json_document
 from oscfit.units import checked_band, require_within
 
 if TYPE_CHECKING:
@@ -108,12 +110,15 @@ class Lot(Displayable):
         return f"<Lot of {len(self.units)} units{counts}>"
 
     def to_dict(self) -> dict[str, Any]:
+        return self._as_dict([unit.to_dict() for unit in self.units])
+
+    def _as_dict(self, units: list[dict[str, Any]]) -> dict[str, Any]:
         return {
             "verdict": self.verdict,
             "yield_percent": self.yield_percent,
             "spec": self.spec and self.spec.model_dump(mode="json", exclude_none=True),
             "link": self.link.to_dict(),
-            "units": [unit.to_dict() for unit in self.units],
+            "units": units,
             "passed_over": [each._asdict() for each in self.passed_over],
             "statistics": [each.to_dict() for each in self.statistics],
         }
@@ -187,9 +192,18 @@ def qualify_lot(
     units = []
     with closing(results):  # an interruption ends the workers at once
         for unit in results:
-            units.append(unit)
+            units.append(replace(unit, spec=spec) if isinstance(unit, Unit) else unit)  # not a worker's copy
             progress(len(units), len(files))
     return Lot(units=named_apart(units, files), spec=spec, link=chosen_link(spec, link)[0], passed_over=passed_over)
+
+
+def json_pieces(lot: Lot) -> Iterator[str]:
+    """The lot's JSON document, unit by unit: all at once, a large lot's would take ten times its size in memory."""
+    before, key, after = json_document(lot._as_dict([]), lot.warnings).partition('"units": [')
+    yield before + key
+    for place, unit in enumerate(lot.units):
+        yield ", " * bool(place) + json.dumps(unit.to_dict(), allow_nan=False)
+    yield after
 
 
 def lot_of(unit: Unit) -> Lot:
@@ -213,7 +227,7 @@ def _in_parallel(jobs: Sequence[tuple[Any, ...]], workers: int | None) -> Genera
 
 def _qualify_file(file: Path, read: Callable[[Path], Trace], judge: Callable[[Trace], Unit]) -> Unit | UnreadUnit:
     try:
-        return judge(read(file))
+        return lightened(judge(read(file)))
     except InputError as error:
         cause = str(error).removeprefix(str(file)).lstrip(":, ")
         return UnreadUnit(name=file.stem, file=file.name, error=cause)

@@ -53,8 +53,10 @@ def summary_xlsx(frame: pd.DataFrame) -> bytes:
 
 
 def _row(unit: Unit | UnreadUnit) -> dict[str, Any]:
-    described = unit.to_dict()
-    row = {key: described[key] for key in ("name", "file", "verdict", "error")}
+    file, error = (
+        (unit.trace.source and unit.trace.source.name, None) if isinstance(unit, Unit) else (unit.file, unit.error)
+    )
+    row: dict[str, Any] = {"name": unit.name, "file": file, "verdict": unit.verdict, "error": error}
     for verdict, column in (("fail", "failed_checks"), ("inconclusive", "inconclusive_checks")):
         row[column] = " | ".join(check.name for check in unit.checks if check.verdict == verdict)
     row["warnings"] = " ".join(dict.fromkeys(warning.code for warning in unit.warnings))

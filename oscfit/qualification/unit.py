@@ -1,7 +1,7 @@
 """Everything that a report says of one unit."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from oscfit.fitting import Fit
 from oscfit.formats.given import as_trace
 from oscfit.link import DEFAULT_LINK, Link
 from oscfit.metrics.jitter import Jitter, jitter
-from oscfit.metrics.measurement import Measurement, usual_jitters
+from oscfit.metrics.measurement import Measurement, outline, usual_jitters
 from oscfit.ofdm_link import OfdmLink
 from oscfit.progress import Progress, no_progress
 from oscfit.qualification.curve_checks import check_jitter, check_mask, check_spot, check_spurs, spurs_over_mask
@@ -28,7 +28,7 @@ from oscfit.qualification.spec import JitterTable, Spec
 from oscfit.qualification.spec_file import as_spec
 from oscfit.qualification.verdicts import Check, Verdict, combined
 from oscfit.reprs import shortened
-from oscfit.spectrum import Trace
+from oscfit.spectrum import FloatArray, Trace
 from oscfit.spectrum.resolution import BANDWIDTH_PER_RBW
 from oscfit.units import checked_band, format_band
 
@@ -52,6 +52,7 @@ class Unit(Displayable):
     warnings: tuple[Caveat, ...]
     about_assumed_link: tuple[Caveat, ...] = ()  # those of the warnings that concern a link which nobody asked about
     ofdm: OfdmAssessment | None = None  # for an OFDM link. `assessment` is then that of the default link.
+    _outline: FloatArray | None = field(default=None, compare=False)
 
     @property
     def fit(self) -> Fit | None:
@@ -229,6 +230,17 @@ def judged(
         ofdm=ofdm,
         about_assumed_link=merged(about_prediction, about_link) if is_assumed else (),
     )
+
+
+def lightened(unit: Unit) -> Unit:
+    """For a lot: of all that was derived from the trace, only its outline for the lot's plot is kept."""
+    unit = replace(unit, _outline=outline(unit.trace))
+    unit.trace.forget_derived()
+    return unit
+
+
+def outline_of(unit: Unit) -> FloatArray:
+    return outline(unit.trace) if unit._outline is None else unit._outline
 
 
 def _validated(found: Assessment | OfdmAssessment, seed: Seed, progress: Progress) -> "Validation":

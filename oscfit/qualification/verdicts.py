@@ -54,7 +54,8 @@ class Check:
     remedies: tuple[Remedy, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"band_hz": self.band_hz and list(self.band_hz), "remedies": list(self.remedies)}
+        nested = {"bound": self.bound and asdict(self.bound), "band_hz": self.band_hz and list(self.band_hz)}
+        return vars(self) | nested | {"remedies": list(self.remedies)}
 
     def __repr__(self) -> str:
         margin = "" if self.margin is None else f", margin {self.margin:+.3g} {self.margin_unit}"
@@ -106,7 +107,7 @@ class Limit:
         by_size = sorted(zip(ends, ends_db, strict=True))
         low, high = (end if math.isfinite(end_db) else None for end, end_db in by_size)
         return Check(
-            **asdict(self),
+            **vars(self),
             verdict=verdict,
             value=None if is_bound else value,
             bound=Estimate(None, None, value) if is_bound else None,
@@ -121,7 +122,7 @@ class Limit:
 
     def unjudged(self, reason: str) -> Check:
         return Check(
-            **asdict(self),
+            **vars(self),
             verdict="inconclusive",
             value=None,
             margin=None,

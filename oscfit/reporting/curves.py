@@ -49,13 +49,6 @@ def broken_at_gaps(trace: Trace, offset_hz: FloatArray, level_db: FloatArray) ->
     return np.insert([offset_hz, level_db], gaps_at, np.nan, axis=1)
 
 
-def outline(trace: Trace, points: int = 150) -> FloatArray:
-    """Offsets and levels of the noise without spurs and scatter. It ends in a NaN, so that many make one line."""
-    offset_hz = np.geomspace(*trace.span_hz, points)
-    level_db = np.where(is_measured(trace, offset_hz), trace.smoothed.at(offset_hz)[0], np.nan)
-    return np.column_stack([[offset_hz, level_db], [np.nan, np.nan]])
-
-
 def bound_arrows(trace: Trace) -> tuple[FloatArray, FloatArray]:
     """A few points on the curve in each stretch where it is only an upper bound."""
     stretches = [
@@ -95,7 +88,7 @@ def marks_of(unit: Unit) -> Iterator[Mark]:
         if check.name == "mask":
             yield from _mask_marks(unit, check)
         elif check.unit == "dBc":
-            yield from spur_marks(unit.trace, check)
+            yield from spur_marks(unit, check)
         elif check.name.startswith("spot") and check.offset_hz and check.value is not None:
             yield Mark(check.offset_hz, check.value, check.verdict, check.value - check.limit)
 
@@ -105,11 +98,11 @@ def missed_jitter_limits(unit: Unit) -> list[Check]:
     return [check for check in unit.checks if check.verdict != "pass" and check.band_hz and check.unit != "dBc"]
 
 
-def spur_marks(trace: Trace, check: Check) -> Iterator[Mark]:
+def spur_marks(unit: Unit, check: Check) -> Iterator[Mark]:
     low_hz, high_hz = check.band_hz or (0, np.inf)
-    for spur in (spur for spur in trace.all_spurs if low_hz <= spur.offset_hz <= high_hz):
+    for spur in (spur for spur in unit.measurement.spurs if low_hz <= spur.offset_hz <= high_hz):
         if spur.level_dbc > check.limit:
-            top = float(spur_tops(trace, np.array([spur.offset_hz]))[0])
+            top = float(spur_tops(unit.trace, np.array([spur.offset_hz]))[0])
             yield Mark(spur.offset_hz, top, check.verdict, spur.level_dbc - check.limit)
 
 

@@ -9,6 +9,7 @@ from matplotlib.font_manager import fontManager, get_font
 FONT_FAMILY = "DejaVu Sans"
 # Not the whole folder: it also holds a font that draws any letter as a box, which would hide that one is missing.
 FONT_FILES = [Path(matplotlib.get_data_path(), "fonts", "ttf", f"DejaVuSans{face}.ttf") for face in ("", "-Bold")]
+LISTING_FONT_FILES = [file.with_name(file.name.replace("Sans", "SansMono")) for file in FONT_FILES]
 
 
 @cache

@@ -1,5 +1,6 @@
 """A lot at a glance: all traces over the mask, and the spread of each parameter."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,13 +11,16 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from oscfit.qualification.lot import Lot
 from oscfit.qualification.spec import LimitsTable
-from oscfit.qualification.unit import Unit
+from oscfit.qualification.unit import Unit, outline_of
 from oscfit.reporting import style
-from oscfit.reporting.curves import outline, spur_marks
-from oscfit.reporting.spectrum_figures import finish_spectrum_axes
+from oscfit.reporting.curves import spur_marks
+from oscfit.reporting.spectrum_figures import finish_spectrum_axes, unit_figure
 from oscfit.spectrum import FloatArray
 from oscfit.units import format_si
 
+_MOST_IN_A_SMALL_LOT = 100
+_MOST_SINGLE_FAILURES = 100
+_POINTS_PER_BAND = 200
 _LINES: dict[str | None, dict[str, Any]] = {
     None: {"color": style.BLUE, "linewidth": 0.5},
     "pass": {"color": "#A9C7DA", "linewidth": 0.5},
@@ -26,21 +30,58 @@ _LINES: dict[str | None, dict[str, Any]] = {
 _PARAMETERS = {"l100_dbc_hz": "ℓ100, dBc/Hz", "f3db_hz": "f3dB, Hz", "linf_dbc_hz": "ℓ∞, dBc/Hz"}
 
 
+def is_large(lot: Lot) -> bool:
+    return len(lot.units) > _MOST_IN_A_SMALL_LOT
+
+
 @style.styled()
 def overlay_figure(lot: Lot, height_in: float = 4.0, axes: Axes | None = None) -> Figure:
-    """The noise of every unit as a mask judges it, without spurs and scatter, and the spurs of those that fail."""
+    """The noise of every unit as a mask judges it, without spurs and scatter, and the spurs of those that fail.
+
+    A large lot is drawn as bands, with single lines only for failures.
+    """
     axes, units = style.axes_or_new(axes, height_in), lot.measured
+    if is_large(lot):
+        _draw_bands(axes, units)
     for verdict, line in _LINES.items():
-        if curves := [outline(unit.trace) for unit in units if unit.verdict == verdict]:
-            axes.plot(*np.hstack(curves), **line, label=f"{(verdict or 'units').capitalize()} ({len(curves)})")
+        group = [unit for unit in units if unit.verdict == verdict]
+        if drawn := group if not is_large(lot) else group[:_MOST_SINGLE_FAILURES] if verdict == "fail" else []:
+            count = f"{len(drawn)} of {len(group)}" if len(drawn) < len(group) else len(group)
+            axes.plot(
+                *np.hstack([outline_of(u) for u in drawn]),
+                **line,
+                label=f"{(verdict or 'units').capitalize()} ({count})",
+            )
     failed = (
         (unit, check) for unit in units for check in unit.checks if check.verdict == "fail" and check.unit == "dBc"
     )
-    if marks := [mark[:2] for unit, check in failed for mark in spur_marks(unit.trace, check)]:
+    if marks := [mark[:2] for unit, check in failed for mark in spur_marks(unit, check)]:
         axes.plot(*zip(*marks, strict=True), "v", color=style.VERMILION, markersize=4, label="Spur over its limit")
     spans_hz = np.array([unit.trace.span_hz for unit in units])
     finish_spectrum_axes(axes, (spans_hz.min(), spans_hz.max()), lot.spec)
     return style.figure_of(axes)
+
+
+def _draw_bands(axes: Axes, units: Sequence[Unit]) -> None:
+    """At each offset, over the units that were measured there."""
+    spans_hz = np.array([unit.trace.span_hz for unit in units])
+    offset_hz = np.geomspace(spans_hz.min(), spans_hz.max(), _POINTS_PER_BAND)
+    outlines = (outline_of(unit)[:, :-1] for unit in units)
+    levels_db = np.array([np.interp(np.log(offset_hz), np.log(hz), db, np.nan, np.nan) for hz, db in outlines])
+    with warnings.catch_warnings(action="ignore"):  # where no unit was measured, the bands have a gap
+        lowest, low, median, high, highest = np.nanpercentile(levels_db, [0, 5, 50, 95, 100], axis=0)
+    axes.fill_between(offset_hz, lowest, highest, color="#D3E3EE", linewidth=0, label=f"All {len(units):,} units")
+    axes.fill_between(offset_hz, low, high, color="#8FB8D3", linewidth=0, label="5% to 95%")
+    axes.plot(offset_hz, median, color=style.BLUE, linewidth=1.2, label="Median", zorder=3)
+
+
+@style.styled()
+def small_figure(unit: Unit) -> Figure:
+    """A unit's plot with fixed margins, since finding them would double the time."""
+    figure = unit_figure(unit, 2.1)
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(left=0.085, right=0.96, bottom=0.19, top=0.87 if len(figure.legends[0].texts) <= 6 else 0.8)
+    return figure
 
 
 @style.styled()

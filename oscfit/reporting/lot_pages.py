@@ -1,22 +1,24 @@
 """The pages of a lot's report."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 from oscfit.qualification.lot import Lot
 from oscfit.qualification.tables import advice, causes_table, check_table, link_table, statistics_table, yield_words
-from oscfit.qualification.unit import UnreadUnit
+from oscfit.qualification.unit import Unit, UnreadUnit
 from oscfit.reporting import common_pages as common
 from oscfit.reporting import lot_rows, method, parts
 from oscfit.reporting.details import Details
 from oscfit.reporting.lab import possible_dates
-from oscfit.reporting.lot_figures import overlay_figure, spread_figure
+from oscfit.reporting.listing import listing
+from oscfit.reporting.lot_figures import is_large, overlay_figure, small_figure, spread_figure
 from oscfit.reporting.parts import Part
-from oscfit.reporting.spectrum_figures import unit_figure
 from oscfit.text import Table
 from oscfit.units import format_si
 
-# Every unit that did not pass gets its table. Plots for hundreds would only slow and swell the report.
-_MOST_PLOTTED_UNITS = 40
+# Plots for hundreds of units would only slow and swell the report.
+_MOST_PLOTTED_UNITS, _MOST_PLOTTED_OF_A_LARGE_LOT = 40, 8
+_MOST_ADVICE = 10
 _MOST_NAMED = 3
 _ROW_SIZE_PT = 6.6
 _MODEL_KEY = (
@@ -33,7 +35,7 @@ def lot_pages(lot: Lot, details: Details) -> list[Part]:
         *_rows(lot),
         *_not_passed(lot),
         *_model(lot),
-        parts.table(Table("Files", ("File", "SHA-256"), files), "Ll", 6.2),
+        _row_table(lot, Table("Files", ("File", "SHA-256"), files), "Ll", 6.2),
         *parts.page("Record of the test"),
         *common.closing(lot, details, [("Instruments", instruments)], attached),
     ]
@@ -75,20 +77,23 @@ def _period(times: set[str]) -> str:
 
 def _rows(lot: Lot) -> list[Part]:
     readings = lot_rows.reading_table(lot.measured)
-    limits = [_row_table(table, "Wl" + "R" * (len(table.header) - 2)) for table in lot_rows.limit_tables(lot.units)]
+    limits = [
+        _row_table(lot, table, "Wl" + "R" * (len(table.header) - 2)) for table in lot_rows.limit_tables(lot.units)
+    ]
     key = "A cell holds the value, and in brackets the margin, in dB except for f3dB. ✗ fails, and ? is inconclusive."
     extrapolated = any(j.extrapolated_share for unit in lot.measured for j in unit.measurement.jitter)
     return [
         *parts.page("Units"),
         parts.text(key * bool(limits)),
         *limits,
-        _row_table(readings, "W" + "R" * sum(heading.startswith("Jitter") for heading in readings.header)),
+        _row_table(lot, readings, "W" + "R" * sum(heading.startswith("Jitter") for heading in readings.header)),
         parts.text("* Part of this band was not measured." * extrapolated),
     ]
 
 
-def _row_table(table: Table, first_columns: str) -> Part:
-    return parts.table(table, first_columns.ljust(len(table.header), "r"), _ROW_SIZE_PT)
+def _row_table(lot: Lot, table: Table, first_columns: str, size_pt: float = _ROW_SIZE_PT) -> Part:
+    layout = first_columns.ljust(len(table.header), "r")
+    return listing(table, layout) if is_large(lot) else parts.table(table, layout, size_pt)
 
 
 def _not_passed(lot: Lot) -> list[Part]:
@@ -97,22 +102,40 @@ def _not_passed(lot: Lot) -> list[Part]:
     if not units and not unread:
         return []
     shared = set.intersection(*({each.code for each in unit.warnings} for unit in lot.measured)) if units else set()
+    plotted = _MOST_PLOTTED_OF_A_LARGE_LOT if is_large(lot) else _MOST_PLOTTED_UNITS
+    in_full = plotted if is_large(lot) else len(units)
     pages = [*parts.page("Units that did not pass")]
-    if len(units) > _MOST_PLOTTED_UNITS:
-        pages.append(parts.text(f"The first {_MOST_PLOTTED_UNITS} are plotted. For another, make its own report."))
-    pages.append(parts.table(Table("Not readable", ("Unit", "Cause"), unread), "lL"))
-    for position, unit in enumerate(units):
-        checks = check_table([check for check in unit.checks if check.verdict != "pass"], with_bounds=True)
+    if len(units) > plotted:
+        pages.append(parts.text(f"The first {plotted} are plotted. For another, make its own report."))
+    pages.append(_row_table(lot, Table("Not readable", ("Unit", "Cause"), unread), "lL", 8.2))
+    for position, unit in enumerate(units[:in_full]):
         minor = (*unit.about_assumed_link, *unit.about_fit)
         own = [each.message for each in unit.warnings if each.code not in shared and each not in minor]
         pages.append(
             parts.together(
-                parts.table(checks._replace(title=f"{unit.name}: {unit.verdict}"), "Lrrrrl", 7.2),
-                parts.figure(unit_figure(unit, 2.1), "Its trace") if position < _MOST_PLOTTED_UNITS else None,
+                parts.table(_missed(unit)._replace(title=f"{unit.name}: {unit.verdict}"), "Lrrrrl", 7.2),
+                parts.figure(small_figure(unit), "Its trace") if position < plotted else None,
                 parts.bullets("", [*advice(unit.checks), *own]),
             )
         )
-    return pages
+    return [*pages, *_in_brief(units[in_full:])]
+
+
+def _missed(unit: Unit) -> Table:
+    return check_table([check for check in unit.checks if check.verdict != "pass"], with_bounds=True)
+
+
+def _in_brief(units: list[Unit]) -> list[Part]:
+    """A row for each check that was not passed, and the advice that most of these units need."""
+    if not units:
+        return []
+    rows = [(unit.name, *row) for unit in units for row in _missed(unit).rows]
+    needed = Counter(line for unit in units for line in advice(unit.checks)).most_common(_MOST_ADVICE)
+    return [
+        listing(Table("The other units that did not pass", ("Unit", *_missed(units[0]).header), rows), "llrrrrl"),
+        parts.bullets("What would settle most of them", [f"{count} × {line}" for line, count in needed]),
+        parts.text("The attached results.json has each unit's advice and warnings."),
+    ]
 
 
 def _model(lot: Lot) -> list[Part]:
@@ -126,5 +149,5 @@ def _model(lot: Lot) -> list[Part]:
         parts.figure(spread_figure(lot.measured, lot.spec.limits if lot.spec else None), caption, shows_caption=True),
         parts.text(f"{_MODEL_KEY} {link_key} * rests on offsets that were not measured."),
         common.remarks("Remarks", [*lot.about_fit, *about_link]),
-        _row_table(lot_rows.model_table(lot, lot.measured), "L"),
+        _row_table(lot, lot_rows.model_table(lot, lot.measured), "L"),
     ]

@@ -10,14 +10,13 @@ from oscfit.arguments.checking import checked
 from oscfit.arguments.kinds import Label
 from oscfit.files import PathLike, write_whole
 from oscfit.formats import trace_to_csv
-from oscfit.qualification.lot import Lot, lot_of
+from oscfit.qualification.lot import Lot, json_pieces, lot_of
 from oscfit.qualification.unit import Unit
 from oscfit.reporting.common_pages import TITLE
 from oscfit.reporting.details import Conditions, Details
 from oscfit.reporting.lot_pages import lot_pages
 from oscfit.reporting.typeset import Attachment, typeset
 from oscfit.reporting.unit_pages import unit_pages
-from oscfit.text import json_document
 
 MOST_ATTACHED_TRACES = 250  # more go into one archive, since Typst needs a third of a megabyte for each
 
@@ -97,23 +96,28 @@ def report_bytes(lot: Lot, details: Details, *, as_unit: bool) -> bytes:
 
 
 def _attachments(lot: Lot) -> Iterator[Attachment]:
-    results = json_document(lot.to_dict(), lot.warnings).encode("ascii")
+    results = (piece.encode("ascii") for piece in json_pieces(lot))
     yield Attachment("results.json", results, "application/json", "All results, as JSON")
     if len(lot.measured) <= MOST_ATTACHED_TRACES:
-        yield from _traces(lot)
-        return
-    archive = io.BytesIO()
-    with zipfile.ZipFile(archive, "w") as packed:
-        for trace in _traces(lot):
-            packed.writestr(zipfile.ZipInfo(trace.name), trace.content, zipfile.ZIP_DEFLATED)  # a ZipInfo has no time
-    yield Attachment("traces.zip", archive.getvalue(), "application/zip", "The trace of each unit")
+        for name, unit in _named_traces(lot):
+            yield Attachment(name, [trace_to_csv(unit.trace)], "text/csv", f"The trace of {unit.name}")
+    else:
+        yield Attachment("traces.zip", _archive(lot), "application/zip", "The trace of each unit")
 
 
-def _traces(lot: Lot) -> Iterator[Attachment]:
+def _archive(lot: Lot) -> Iterator[bytes]:
+    with io.BytesIO() as archive:
+        with zipfile.ZipFile(archive, "w") as packed:
+            for name, unit in _named_traces(lot):  # a ZipInfo has no time, and the quickest level packs numbers well
+                packed.writestr(zipfile.ZipInfo(name), trace_to_csv(unit.trace), zipfile.ZIP_DEFLATED, 1)
+        yield archive.getvalue()
+
+
+def _named_traces(lot: Lot) -> Iterator[tuple[str, Unit]]:
     taken: set[str] = set()
     for unit in lot.measured:
         stem = re.sub(r"[^\w.-]+", "_", unit.name, flags=re.ASCII).strip("._-")[-80:] or "trace"
         while stem.lower() in taken:
             stem += f"-{len(taken)}"
         taken.add(stem.lower())
-        yield Attachment(f"{stem}.csv", trace_to_csv(unit.trace), "text/csv", f"The trace of {unit.name}")
+        yield f"{stem}.csv", unit

@@ -136,6 +136,14 @@
         }
       },
     )
+  } else if part.kind == "listing" {
+    set text(font: ("DejaVu Sans Mono", "DejaVu Sans"), size: part.size_pt * 1pt)
+    set par(leading: 0.5em)
+    set table.cell(breakable: false)
+    table(
+      columns: 1fr, inset: (x: 0pt, y: 3pt), stroke: (_, row) => (bottom: if row == 0 { 0.6pt + soft } else { 0.3pt + rule }),
+      table.header(text(weight: "bold", part.header)), ..part.blocks,
+    )
   } else if part.kind == "facts" {
     set text(size: 7.8pt)
     facts(part.facts)

@@ -14,7 +14,7 @@ import typst
 
 from oscfit.errors import InputError
 from oscfit.files import PathLike
-from oscfit.reporting.fonts import FONT_FILES, missing_characters
+from oscfit.reporting.fonts import FONT_FILES, LISTING_FONT_FILES, missing_characters
 from oscfit.reporting.parts import Part, present
 from oscfit.text import printable
 
@@ -25,7 +25,7 @@ _LARGEST_LOGO_BYTES = 20_000_000
 @dataclass(frozen=True)
 class Attachment:
     name: str
-    content: bytes
+    pieces: Iterable[bytes]
     mime_type: str
     description: str
 
@@ -50,7 +50,7 @@ def typeset(
                 "logo": stage.add(read_logo(logo), Path(logo).suffix.lower()) if logo else None,
                 "parts": stage.with_figures_added(present(parts)),
                 "attachments": [
-                    vars(file) | {"content": None, "path": stage.add(file.content)} for file in attachments
+                    vars(file) | {"pieces": None, "path": stage.add_pieces(file.pieces)} for file in attachments
                 ],
             }
             return stage.compile_with_any_letters(_with_text(document, printable))
@@ -83,13 +83,17 @@ class _Stage:
     def __init__(self, folder: Path, date: datetime.date) -> None:
         self._folder, self._files = folder, 0
         self._midnight = datetime.datetime.combine(date, datetime.time(), datetime.UTC)
-        for font in FONT_FILES:
+        for font in (*FONT_FILES, *LISTING_FONT_FILES):
             self.add(font.read_bytes(), font.suffix)
 
     def add(self, content: bytes, suffix: str = "") -> str:
+        return self.add_pieces([content], suffix)
+
+    def add_pieces(self, pieces: Iterable[bytes], suffix: str = "") -> str:
         self._files += 1
         name = f"{self._files}{suffix}"
-        (self._folder / name).write_bytes(content)
+        with (self._folder / name).open("wb") as file:
+            file.writelines(pieces)
         return name
 
     def with_figures_added(self, value: Any) -> Any:

@@ -1,6 +1,7 @@
 """The trend of a measured curve, and the grain of its scatter, both unmoved by spurs."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from scipy import ndimage
@@ -66,10 +67,17 @@ def local_spread(values: FloatArray, window: int) -> FloatArray:
 
 def standard_steps(level_db: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The steps between points, less the slope, in units of their local spread (outliers as 0); and that spread."""
-    steps = np.diff(level_db)
+    return _standard_steps(np.asarray(level_db, float).tobytes())
+
+
+@lru_cache(maxsize=4)  # the search for spurs, the resolution and the checks all ask about the same curve
+def _standard_steps(levels: bytes) -> tuple[FloatArray, FloatArray]:
+    steps = np.diff(np.frombuffer(levels))
     steps -= ndimage.median_filter(steps, min(31, len(steps)), mode="mirror")
     spread = local_spread(steps, LOCAL_POINTS)
-    return np.where(np.abs(steps) < 5 * spread, steps / spread, 0), spread
+    steps = np.where(np.abs(steps) < 5 * spread, steps / spread, 0)
+    steps.flags.writeable = spread.flags.writeable = False
+    return steps, spread
 
 
 def smoothing_width(level_db: FloatArray) -> tuple[int, bool]:

@@ -1,7 +1,7 @@
 """A measured phase-noise curve, with what is known of its origin."""
 
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Literal, Self, get_args
 
@@ -196,6 +196,11 @@ class Trace(Spectrum, Displayable):
             "derived": self.acquisition.derived,
             "bounded_hz": [list(stretch_hz) for stretch_hz in self.acquisition.bounded_hz],
         }
+
+    def forget_derived(self) -> None:
+        """Free what was derived from the curve, which is five times its size. It is computed again when needed."""
+        for name in vars(self).keys() - {each.name for each in fields(self)}:
+            del vars(self)[name]
 
     def __repr__(self) -> str:
         return f"<Trace {shortened(self.name)}: {len(self.offset_hz)} points, {format_band(self.span_hz)}>"

@@ -11,10 +11,10 @@ from oscfit.fitting.explanation.explain import explain
 from oscfit.fitting.explanation.result import Explanation
 from oscfit.fitting.tables import fit_table
 from oscfit.metrics import tables as measured
+from oscfit.metrics.measurement import outline
 from oscfit.qualification.tables import advice, causes_table, check_table, link_table, verdict_reason, yield_words
 from oscfit.qualification.unit import Unit, UnreadUnit, chosen_link, jitter_in
 from oscfit.ranking import by_cause, gravest
-from oscfit.reporting.curves import outline
 from oscfit.spectrum import Trace
 from oscfit.spectrum.summary import chosen_trace_words, trace_summary
 from oscfit.text import Table, printable

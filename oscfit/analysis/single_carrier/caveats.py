@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING
 
 from oscfit.analysis.single_carrier.closed_form import has_closed_form
-from oscfit.analysis.single_carrier.rates import RateScan
+from oscfit.analysis.single_carrier.rates import optimum_near
 from oscfit.analysis.single_carrier.receiver import Receiver
 from oscfit.analysis.single_carrier.sidebands import Sidebands
 from oscfit.errors import Caveat
@@ -185,7 +185,9 @@ def _about_optimum(prediction: "Prediction") -> Iterator[Caveat]:
             f"The link's best symbol rate depends on offsets outside the measured {_spans(prediction.spectrum)}. It "
             "is right only if the noise there stays at the nearest measured level.",
         )
-    elif prediction.basis == "closed_form" and not RateScan.over(prediction.spectrum, prediction.link).optimum():
+    elif prediction.basis == "closed_form" and not optimum_near(
+        prediction.spectrum, prediction.link, prediction.best_symbol_rate_hz
+    ):
         yield Caveat(
             "no-optimum",
             "The paper's closed form gives a best symbol rate for the link, but with this oscillator the EVM has no "

@@ -56,6 +56,6 @@ def loop_variance(receiver: Receiver, bandwidth_hz: FloatArray) -> FloatArray:
 
 
 def _error_gain(relative_frequency: FloatArray) -> FloatArray:
-    """|1 − H|² at ω/ωn."""
-    squared = relative_frequency**2
-    return np.asarray(squared**2 / ((1 - squared) ** 2 + 4 * _DAMPING**2 * squared))
+    """|1 − H|² at x = ω/ωn. For ζ² = ½ it is x⁴/(1 + x⁴)."""
+    fourth = np.square(np.square(relative_frequency))
+    return np.asarray(fourth / (1 + fourth))

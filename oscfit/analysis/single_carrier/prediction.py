@@ -8,7 +8,7 @@ from oscfit import theory
 from oscfit.analysis.ofdm.prediction import OfdmPrediction, predict_ofdm
 from oscfit.analysis.single_carrier import caveats, closed_form
 from oscfit.analysis.single_carrier.loop import CarrierLoop, carrier_loop
-from oscfit.analysis.single_carrier.rates import RateScan
+from oscfit.analysis.single_carrier.rates import RateScan, optimum_near
 from oscfit.analysis.single_carrier.receiver import Receiver
 from oscfit.arguments.checking import checked
 from oscfit.display import Displayable
@@ -153,7 +153,7 @@ def with_warnings(prediction: Prediction, *, best_rate_is_bound: bool) -> Predic
     return replace(prediction, warnings=merged(prediction.spectrum.warnings, caveats.warnings_about(prediction)))
 
 
-def predict_values_only(spectrum: Spectrum, link: Link, basis: Basis) -> Prediction:
+def predict_values_only(spectrum: Spectrum, link: Link, basis: Basis, best_near_hz: float | None = None) -> Prediction:
     """The `QUANTITIES` alone, without the carrier loop and the warnings."""
     values: dict[str, Any] = {}
     if basis == "closed_form":
@@ -163,7 +163,8 @@ def predict_values_only(spectrum: Spectrum, link: Link, basis: Basis) -> Predict
         values["residual_variance_rad2"] = closed_form.residual_variance(oscillators, link)
         values["best_symbol_rate_hz"] = theory.best_symbol_rate_hz(pooled, link)
     else:
-        if best := RateScan.over(spectrum, link).optimum():
+        best = optimum_near(spectrum, link, best_near_hz) if best_near_hz else RateScan.over(spectrum, link).optimum()
+        if best:
             values |= {"best_symbol_rate_hz": best.symbol_rate_hz, "best_symbol_rate_range_hz": best.range_hz}
         receiver = Receiver.of(spectrum, link)
         if not math.isnan(receiver.sir[0]):

@@ -1,5 +1,6 @@
 """A link's cost against its symbol rate, and the best rate."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from oscfit.link import Link
 from oscfit.spectrum import FloatArray, Spectrum
 
 _SCANNED_DECADES = 14  # from 1 Bd
+_NEAR_STEPS = 4
 _LEAST_DEPTH_DB = 0.01
 NEAR_BEST_DB = 0.5
 
@@ -40,13 +42,25 @@ class RateScan(Receiver):
         for dip in dips[::-1]:
             sides = [(decades[dip::step], cost_db[dip::step]) for step in (-1, 1)]
             if all(_climbs(side_db) for _, side_db in sides):
-                around = slice(dip - 1, dip + 2)
-                parabola = np.polyfit(decades[around] - decades[dip], cost_db[around], 2)
-                shift = -parabola[1] / (2 * parabola[0])
-                ceiling_db = float(np.polyval(parabola, shift)) + NEAR_BEST_DB
+                before_db, lowest_db, after_db = cost_db[dip - 1 : dip + 2].tolist()
+                # The vertex of the parabola through the dip and its two neighbours.
+                slope_db, bend_db = (after_db - before_db) / 2, before_db - 2 * lowest_db + after_db
+                shift = -slope_db / bend_db / RATES_PER_DECADE
+                ceiling_db = lowest_db - slope_db**2 / (2 * bend_db) + NEAR_BEST_DB
                 low_hz, high_hz = (_crossing_hz(*side, ceiling_db) for side in sides)
                 return Optimum(float(10 ** (decades[dip] + shift)), (low_hz, high_hz))
         return None
+
+
+def optimum_near(spectrum: Spectrum, link: Link, rate_hz: float) -> Optimum | None:
+    """For a spectrum whose best rate is known roughly. The same rates are tried, but only those around it at first.
+
+    The range of the result may then be left open.
+    """
+    reach, last = _NEAR_STEPS, _SCANNED_DECADES * RATES_PER_DECADE
+    first = min(max(round(RATES_PER_DECADE * math.log10(rate_hz)) - reach, 0), last - 2 * reach)
+    near = RateScan(Sidebands.of(spectrum, 10 ** (first / RATES_PER_DECADE), 2 * reach + 1), link)
+    return near.optimum() or RateScan.over(spectrum, link).optimum()
 
 
 def _climbs(cost_db: FloatArray) -> bool:

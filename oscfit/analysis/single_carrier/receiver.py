@@ -32,8 +32,10 @@ class Receiver:
     def isi(self) -> FloatArray:
         """The intersymbol interference: ∫ S·Wi df over the spectrum S of exp(jθ), with 2P·Wi for each spur."""
         bands = self.sidebands
-        noise = bands.integral(bands.phasor + bands.small_angle, self._weights[2])
-        return np.asarray(noise + 2 * self._spur_weights[2] @ bands.spur_power)
+        isi = bands.integral(bands.phasor, self._weights[2])
+        if bands.has_small_angle:
+            isi += bands.integral(bands.small_angle, self._weights[2]) + 2 * self._spur_weights[2] @ bands.spur_power
+        return isi
 
     @cached_property
     def sir(self) -> FloatArray:
@@ -43,13 +45,15 @@ class Receiver:
         takes nothing from it, since noise outside the band weakens the symbol and its interference alike.
         """
         bands, (main, lost, _) = self.sidebands, self._weights
-        edge = 1 + self.link.roll_off
-        white = np.minimum(bands.small_angle, density_at(bands.small_angle, np.array([edge])))
-        spur_loss = 2 * (self._spur_weights[1] * (bands.spur_nu < edge)) @ bands.spur_power
-        kept = 1 - bands.integral(bands.small_angle - white, lost * (edge > NU)) - spur_loss
-        gamma0 = (bands.carrier_power + bands.integral(bands.phasor, main)) * kept + bands.integral(white, main)
-        any_measured = bands.integral(bands.phase - bands.assumed, edge > NU) + self._spur_weights[2] @ bands.spur_power
-        holds = (kept > _LEAST_MAIN_TAP) & (self.isi > 0) & (any_measured > 0)
+        gamma0, holds = bands.carrier_power + bands.integral(bands.phasor, main), self.isi > 0
+        if bands.has_small_angle:
+            edge = 1 + self.link.roll_off
+            white = np.minimum(bands.small_angle, density_at(bands.small_angle, np.array([edge])))
+            spur_loss = 2 * (self._spur_weights[1] * (bands.spur_nu < edge)) @ bands.spur_power
+            kept = 1 - bands.integral(bands.small_angle - white, lost * (edge > NU)) - spur_loss
+            gamma0 = gamma0 * kept + bands.integral(white, main)
+            measured = bands.integral(bands.phase - bands.assumed, edge > NU) + self._spur_weights[2] @ bands.spur_power
+            holds &= (kept > _LEAST_MAIN_TAP) & (measured > 0)
         return np.asarray(np.divide(gamma0, self.isi, out=np.full_like(gamma0, np.nan), where=holds))
 
     @cached_property
@@ -66,7 +70,10 @@ class Receiver:
     @cached_property
     def residual_spectrum(self) -> FloatArray:
         """S̃·N/(S̃ + N), at `BASEBAND_NU`."""
-        return self.main_tap_phase * self.noise_per_hz / (self.main_tap_phase + self.noise_per_hz)
+        residual = self.main_tap_phase + self.noise_per_hz  # then in place, since a scan of rates makes it large
+        np.divide(self.noise_per_hz, residual, out=residual)
+        residual *= self.main_tap_phase
+        return residual
 
     @cached_property
     def folded_spurs(self) -> tuple[FloatArray, FloatArray]:
@@ -77,9 +84,12 @@ class Receiver:
     @cached_property
     def residual_variance(self) -> FloatArray:
         """σe² = 2∫ S̃·N/(S̃ + N) df. The smoother is made for the noise, and leaves (N/(S̃ + N))² of a spur."""
+        noise = self.sidebands.integral(self.residual_spectrum)
+        if not self.sidebands.spur_power.size:
+            return noise
         nu, variance = self.folded_spurs
         left = self.noise_per_hz / (density_at(self.main_tap_phase, nu) + self.noise_per_hz)
-        return np.asarray(self.sidebands.integral(self.residual_spectrum) + np.sum(variance * left**2, axis=1))
+        return np.asarray(noise + np.sum(variance * left**2, axis=1))
 
     @property
     def isi_share_outside(self) -> FloatArray:
@@ -119,8 +129,9 @@ class Receiver:
 
     def _folded(self, density: FloatArray) -> FloatArray:
         """Σk L(f + k·Rs)·W0(ν + k) for 0 < ν < ½."""
-        aliased = density[:, -_ALIASED_BINS:] @ _aliasing(self.link.roll_off)
-        return density[:, :BASEBAND_BINS] * self._weights[0][:BASEBAND_BINS] + aliased
+        folded = np.ascontiguousarray(density[:, -_ALIASED_BINS:]) @ _aliasing(self.link.roll_off)
+        folded += density[:, :BASEBAND_BINS] * self._weights[0][:BASEBAND_BINS]
+        return folded
 
 
 @lru_cache(maxsize=32)

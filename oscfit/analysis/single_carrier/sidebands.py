@@ -5,9 +5,9 @@ Rates and bin edges lie on one logarithmic grid, so the spectrum is binned once 
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from oscfit.metrics.integrals import continued_density, powers_between, spur_arrays
 from oscfit.spectrum import FloatArray, Oscillator, Spectrum
@@ -39,11 +39,12 @@ class Sidebands:
     assumed: FloatArray  # the part of `small_angle` that lies outside a trace, or in one of its gaps
     spur_nu: FloatArray  # a row for each rate, a column for each spur
     spur_power: FloatArray
+    has_small_angle: bool  # without it, `small_angle` and `assumed` are 0 and there are no spurs
 
     @classmethod
     def of(cls, spectrum: Spectrum, lowest_rate_hz: float, rates: int = 1, *, continued: bool = False) -> "Sidebands":
         """At `rates` symbol rates from `lowest_rate_hz` up. `continued` lets each trace go on below its first point."""
-        grid = 10 ** (np.arange(len(_NU_EDGES) + (rates - 1) * _STRIDE) / _BINS_PER_DECADE)
+        grid = _grid(rates)
         symbol_rate_hz = lowest_rate_hz * grid[: rates * _STRIDE : _STRIDE]
         edges_hz = lowest_rate_hz * _NU_EDGES[0] * grid
         centres_hz, widths_hz = np.sqrt(edges_hz[:-1] * edges_hz[1:]), np.diff(edges_hz)
@@ -63,7 +64,7 @@ class Sidebands:
         small_angle += outside
         assumed = outside + in_gaps
 
-        lorentzians = Lorentzians.of(oscillators)
+        lorentzians = _lorentzians(tuple(oscillators))
         phasor = lorentzians.density_at(centres_hz) + sum(oscillator.floor_per_hz for oscillator in oscillators)
         phase = small_angle + sum(oscillator.density_at(centres_hz) for oscillator in oscillators)
         spur_offset_hz, spur_power = spur_arrays(spectrum)
@@ -76,6 +77,7 @@ class Sidebands:
             assumed=_per_rate(assumed),
             spur_nu=spur_offset_hz / symbol_rate_hz[:, None],
             spur_power=spur_power,
+            has_small_angle=bool(others),
         )
 
     def integral(self, density: FloatArray, weight: FloatArray | float = 1.0) -> FloatArray:
@@ -84,7 +86,17 @@ class Sidebands:
 
 
 def _per_rate(values: FloatArray) -> FloatArray:
-    return sliding_window_view(values, len(NU))[::_STRIDE]
+    """Each rate's slice of the bins, as a row of a view."""
+    rates = (len(values) - len(NU)) // _STRIDE + 1
+    return np.ndarray((rates, len(NU)), float, values, 0, (_STRIDE * values.itemsize, values.itemsize))
+
+
+@lru_cache(maxsize=8)
+def _grid(rates: int) -> FloatArray:
+    return np.asarray(10 ** (np.arange(len(_NU_EDGES) + (rates - 1) * _STRIDE) / _BINS_PER_DECADE))
+
+
+_lorentzians = lru_cache(maxsize=2)(Lorentzians.of)  # a prediction asks for the same ones several times
 
 
 def density_at(density: FloatArray, nu: FloatArray) -> FloatArray:
