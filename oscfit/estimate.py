@@ -1,7 +1,7 @@
 """A number with its 95% interval, written with the digits that the interval supports."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 from oscfit.units import PREFIXED_UNITS, format_si
 
@@ -20,7 +20,7 @@ class Estimate:
     high: float | None
 
     def to_dict(self) -> dict[str, float | None]:
-        return asdict(self)
+        return dict(vars(self))
 
 
 UNKNOWN = Estimate(None, None, None)

@@ -2,7 +2,6 @@
 
 import math
 
-import lmfit
 import numpy as np
 
 from oscfit.fitting.bins import Bins
@@ -46,6 +45,8 @@ def _terms_db(shapes: list[ModelCurve], bins: Bins) -> FloatArray:
 
 def refined(start: ModelCurve, bins: Bins) -> ModelCurve:
     """The nearest minimum of the robust cost."""
+    import lmfit  # it takes a second, which the process that only gathers a lot's results can save
+
     parameters = lmfit.Parameters()
     limits = start.limits(bins)
     for name, value in start.values.items():

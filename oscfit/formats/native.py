@@ -8,6 +8,7 @@ import os
 import re
 from collections.abc import Iterator
 from dataclasses import asdict, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
@@ -95,8 +96,13 @@ def trace_to_csv(trace: Trace | PathLike) -> bytes:
     """
     trace = as_trace(trace, "trace_to_csv")
     header = (f"# {key}: {value}".rstrip() for key, value in _header(trace))
-    rows = map("{!r},{!r}".format, trace.offset_hz.tolist(), trace.level_dbc_hz.tolist())
+    rows = map(",".join, zip(_written(trace.offset_hz.tobytes()), map(repr, trace.level_dbc_hz.tolist()), strict=True))
     return "\n".join([*header, "offset_hz,level_dbc_hz", *rows, "# end", ""]).encode("ascii")
+
+
+@lru_cache(maxsize=1)  # the units of a lot mostly have the same offsets
+def _written(column: bytes) -> list[str]:
+    return list(map(repr, np.frombuffer(column).tolist()))
 
 
 def _header(trace: Trace) -> Iterator[tuple[str, object]]:

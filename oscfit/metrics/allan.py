@@ -198,4 +198,4 @@ def _about_extrapolation(points: Sequence[AllanPoint], first_hz: float) -> Itera
 
 
 def _sine4(x: FloatArray) -> FloatArray:
-    return np.where(x < _X_EDGES[-1], np.sin(np.pi * x) ** 4, _MEAN_SINE4)
+    return np.where(x < _X_EDGES[-1], np.square(np.sin(np.pi * x) ** 2), _MEAN_SINE4)

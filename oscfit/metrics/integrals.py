@@ -9,6 +9,7 @@ from scipy.special import exprel
 from oscfit.errors import InputError
 from oscfit.spectrum import FloatArray, Spectrum, Trace
 from oscfit.spectrum.trace import traces_in
+from oscfit.units import DB
 
 _START_DECADES = 0.5
 _STEEPEST_START = -4.0
@@ -19,9 +20,9 @@ _SPAN_SLACK = 1.01
 
 def segment_integrals(offset_hz: FloatArray, density: FloatArray) -> FloatArray:
     """∫ density df from each point to the next, as a power law. `exprel` makes it a logarithm at −10 dB/decade."""
-    log_height = np.log(np.maximum(density * offset_hz, np.finfo(float).tiny))
-    higher = np.maximum(log_height[:-1], log_height[1:])
-    return np.asarray(np.exp(higher) * exprel(-np.abs(np.diff(log_height))) * np.diff(np.log(offset_hz)))
+    height = np.maximum(density * offset_hz, np.finfo(float).tiny)
+    higher = np.maximum(height[:-1], height[1:])
+    return np.asarray(higher * exprel(-np.abs(np.diff(np.log(height)))) * np.diff(np.log(offset_hz)))
 
 
 def powers_between(spectrum: Spectrum, edges_hz: FloatArray, *, only_gaps: bool = False) -> FloatArray:
@@ -31,7 +32,7 @@ def powers_between(spectrum: Spectrum, edges_hz: FloatArray, *, only_gaps: bool 
     inside_hz = np.clip(edges_hz, *spectrum.span_hz)
     if isinstance(spectrum, Trace):
         offset_hz = np.union1d(spectrum.offset_hz, inside_hz)
-        density = 10 ** (np.interp(np.log(offset_hz), np.log(spectrum.offset_hz), spectrum.noise_dbc_hz) / 10)
+        density = np.exp(np.interp(np.log(offset_hz), np.log(spectrum.offset_hz), spectrum.noise_dbc_hz) / DB)
     else:
         offset_hz = np.union1d(offset_grid(spectrum, (inside_hz.min(), inside_hz.max())), inside_hz)
         density = spectrum.density_at(offset_hz)

@@ -88,11 +88,15 @@ def outline(trace: Trace, points: int = 150) -> FloatArray:
     return np.column_stack([[offset_hz, level_db], [np.nan, np.nan]])
 
 
-def usual_jitters(trace: Trace) -> list[Jitter]:
-    """The jitter from 12 kHz to 20 MHz, as data sheets give it, if the trace covers that; and over the whole trace."""
+def usual_jitters(trace: Trace, known: Iterable[Jitter | None] = ()) -> list[Jitter]:
+    """The jitter from 12 kHz to 20 MHz, as data sheets give it, if the trace covers that; and over the whole trace.
+
+    One that is already `known` is left out.
+    """
     first_hz, last_hz = covered_hz(trace)
     covers = first_hz <= DATA_SHEET_BAND_HZ[0] and DATA_SHEET_BAND_HZ[1] <= last_hz
-    return [jitter(trace, band_hz=band_hz) for band_hz in ([DATA_SHEET_BAND_HZ, None] if covers else [None])]
+    is_known = any(j and (j.band_hz, j.high_pass_hz, j.low_pass_hz) == (DATA_SHEET_BAND_HZ, None, None) for j in known)
+    return [jitter(trace, band_hz=hz) for hz in ([DATA_SHEET_BAND_HZ, None] if covers and not is_known else [None])]
 
 
 @checked

@@ -1,6 +1,8 @@
 """Many units against one spec."""
 
+import gc
 import json
+import multiprocessing
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
@@ -216,13 +218,22 @@ def _in_parallel(jobs: Sequence[tuple[Any, ...]], workers: int | None) -> Genera
 
     done = 0
     try:
-        for unit in Parallel(n_jobs=workers or -1, return_as="generator")(delayed(_qualify_file)(*job) for job in jobs):
+        for unit in Parallel(n_jobs=workers or -1, return_as="generator")(delayed(_in_worker)(*job) for job in jobs):
             done += 1
             yield unit
     except BrokenExecutor:  # a worker was killed, most likely for want of memory, so go on without any
         yield from (_qualify_file(*job) for job in jobs[done:])
     else:
-        get_reusable_executor(reuse=True).shutdown()  # idle workers would hold their memory while the report is set
+        get_reusable_executor(reuse=True).shutdown(
+            kill_workers=True
+        )  # idle workers would hold their memory while the report is set
+
+
+def _in_worker(*job: Any) -> Unit | UnreadUnit:
+    unit = _qualify_file(*job)
+    if multiprocessing.parent_process() and not gc.get_freeze_count():
+        gc.freeze()  # joblib collects garbage every second, and would search all imported modules each time
+    return unit
 
 
 def _qualify_file(file: Path, read: Callable[[Path], Trace], judge: Callable[[Trace], Unit]) -> Unit | UnreadUnit:

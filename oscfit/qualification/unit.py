@@ -192,7 +192,9 @@ def judged(
     assessment, ofdm = assessed
     asked = {band_hz: jitter_in(trace, band_hz) for band_hz in jitter_bands_hz}
     limited = {table: jitter_in(trace, table.band, table) for table in (spec.jitter if spec else ())}
-    measurement = Measurement.of(trace, filter(None, [*limited.values(), *asked.values(), *usual_jitters(trace)]))
+    measurement = Measurement.of(
+        trace, filter(None, [*limited.values(), *asked.values(), *usual_jitters(trace, limited.values())])
+    )
     outside = [
         Caveat("setting-unused", f"There is no jitter for {format_band(band_hz)}: that band lies outside the trace.")
         for band_hz, found in asked.items()

@@ -55,9 +55,10 @@ class Unsmoothing:
         explained_hz = 2 * resolution.finest_hz if is_stated else _NARROWEST_SMOOTHING * trace.offset_hz
         unexplained = (points * trace.step_hz > explained_hz) & (points > 1)
         too_wide = unexplained & (points * trace.step_hz > WIDEST_FILTER * trace.offset_hz) & (points > 2)
+        bumps = _bumps(trace, points) if unexplained.any() and not in_power else ()
         return cls(
             points=math.ceil(points) if unexplained.any() else 1,
-            bumps=() if in_power else tuple(bump for bump in _bumps(trace, points) if unexplained[bump.top]),
+            bumps=tuple(bump for bump in bumps if unexplained[bump.top]),
             is_certain=bool(too_wide.mean() > 0.5) and not in_power,
         )
 

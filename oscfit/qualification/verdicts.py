@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from oscfit.estimate import Estimate
@@ -54,7 +54,7 @@ class Check:
     remedies: tuple[Remedy, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        nested = {"bound": self.bound and asdict(self.bound), "band_hz": self.band_hz and list(self.band_hz)}
+        nested = {"bound": self.bound and self.bound.to_dict(), "band_hz": self.band_hz and list(self.band_hz)}
         return vars(self) | nested | {"remedies": list(self.remedies)}
 
     def __repr__(self) -> str:

@@ -10,9 +10,9 @@ from oscfit.text import Table, printable
 _PAGE_WIDTH_PT, _LETTER_WIDTH_EM = 500, 0.6021
 _LARGEST_PT = 6.6
 _MOST_LETTERS = 140  # in a line, which makes them 5.9 pt
-_NARROWEST_COLUMN = 8
+_NARROWEST_COLUMN = 9
 _GAP = "  "
-_ROWS_BETWEEN_RULES = 5
+_LINES_UNDER_A_HEADER = 25
 
 
 def listing(cells: Table, layout: str) -> Part:
@@ -21,14 +21,17 @@ def listing(cells: Table, layout: str) -> Part:
         return None
     rows = [[printable(cell).replace("\n", " ") for cell in row] for row in cells.rows]
     widths = _widths(cells.header, rows)
-    lines = [_set(row, widths, layout) for row in rows]
-    starts = range(0, len(lines), _ROWS_BETWEEN_RULES)
+    blocks = [""]
+    for row in rows:
+        if blocks[-1].count("\n") >= _LINES_UNDER_A_HEADER:
+            blocks.append("")
+        blocks[-1] += _set(row, widths, layout) + "\n"
     letters = sum(widths) + len(_GAP) * (len(widths) - 1)
     return {
         "kind": "listing",
         "title": cells.title,
         "header": _set(cells.header, widths, layout),
-        "blocks": ["\n".join(lines[start : start + _ROWS_BETWEEN_RULES]) for start in starts],
+        "blocks": [block.removesuffix("\n") for block in blocks],
         "size_pt": min(_PAGE_WIDTH_PT / _LETTER_WIDTH_EM / letters, _LARGEST_PT),
     }
 

@@ -19,7 +19,7 @@ from oscfit.spectrum import FloatArray
 from oscfit.units import format_si
 
 _MOST_IN_A_SMALL_LOT = 100
-_MOST_SINGLE_FAILURES = 100
+_MOST_SINGLE_FAILURES = 40
 _POINTS_PER_BAND = 200
 _LINES: dict[str | None, dict[str, Any]] = {
     None: {"color": style.BLUE, "linewidth": 0.5},
@@ -44,6 +44,7 @@ def overlay_figure(lot: Lot, height_in: float = 4.0, axes: Axes | None = None) -
     if is_large(lot):
         _draw_bands(axes, units)
     for verdict, line in _LINES.items():
+        line = line | {"linewidth": 0.25} if is_large(lot) else line  # or they would hide the bands
         group = [unit for unit in units if unit.verdict == verdict]
         if drawn := group if not is_large(lot) else group[:_MOST_SINGLE_FAILURES] if verdict == "fail" else []:
             count = f"{len(drawn)} of {len(group)}" if len(drawn) < len(group) else len(group)

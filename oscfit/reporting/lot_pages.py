@@ -17,7 +17,7 @@ from oscfit.text import Table
 from oscfit.units import format_si
 
 # Plots for hundreds of units would only slow and swell the report.
-_MOST_PLOTTED_UNITS, _MOST_PLOTTED_OF_A_LARGE_LOT = 40, 8
+_MOST_PLOTTED_UNITS, _MOST_PLOTTED_OF_A_LARGE_LOT = 40, 6
 _MOST_ADVICE = 10
 _MOST_NAMED = 3
 _ROW_SIZE_PT = 6.6

@@ -139,11 +139,8 @@
   } else if part.kind == "listing" {
     set text(font: ("DejaVu Sans Mono", "DejaVu Sans"), size: part.size_pt * 1pt)
     set par(leading: 0.5em)
-    set table.cell(breakable: false)
-    table(
-      columns: 1fr, inset: (x: 0pt, y: 3pt), stroke: (_, row) => (bottom: if row == 0 { 0.6pt + soft } else { 0.3pt + rule }),
-      table.header(text(weight: "bold", part.header)), ..part.blocks,
-    )
+    let header = block(width: 100%, stroke: (bottom: 0.6pt + soft), inset: (bottom: 3pt), below: 3pt, text(weight: "bold", part.header))
+    for rows in part.blocks { block(width: 100%, breakable: false, below: 1.6em, header + rows) }
   } else if part.kind == "facts" {
     set text(size: 7.8pt)
     facts(part.facts)

@@ -20,7 +20,7 @@ from oscfit.spectrum.resolution import Resolution
 from oscfit.spectrum.roughness import runs_of
 from oscfit.spectrum.smoothing import SmoothedNoise
 from oscfit.spectrum.spurs import Separation, separate_spurs
-from oscfit.units import format_band, format_si, require_within
+from oscfit.units import DB, format_band, format_si, require_within
 
 Origin = Literal["measured", "emulated", "synthetic"]
 _END_DECADES = 0.1
@@ -159,7 +159,7 @@ class Trace(Spectrum, Displayable):
     def density_at(self, offset_hz: RealValues) -> FloatArray:
         decades, first_dbc_hz, last_dbc_hz = self._interpolation
         wanted = np.log10(np.maximum(np.abs(np.asarray(offset_hz, dtype=float)), np.finfo(float).tiny))
-        return np.asarray(10 ** (np.interp(wanted, decades, self.noise_dbc_hz, first_dbc_hz, last_dbc_hz) / 10))
+        return np.asarray(np.exp(np.interp(wanted, decades, self.noise_dbc_hz, first_dbc_hz, last_dbc_hz) / DB))
 
     @checked
     def scaled_to(self, carrier_hz: float) -> Self:

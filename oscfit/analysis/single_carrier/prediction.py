@@ -132,9 +132,9 @@ def predict(
         if basis == "closed_form":
             raise InputError("The paper's closed form is for a single carrier, so an OFDM link has none.")
         return predict_ofdm(spectrum, link)
-    prediction = predict_values_only(spectrum, link, basis)
-    if basis != "closed_form" and prediction.sir_db is not None:
-        receiver, best_hz = Receiver.of(spectrum, link), prediction.best_symbol_rate_hz
+    prediction, receiver = _values(spectrum, link, basis, None)
+    if receiver and prediction.sir_db is not None:
+        best_hz = prediction.best_symbol_rate_hz
         prediction = replace(
             prediction,
             loop=carrier_loop(receiver),
@@ -155,7 +155,14 @@ def with_warnings(prediction: Prediction, *, best_rate_is_bound: bool) -> Predic
 
 def predict_values_only(spectrum: Spectrum, link: Link, basis: Basis, best_near_hz: float | None = None) -> Prediction:
     """The `QUANTITIES` alone, without the carrier loop and the warnings."""
+    return _values(spectrum, link, basis, best_near_hz)[0]
+
+
+def _values(
+    spectrum: Spectrum, link: Link, basis: Basis, best_near_hz: float | None
+) -> tuple[Prediction, Receiver | None]:
     values: dict[str, Any] = {}
+    receiver = None
     if basis == "closed_form":
         oscillators = cast(tuple[Oscillator, ...], spectrum.parts)
         pooled = closed_form.pooled(oscillators)
@@ -169,7 +176,7 @@ def predict_values_only(spectrum: Spectrum, link: Link, basis: Basis, best_near_
         receiver = Receiver.of(spectrum, link)
         if not math.isnan(receiver.sir[0]):
             values |= {"sir_db": to_db(receiver.sir[0]), "residual_variance_rad2": float(receiver.residual_variance[0])}
-    return Prediction(spectrum=spectrum, link=link, basis=basis, **values)
+    return Prediction(spectrum=spectrum, link=link, basis=basis, **values), receiver
 
 
 def _checked_basis(spectrum: Spectrum, basis: Basis | None) -> Basis:
