@@ -2,6 +2,7 @@
 
 import itertools
 import textwrap
+import unicodedata
 from collections.abc import Sequence
 
 from oscfit.reporting.parts import Part
@@ -55,8 +56,14 @@ def _set(row: Sequence[str], widths: Sequence[int], layout: str) -> str:
     ]
     return "\n".join(
         _GAP.join(
-            (text.rjust if letter in "rR" else text.ljust)(width)
+            (text.rjust if letter in "rR" else text.ljust)(width) + _ending(text)
             for text, width, letter in zip(line, widths, layout, strict=True)
         ).rstrip()
         for line in itertools.zip_longest(*wrapped, fillvalue="")
     )
+
+
+def _ending(text: str) -> str:
+    """After Hebrew or Arabic, a mark keeps the numbers of the next cells from being set right to left."""
+    is_right_to_left = not text.isascii() and any(unicodedata.bidirectional(each) in ("R", "AL") for each in text)
+    return "\N{LEFT-TO-RIGHT MARK}" * is_right_to_left

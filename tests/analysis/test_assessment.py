@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from oscfit import Link, Oscillator, assess, fit, predict
+from oscfit.analysis.single_carrier.rates import RateScan, optimum_near
 from tests.qualification.traces import PLL, synthetic
 
 LINK = Link(symbol_rate_hz=10e6, snr_db=10)
@@ -45,3 +46,17 @@ def test_two_ends_of_a_link():
     assert len(assessment.fits) == 2
     expected = predict(PLL + other, LINK).sir_db
     assert [assessment.model.sir_db, assessment.trace.sir_db] == pytest.approx([expected] * 2, abs=0.15)
+
+
+def test_the_search_near_a_known_best_rate_finds_that_of_the_full_scan():
+    rng, found = np.random.default_rng(0), 0
+    for _ in range(150):
+        l100_db, corner_hz, floor_db = rng.uniform(-150, -60), 10 ** rng.uniform(0, 7), rng.uniform(-175, -100)
+        link = Link(symbol_rate_hz=1e7, snr_db=rng.uniform(-5, 40), roll_off=rng.choice([0, 0.2, 1]))
+        central = RateScan.over(Oscillator(l100_db, corner_hz, floor_db), link).optimum()
+        moved = Oscillator(l100_db + rng.normal(0, 2), corner_hz * rng.lognormal(0, 0.5), floor_db + rng.normal(0, 2))
+        full = RateScan.over(moved, link).optimum()
+        near = optimum_near(moved, link, central.symbol_rate_hz if central else 10 ** rng.uniform(-3, 17))
+        assert (near.symbol_rate_hz if near else 0) == pytest.approx(full.symbol_rate_hz if full else 0, rel=1e-9)
+        found += full is not None
+    assert found > 50

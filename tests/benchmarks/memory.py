@@ -10,7 +10,7 @@ import psutil
 # A fresh parent, because a child's peak starts at the size of the process that spawned it.
 _PARENT = """
 import resource, subprocess, sys
-subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+assert subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL).returncode in (0, 1, 3)  # 1 and 3 are verdicts
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
@@ -21,11 +21,11 @@ def peak_mb(*command):
 
 
 def peak_total_mb(*command):
-    """Peak resident memory of `command` and its workers together, sampled five times a second."""
+    """Peak resident memory of `command` and its workers together, sampled twenty times a second."""
     peak = 0
     with psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
                 peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
-            time.sleep(0.2)
+            time.sleep(0.05)
     return peak / 2**20

@@ -1,5 +1,3 @@
-import subprocess
-import sys
 from dataclasses import replace
 
 import lmfit
@@ -59,18 +57,6 @@ def test_spur_separation(side_by_side, figure):
     short, long = side_by_side(lambda: replace(small).all_spurs, lambda: replace(large).all_spurs, rounds=3)
     figure("spur separation", f"{short * 1e3:.1f} ms for 1,601 points, {long * 1e3:.0f} ms for a million")
     assert len(small.all_spurs) == len(large.all_spurs) == 3
-
-
-def test_fit_command(side_by_side, figure, tmp_path):
-    trace, path = measured(1601), tmp_path / "trace.csv"
-    np.savetxt(path, np.column_stack([trace.offset_hz, trace.level_dbc_hz]), delimiter=",")
-
-    def python(*arguments):
-        return subprocess.run([sys.executable, *arguments], check=True, capture_output=True).stdout
-
-    ours, bare = side_by_side(lambda: python("-m", "oscfit", "fit", path), lambda: python("-c", "import lmfit"))
-    figure("oscfit fit", f"{ours:.2f} s, {ours / bare:.2f} times importing lmfit", target="1.4")
-    assert b"locked" in python("-m", "oscfit", "fit", path)
 
 
 def test_ofdm_beside_a_single_carrier(side_by_side, figure):

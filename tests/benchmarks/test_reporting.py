@@ -6,17 +6,25 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from pypdf import PdfReader
 
 import oscfit
+from tests.benchmarks.conftest import RELEASE
 from tests.benchmarks.memory import peak_mb, peak_total_mb
 
 DATA = Path(__file__).parents[2] / "data"
 OSCFIT = (sys.executable, "-m", "oscfit")
+PYTHON, IMPORTS = (sys.executable, "-c"), "import lmfit, matplotlib.pyplot"
 lot_unit = runpy.run_path(str(DATA / "make_examples.py"))["lot_unit"]
 
 
-def running(*command):
-    return lambda: subprocess.run(command, check=True, capture_output=True)
+def running(*command, cwd=None):
+    """Statuses 1 and 3 are verdicts."""
+
+    def run():
+        assert subprocess.run(command, cwd=cwd, capture_output=True, check=False).returncode in (0, 1, 3)
+
+    return run
 
 
 def test_help(figure, side_by_side):
@@ -26,12 +34,18 @@ def test_help(figure, side_by_side):
     figure("--help", f"{ours:.2f} s, {ours / baseline:.2f} times importing typer and rich.markdown", "2 times")
 
 
-def test_report(figure, side_by_side, tmp_path):
+@pytest.mark.parametrize(
+    ("command", "imports", "target"), [("fit", "import lmfit", "1.2 to 1.5"), ("report", IMPORTS, "1.5 to 2.1")]
+)
+def test_one_file(figure, side_by_side, tmp_path, release, command, imports, target):
     oscfit.write_trace(lot_unit(np.random.default_rng(0), 1, points=1601), tmp_path / "unit.csv")
-    command = (*OSCFIT, "report", tmp_path / "unit.csv", "--spec", DATA / "lo.toml", "-o", tmp_path / "a.pdf")
-    ours, baseline = side_by_side(running(*command), running(sys.executable, "-c", "import lmfit, matplotlib.pyplot"))
-    measured = f"{ours:.2f} s, {ours / baseline:.2f} times importing lmfit and pyplot, {peak_mb(*command):.0f} MB"
-    figure("report", measured, "2.5 times, 400 MB")
+    spec = tmp_path / "lo.toml"
+    spec.write_bytes(subprocess.check_output(["git", "show", f"{RELEASE}:data/lo.toml"], cwd=DATA))
+    more = ("--spec", spec, "-o", tmp_path / "a.pdf") if command == "report" else ()
+    whole = (*OSCFIT, command, tmp_path / "unit.csv", *more)
+    now_s, then_s, bare_s = side_by_side(running(*whole), running(*whole, cwd=release), running(*PYTHON, imports))
+    measured = f"{now_s:.2f} s, {now_s / bare_s:.2f} times `{imports}`, and {then_s / bare_s:.2f} at the release"
+    figure(f"{command}, one file", f"{measured}; {peak_mb(*whole):.0f} MB", target)
 
 
 def test_predict(figure, side_by_side):
@@ -48,20 +62,35 @@ def test_predict(figure, side_by_side):
     assert fresh[0]().sir_db == pytest.approx(fresh[1]().sir_db, abs=0.3)
 
 
-def test_lot(figure, tmp_path):
-    rng, seconds = np.random.default_rng(0), {}
-    for units in (100, 1000):
-        folder = tmp_path / str(units)
-        folder.mkdir()
-        for number in range(units):
-            oscfit.write_trace(lot_unit(rng, number, points=1601), folder / f"{number}.csv")
-        summary = tmp_path / "summary.csv"
+def report_on_lot(folder, units):
+    """The command, for a lot that it first writes."""
+    rng = np.random.default_rng(0)
+    (folder / str(units)).mkdir()
+    for number in range(units):
+        oscfit.write_trace(lot_unit(rng, number, points=1601), folder / str(units) / f"{number}.csv")
+    return *OSCFIT, "report", folder / str(units), "--spec", DATA / "lo.toml", "-o", folder / f"{units}.pdf"
+
+
+def test_lot_of_400(figure, side_by_side, tmp_path):
+    command = report_on_lot(tmp_path, 400)
+    ours, baseline = side_by_side(running(*command), running(*PYTHON, IMPORTS), rounds=3)
+    measured = f"{ours:.1f} s, {ours / baseline:.1f} times the imports; largest process {peak_mb(*command):.0f} MB"
+    figure("lot of 400", measured, "10 times; 400 MB")
+    assert "Lot of 400 units" in PdfReader(tmp_path / "400.pdf").pages[0].extract_text()
+
+
+def test_lots_of_thousands(figure, tmp_path):
+    seconds = {}
+    for units, target in ((1000, "700 MB"), (10_000, "10 times, 1,500 MB")):
+        command, pdf = report_on_lot(tmp_path, units), tmp_path / f"{units}.pdf"
         start = time.perf_counter()
-        memory_mb = peak_total_mb(
-            *OSCFIT, "report", folder, "--spec", DATA / "lo.toml", "-o", tmp_path / "a.pdf", "--summary", summary
+        memory_mb = peak_total_mb(*command)
+        seconds[units], start = time.perf_counter() - start, time.perf_counter()
+        pages = PdfReader(pdf).pages
+        assert f"Lot of {units} units" in pages[0].extract_text()
+        measured = (
+            f"{seconds[units]:.0f} s, {seconds[units] / seconds[1000]:.1f} times 1,000; {memory_mb:.0f} MB in all "
+            f"processes; pypdf reads page 1 of {len(pages)} in {time.perf_counter() - start:.1f} s, of "
+            f"{pdf.stat().st_size / 1e6:.0f} MB"
         )
-        seconds[units] = time.perf_counter() - start
-        assert len(summary.read_text(encoding="utf-8").splitlines()) == units + 1
-    growth = seconds[1000] / seconds[100]
-    measured = f"{seconds[1000]:.0f} s, {memory_mb:.0f} MB in all processes, {growth:.1f} times 100 units"
-    figure("lot of 1,000 traces of 1,601 points", measured, "90 s, 1 GB, 10 times")
+        figure(f"lot of {units:,}", measured, target)

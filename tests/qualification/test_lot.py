@@ -1,10 +1,11 @@
 import csv
 import io
 import math
+import pickle
 
 import pytest
 
-from oscfit import Oscillator, qualify_lot, write_trace
+from oscfit import Oscillator, qualify, qualify_lot, write_trace
 from oscfit.qualification.spec import Spec
 from oscfit.qualification.summary import summary_csv
 from tests.qualification.traces import synthetic
@@ -31,6 +32,13 @@ def test_a_bad_file_stops_nothing(folder):
     ]
     assert "binary" in lot.units[2].error
     assert (lot.verdict, lot.yield_percent, steps[-1]) == ("fail", 25, (4, 4))
+
+
+def test_a_unit_of_a_lot_is_light_and_still_whole(folder):
+    light, whole = qualify_lot([folder / "u1.csv"], spec=SPEC).units[0], qualify(folder / "u1.csv", spec=SPEC)
+    assert len(pickle.dumps(light)) < len(pickle.dumps(whole)) / 2
+    assert light.to_dict() == whole.to_dict()
+    assert light.trace.smoothed.level_dbc_hz.tolist() == whole.trace.smoothed.level_dbc_hz.tolist()
 
 
 def test_workers_and_wildcards_give_the_same_results(folder):

@@ -11,8 +11,11 @@ from matplotlib.figure import Figure
 from pypdf import PdfReader
 
 import oscfit
+from oscfit.link import DEFAULT_LINK
+from oscfit.qualification.lot import Lot
 from oscfit.qualification.spec import Spec
-from oscfit.reporting import report, typeset
+from oscfit.reporting import lot_figures, lot_pages, lot_rows, report, typeset
+from oscfit.text import json_document
 from tests.qualification.traces import synthetic
 
 DATA = Path(__file__).parents[2] / "data"
@@ -94,6 +97,37 @@ def test_a_large_lot_attaches_its_traces_as_one_archive(tmp_path, monkeypatch):
     oscfit.write_report(oscfit.qualify_lot(files), tmp_path / "a.pdf")
     with zipfile.ZipFile(io.BytesIO(PdfReader(tmp_path / "a.pdf").attachments["traces.zip"][0])) as archive:
         assert [archive.read(file.name) for file in files] == [file.read_bytes() for file in files]
+
+
+def test_a_large_lot_keeps_every_row_in_its_listings(tmp_path, monkeypatch):
+    lot = oscfit.qualify_lot([DATA / "lot" / "SN001*.csv", tmp_path / "lost.csv"], spec=DATA / "lo.toml")
+    odd = [HOSTILE, "שלום", "a long name " * 9]
+    lot = replace(lot, units=(*lot.units, *(replace(lot.units[0], name=name) for name in odd)))
+    monkeypatch.setattr(lot_figures, "_MOST_IN_A_SMALL_LOT", 5)
+    monkeypatch.setattr(lot_pages, "_MOST_PLOTTED_OF_A_LARGE_LOT", 1)
+    oscfit.write_report(lot, tmp_path / "a.pdf")
+    text, units = " ".join(pages(tmp_path / "a.pdf")), lot.measured
+    tables = [*lot_rows.limit_tables(lot.units), lot_rows.reading_table(units), lot_rows.model_table(lot, units)]
+    rows = [" ".join(row) for table in tables for row in table.rows if row[0].startswith("SN")]
+    assert len(rows) == 50
+    assert [row for row in rows if row not in text] == []
+    assert all(
+        words in text for words in ("All 13 units", "5% to 95%", "The other units that did not", "does not exist")
+    )
+    assert all(word in text for word in HOSTILE.split()[:2])
+    assert all(f"{unit.trace.source.name} {unit.trace.source.sha256}" in text for unit in units)
+    attached = PdfReader(tmp_path / "a.pdf").attachments["results.json"][0]
+    assert attached.decode() == json_document(lot.to_dict(), lot.warnings)
+
+
+def test_the_bands_of_a_large_lot_are_its_percentiles(monkeypatch):
+    flat = (oscfit.Trace([1e3, 1e4, 1e5], [level_db] * 3) for level_db in range(-120, -99))
+    lot = Lot(units=tuple(map(oscfit.qualify, flat)), spec=None, link=DEFAULT_LINK)
+    monkeypatch.setattr(lot_figures, "_MOST_IN_A_SMALL_LOT", 5)
+    axes = lot.plot().axes[0]
+    bands = [band.get_paths()[0].get_extents().intervaly.tolist() for band in axes.collections]
+    assert bands == [pytest.approx([-120, -100]), pytest.approx([-119, -101])]
+    assert axes.lines[0].get_ydata() == pytest.approx(-110)
 
 
 def test_results_show_and_plot_themselves_in_a_notebook():
