@@ -28,6 +28,7 @@ from oscfit.qualification.statistics import LimitStatistics, limit_statistics
 from oscfit.qualification.unit import Unit, UnreadUnit, chosen_link, lightened, qualify
 from oscfit.qualification.verdicts import Verdict, combined
 from oscfit.spectrum import Trace
+from oscfit.spectrum.trace import share_offsets
 from oscfit.text import json_document
 from oscfit.units import checked_band, require_within
 
@@ -191,10 +192,14 @@ def qualify_lot(
         results = (_qualify_file(*job) for job in jobs)
     else:
         results = _in_parallel(jobs, workers)
-    units = []
+    units: list[Unit | UnreadUnit] = []
+    earlier = None
     with closing(results):  # an interruption ends the workers at once
         for unit in results:
-            units.append(replace(unit, spec=spec) if isinstance(unit, Unit) else unit)  # not a worker's copy
+            if isinstance(unit, Unit):
+                share_offsets(unit.trace, earlier or unit.trace)
+                unit, earlier = replace(unit, spec=spec), unit.trace  # a worker sends its own copy of the spec
+            units.append(unit)
             progress(len(units), len(files))
     return Lot(units=named_apart(units, files), spec=spec, link=chosen_link(spec, link)[0], passed_over=passed_over)
 

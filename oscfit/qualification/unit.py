@@ -30,6 +30,7 @@ from oscfit.qualification.verdicts import Check, Verdict, combined
 from oscfit.reprs import shortened
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.spectrum.resolution import BANDWIDTH_PER_RBW
+from oscfit.spectrum.trace import forget_derived
 from oscfit.units import checked_band, format_band
 
 if TYPE_CHECKING:
@@ -237,7 +238,7 @@ def judged(
 def lightened(unit: Unit) -> Unit:
     """For a lot: of all that was derived from the trace, only its outline for the lot's plot is kept."""
     unit = replace(unit, _outline=outline(unit.trace))
-    unit.trace.forget_derived()
+    forget_derived(unit.trace)
     return unit
 
 

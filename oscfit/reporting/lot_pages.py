@@ -19,6 +19,8 @@ from oscfit.units import format_si
 # Plots for hundreds of units would only slow and swell the report.
 _MOST_PLOTTED_UNITS, _MOST_PLOTTED_OF_A_LARGE_LOT = 40, 6
 _MOST_ADVICE = 10
+_MOST_LISTED = 5000  # Typst needs a gigabyte for the rows of 10,000 units
+_VERDICTS_IN_A_ROW = 4
 _MOST_NAMED = 3
 _ROW_SIZE_PT = 6.6
 _MODEL_KEY = (
@@ -32,10 +34,10 @@ def lot_pages(lot: Lot, details: Details) -> list[Part]:
     attached = "Each trace as CSV with its settings, and all results as JSON"
     return [
         _result(lot, details),
-        *_rows(lot),
+        *(_rows(lot) if _lists_values(lot) else _verdicts(lot)),
         *_not_passed(lot),
         *_model(lot),
-        _row_table(lot, Table("Files", ("File", "SHA-256"), files), "Ll", 6.2),
+        _row_table(lot, Table("Files", ("File", "SHA-256"), files), "Ll", 6.2) if _lists_values(lot) else None,
         *parts.page("Record of the test"),
         *common.closing(lot, details, [("Instruments", instruments)], attached),
     ]
@@ -73,6 +75,19 @@ def _period(times: set[str]) -> str:
         return _a_few(sorted(time or common.NOT_RECORDED for time in times))
     dates = sorted(set.union(*readings))
     return " to ".join(dict.fromkeys(map(str, (dates[0], dates[-1])))) + ", where recorded" * ("" in times)
+
+
+def _lists_values(lot: Lot) -> bool:
+    return len(lot.units) <= _MOST_LISTED
+
+
+def _verdicts(lot: Lot) -> list[Part]:
+    cells = [cell for unit in lot.units for cell in (unit.name, unit.verdict or "none")]
+    header = ("Unit", "Verdict") * _VERDICTS_IN_A_ROW
+    cells += [""] * (-len(cells) % len(header))
+    rows = [cells[start : start + len(header)] for start in range(0, len(cells), len(header))]
+    where = "Each unit's values, fit and SHA-256 are in the attached results.json."
+    return [*parts.page("Units"), parts.text(where), listing(Table("", header, rows), "l" * len(header))]
 
 
 def _rows(lot: Lot) -> list[Part]:
@@ -132,9 +147,13 @@ def _in_brief(units: list[Unit]) -> list[Part]:
     rows = [(unit.name, *row) for unit in units for row in _missed(unit).rows]
     needed = Counter(line for unit in units for line in advice(unit.checks)).most_common(_MOST_ADVICE)
     return [
-        listing(Table("The other units that did not pass", ("Unit", *_missed(units[0]).header), rows), "llrrrrl"),
+        listing(
+            Table("The other units that did not pass", ("Unit", *_missed(units[0]).header), rows[:_MOST_LISTED]),
+            "llrrrrl",
+        ),
+        parts.text(f"{len(rows) - _MOST_LISTED:,} more rows are left out." * (len(rows) > _MOST_LISTED)),
         parts.bullets("What would settle most of them", [f"{count} × {line}" for line, count in needed]),
-        parts.text("The attached results.json has each unit's advice and warnings."),
+        parts.text("The attached results.json has each unit's checks, advice and warnings."),
     ]
 
 
@@ -149,5 +168,5 @@ def _model(lot: Lot) -> list[Part]:
         parts.figure(spread_figure(lot.measured, lot.spec.limits if lot.spec else None), caption, shows_caption=True),
         parts.text(f"{_MODEL_KEY} {link_key} * rests on offsets that were not measured."),
         common.remarks("Remarks", [*lot.about_fit, *about_link]),
-        _row_table(lot, lot_rows.model_table(lot, lot.measured), "L"),
+        _row_table(lot, lot_rows.model_table(lot, lot.measured), "L") if _lists_values(lot) else None,
     ]

@@ -197,11 +197,6 @@ class Trace(Spectrum, Displayable):
             "bounded_hz": [list(stretch_hz) for stretch_hz in self.acquisition.bounded_hz],
         }
 
-    def forget_derived(self) -> None:
-        """Free what was derived from the curve, which is five times its size. It is computed again when needed."""
-        for name in vars(self).keys() - {each.name for each in fields(self)}:
-            del vars(self)[name]
-
     def __repr__(self) -> str:
         return f"<Trace {shortened(self.name)}: {len(self.offset_hz)} points, {format_band(self.span_hz)}>"
 
@@ -219,6 +214,18 @@ class Trace(Spectrum, Displayable):
 
 def traces_in(spectrum: Spectrum) -> list[Trace]:
     return [part for part in spectrum.parts if isinstance(part, Trace)]
+
+
+def forget_derived(trace: Trace) -> None:
+    """Free what was derived from the curve, which is five times its size. It is computed again when needed."""
+    for name in vars(trace).keys() - {each.name for each in fields(trace)}:
+        del vars(trace)[name]
+
+
+def share_offsets(trace: Trace, other: Trace) -> None:
+    """If the two have the same offsets, as the units of a lot mostly do, keep those only once."""
+    if np.array_equal(trace.offset_hz, other.offset_hz):
+        vars(trace)["offset_hz"] = other.offset_hz
 
 
 def _frozen_column(name: str, values: FloatArray) -> FloatArray:

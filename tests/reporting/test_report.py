@@ -119,6 +119,12 @@ def test_a_large_lot_keeps_every_row_in_its_listings(tmp_path, monkeypatch):
     attached = PdfReader(tmp_path / "a.pdf").attachments["results.json"][0]
     assert attached.decode() == json_document(lot.to_dict(), lot.warnings)
 
+    monkeypatch.setattr(lot_pages, "_MOST_LISTED", 1)
+    oscfit.write_report(lot, tmp_path / "a.pdf")
+    text = " ".join(pages(tmp_path / "a.pdf"))
+    assert all(f"{unit.name} {unit.verdict}" in text for unit in lot.units[:11])
+    assert "more rows are left out" in text
+
 
 def test_the_bands_of_a_large_lot_are_its_percentiles(monkeypatch):
     flat = (oscfit.Trace([1e3, 1e4, 1e5], [level_db] * 3) for level_db in range(-120, -99))
