@@ -90,17 +90,13 @@ def waveform_channel(
     """
     spectrum = as_spectrum(spectrum, "waveform_channel")
     block = checked_symbols(symbols)
-    if oversampling < least_oversampling(link.roll_off):
-        raise InputError(
-            f"At roll-off {link.roll_off:g} the oversampling must be a whole number of at least "
-            f"{least_oversampling(link.roll_off)}, not {oversampling:g}. A lower value would cause aliasing."
-        )
+    require_oversampling(oversampling, link.roll_off)
     count, period = len(block), fft.next_fast_len(len(block), real=True)
     padded = np.concatenate([block, rng.choice(block, period - count)])
     phase = shaped_phase(spectrum, period * oversampling, link.symbol_rate_hz * oversampling, rng)
     clean = modulate_and_match(padded, phase, link.roll_off)
     # White noise leaves a matched Nyquist filter as independent samples, so it can be added there.
-    return Reception(_with_noise(clean.samples[:count], link, rng), clean.main_tap[:count])
+    return Reception(with_noise(clean.samples[:count], link, rng), clean.main_tap[:count])
 
 
 @checked
@@ -140,7 +136,7 @@ def discrete_channel(
     spectrum = as_spectrum(spectrum, "discrete_channel")
     block = checked_symbols(symbols)
     phasor = _phasor(generate_phase(spectrum, len(block), link.symbol_rate_hz, rng), block.dtype)
-    return Reception(_with_noise(block * phasor, link, rng), phasor)
+    return Reception(with_noise(block * phasor, link, rng), phasor)
 
 
 def modulate_and_match(symbols: ComplexArray, phase: FloatArray, roll_off: float) -> Reception:
@@ -174,6 +170,14 @@ def least_oversampling(roll_off: float) -> int:
     return math.floor(2 * (1 + roll_off)) + 1
 
 
+def require_oversampling(oversampling: int, roll_off: float) -> None:
+    if oversampling < least_oversampling(roll_off):
+        raise InputError(
+            f"At roll-off {roll_off:g} the oversampling must be a whole number of at least "
+            f"{least_oversampling(roll_off)}, not {oversampling:g}. A lower value would cause aliasing."
+        )
+
+
 def checked_symbols(symbols: ArrayLike, name: str = "The symbols") -> ComplexArray:
     block = np.asarray(symbols)
     if block.ndim != 1 or not np.issubdtype(block.dtype, np.number) or not np.all(np.isfinite(block)):
@@ -201,6 +205,6 @@ def _filter_and_sample(signal: ComplexArray, response: FloatArray) -> ComplexArr
     return np.asarray(fft.ifft(lines.sum(axis=0), norm="forward"))
 
 
-def _with_noise(samples: ComplexArray, link: Link, rng: np.random.Generator) -> ComplexArray:
+def with_noise(samples: ComplexArray, link: Link, rng: np.random.Generator) -> ComplexArray:
     noise = rng.standard_normal(2 * len(samples), dtype=samples.real.dtype).view(samples.dtype)
     return samples + math.sqrt(link.noise_variance / 2) * noise

@@ -5,7 +5,9 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import caching
+from numpy.typing import DTypeLike, NDArray
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 _Cache: Any = caching.FunctionCache  # it has no type hints
@@ -41,3 +43,10 @@ def kernel(function: _Function) -> _Function:
 def inlined(function: _Function) -> _Function:
     """A part of a kernel in the same file, compiled into it."""
     return cast(_Function, numba.njit(function, inline="always"))
+
+
+def aligned_empty(count: int, dtype: DTypeLike) -> NDArray[Any]:
+    """An array that starts on a cache line, since a store across two of them costs double."""
+    size = count * np.dtype(dtype).itemsize
+    spare = np.empty(size + 64, dtype=np.uint8)
+    return spare[-spare.ctypes.data % 64 :][:size].view(dtype)

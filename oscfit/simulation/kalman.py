@@ -37,6 +37,12 @@ class PhaseModel:
         return (1 - self.pole**2) / self.step_variance_rad2
 
 
+def decimated(model: PhaseModel, stride: int) -> PhaseModel:
+    """The model of every `stride`-th symbol."""
+    steps = float((model.pole ** np.arange(0, 2 * stride, 2)).sum())
+    return PhaseModel(model.pole**stride, min(steps * model.step_variance_rad2, 1e100), model.white_variance_rad2)
+
+
 @checked
 def kalman_smooth(
     observed_rad: RealValues, noise_variance_rad2: RealValues, model: PhaseModel
@@ -78,21 +84,34 @@ def kalman_smooth(
         raise InputError("The smoother's observations must be finite, and their noise variances above 0.")
     if model.pole == 1 and noise.min() == math.inf:
         raise InputError("A free-running phase needs at least one observation of finite variance.")
-    precision = np.full(len(observed), 1 / (noise + model.white_variance_rad2))
-    return _smooth(observed, precision, float(model.pole), float(model.step_variance_rad2), model.prior_precision)
+    return smooth(observed, np.full(len(observed), 1 / (noise + model.white_variance_rad2)), model)
+
+
+def smooth(observed: FloatArray, precision: FloatArray, model: PhaseModel) -> tuple[FloatArray, FloatArray]:
+    """`kalman_smooth` with no checks. `precision` is 1/variance of each observation, white phase noise included."""
+    mean, variance = np.empty(len(observed)), np.empty(len(observed))
+    _smooth(
+        observed, precision, float(model.pole), float(model.step_variance_rad2), model.prior_precision, mean, variance
+    )
+    return mean, variance
 
 
 @kernel
 def _smooth(
-    observed: FloatArray, precision: FloatArray, pole: float, step_variance: float, prior: float
-) -> tuple[FloatArray, FloatArray]:
+    observed: FloatArray,
+    precision: FloatArray,
+    pole: float,
+    step_variance: float,
+    prior: float,
+    mean: FloatArray,
+    variance: FloatArray,
+) -> None:
     """The two-filter form: a filter from each end, each holding a precision J and h = J·mean.
 
     AR(1) looks the same backwards, so both obey J ← J/(a² + qJ) and h ← a·h/(a² + qJ). They share a loop because
     each spends its time waiting for a division. Until the end, `mean` and `variance` collect the sums of h and J.
     """
     count = len(observed)
-    mean, variance = np.empty(count), np.empty(count)
     for k in range(count):
         mean[k], variance[k] = precision[k] * observed[k], precision[k] - prior
     forward_j, forward_h, backward_j, backward_h = prior, 0.0, prior, 0.0
@@ -112,7 +131,6 @@ def _smooth(
     for k in range(count):
         variance[k] = 1 / variance[k]
         mean[k] *= variance[k]
-    return mean, variance
 
 
 @checked

@@ -49,7 +49,6 @@ _PLACES: dict[str, tuple[list[int], list[float]]] = {
          15, 45, 345, 315, 165, 135, 195, 225, 0, 45, 337.5, 292.5, 157.5, 112.5, 180, 225],
     ),
 }  # fmt: skip
-_LARGEST_EXPONENT = 80  # exp(−80) is still a normal float32
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,26 +83,19 @@ class Constellation:
         `noise_variance` is σ² of the complex noise. A phase error of `phase_variance` P, in rad², blurs the angle and
         not the radius: along the circle, σ² becomes σ² + 2P·|x|·|y|. Each is one value, or one for each symbol.
         """
-        received = np.atleast_1d(received).astype(np.complex64)
+        from oscfit.simulation.distances import likelihood_ratios  # imported here, so that mapping needs no numba
+
+        received = np.atleast_1d(received).astype(np.complex64, copy=False)
         noise, blur = np.asarray(noise_variance, dtype=np.float32), np.asarray(phase_variance, dtype=np.float32)
-        if not (np.all(noise > 0) and np.all(blur >= 0)):
+        if not ((noise > 0).all() and (blur >= 0).all()):
             raise InputError("The demapper's noise variance must be above 0, and its phase variance 0 or more.")
-        radii, ring = np.unique(abs(self.points).round(9).astype(np.float32), return_inverse=True)
-        radii, points, radius = radii[:, np.newaxis], self.points.astype(np.complex64)[:, np.newaxis], abs(received)
+        (radii, ring), radius = self._rings, abs(received)
         along = noise + 2 * blur * radius * radii
         radial = np.square(radius - radii) * ((along - noise) / along / noise) + np.log(along / noise) / 2
-        exponent = np.square(received.real.copy() - points.real)
-        exponent += np.square(received.imag.copy() - points.imag)
-        exponent /= along[ring]
-        exponent += radial[ring]
-        np.subtract(exponent.min(axis=0), exponent, out=exponent)
-        likelihood = np.exp(np.maximum(exponent, -_LARGEST_EXPONENT, out=exponent), out=exponent)
-        llr = np.empty((len(received), self.bits_per_symbol), dtype=np.float32)
-        for position in range(self.bits_per_symbol):
-            with_zero, with_one = np.split(likelihood, 2)
-            llr[:, position] = np.log(with_zero.sum(axis=0) / with_one.sum(axis=0))
-            likelihood = with_zero + with_one
-        return llr.ravel()
+        if received.ndim != 1 or along.shape != (len(radii), len(received)):
+            raise InputError("The demapper takes one row of symbols, with one of each variance or one for each symbol.")
+        ratios = likelihood_ratios(received, self.points.astype(np.complex64), ring, along, radial)
+        return np.stack(list(np.log(ratios, out=ratios)), axis=1).ravel()
 
     @checked
     def soft_symbols(self, llr: RealValues) -> tuple[ComplexArray, FloatArray]:
@@ -115,6 +107,12 @@ class Constellation:
             moments = with_one + probability * (with_zero - with_one)
         real, imaginary, energy = moments[:, 0].astype(float)
         return real + 1j * imaginary, np.maximum(energy - real**2 - imaginary**2, 0)
+
+    @cached_property
+    def _rings(self) -> tuple[NDArray[np.float32], NDArray[np.intp]]:
+        """The radius of each ring, as a column, and the ring of each point."""
+        radii, ring = np.unique(abs(self.points).round(9).astype(np.float32), return_inverse=True)
+        return radii[:, np.newaxis], ring
 
     def _by_position(self, values: NDArray[Any]) -> NDArray[Any]:
         """A row for each bit of the label, and a column for each symbol."""

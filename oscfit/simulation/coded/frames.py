@@ -6,12 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from oscfit.link import Link
-from oscfit.simulation.channel import Reception, discrete_channel, waveform_channel, wrapped
+from oscfit.simulation.channel import Reception, discrete_channel
 from oscfit.simulation.coded.modem import FrameFormat, KalmanReceiver, frame_format
 from oscfit.simulation.coded.results import Settings
+from oscfit.simulation.coded.trigonometry import angles
+from oscfit.simulation.coded.waveform import PhaseSource, send_waveform
+from oscfit.simulation.compiled import kernel
 from oscfit.simulation.kalman import phase_model
 from oscfit.simulation.modulation import BitArray, ComplexArray
-from oscfit.spectrum import Spectrum
+from oscfit.spectrum import FloatArray, Spectrum
 
 CHANNELS = ("waveform", "discrete")
 _PROBE, _DATA = range(2)  # streams of random numbers
@@ -26,9 +29,13 @@ class Outcome(NamedTuple):
 class Chain:
     """The transmitter and the channel at one SNR."""
 
-    spectrum: Spectrum
+    source: PhaseSource
     link: Link
     settings: Settings
+
+    @property
+    def spectrum(self) -> Spectrum:
+        return self.source.spectrum
 
     @property
     def frame(self) -> FrameFormat:
@@ -44,8 +51,7 @@ class Chain:
         symbols = self.frame.transmit(bits).astype(np.complex64)
         if self.settings.channel == "discrete":
             return bits, symbols, discrete_channel(symbols, self.spectrum, self.link, rng)
-        oversampling = self.settings.oversampling
-        return bits, symbols, waveform_channel(symbols, self.spectrum, self.link, rng, oversampling=oversampling)
+        return bits, symbols, send_waveform(symbols, self.source, self.link, rng, self.settings.oversampling)
 
     def interference(self) -> float:
         """The power that phase noise moves between symbols, from a quiet frame that takes no part in the results."""
@@ -66,6 +72,17 @@ class Chain:
 def run_frame(chain: Chain, receiver: KalmanReceiver, number: int) -> Outcome:
     bits, _, reception = chain.send(_DATA, number)
     decided, phases = receiver.receive(reception.samples, chain.frame)
-    truth = np.angle(reception.main_tap)
-    residual = tuple(float(np.mean(wrapped(phase - truth) ** 2)) for phase in phases)
+    truth = angles(reception.main_tap.real, reception.main_tap.imag)
+    residual = tuple(_mean_square_error(phase, truth) for phase in phases)
     return Outcome(int(np.count_nonzero(decided != bits)), residual)
+
+
+@kernel
+def _mean_square_error(phase: FloatArray, truth: FloatArray) -> float:
+    """Whole turns do not count."""
+    total = 0.0
+    for k in range(len(phase)):
+        error = phase[k] - truth[k]
+        error -= 2 * np.pi * np.rint(error * (0.5 / np.pi))
+        total += error * error
+    return total / len(phase)

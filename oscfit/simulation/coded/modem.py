@@ -11,9 +11,19 @@ from oscfit.arguments.arrays import ComplexValues, RealValues
 from oscfit.arguments.checking import checked
 from oscfit.errors import InputError
 from oscfit.reprs import showing
-from oscfit.simulation.kalman import PhaseModel, kalman_smooth
+from oscfit.simulation.coded.trigonometry import phasors
+from oscfit.simulation.compiled import kernel
+from oscfit.simulation.kalman import PhaseModel, decimated, smooth
 from oscfit.simulation.ldpc import CODEWORD_BITS, Decoded, LdpcCode, ldpc_code
-from oscfit.simulation.modulation import PILOT, BitArray, ComplexArray, Constellation, Pilots, constellation
+from oscfit.simulation.modulation import (
+    PILOT,
+    BitArray,
+    ComplexArray,
+    Constellation,
+    Pilots,
+    checked_bits,
+    constellation,
+)
 from oscfit.spectrum import FloatArray
 
 _NO_ENERGY = 1e-30
@@ -34,7 +44,12 @@ class FrameFormat:
         return self.symbols_of(self.code.encode(bits))
 
     def symbols_of(self, codeword: BitArray) -> ComplexArray:
-        return self.pilots.insert(self.constellation.modulate(codeword[self.interleaver]))
+        bits, points, is_data = checked_bits(codeword), self.constellation, self.pilots.is_data
+        if not len(bits) == len(self.interleaver) == self.pilots.data_count * points.bits_per_symbol:
+            raise InputError(f"A frame takes a codeword of {CODEWORD_BITS} bits, not {len(bits)}.")
+        symbols = np.empty(len(is_data), dtype=complex)
+        _map(bits, self.interleaver.reshape(self.pilots.data_count, -1), points.points, is_data, symbols)
+        return symbols
 
     __repr__ = showing("constellation.name", "code.rate", "pilots.spacing")
 
@@ -115,31 +130,38 @@ class KalmanReceiver:
         samples, is_data = np.asarray(samples, dtype=complex), frame.pilots.is_data
         if samples.shape != is_data.shape or self.iterations < 1:
             raise InputError(f"The receiver takes a frame of {len(is_data)} samples, and at least one iteration.")
-        symbols, uncertainty = frame.pilots.insert(0), np.zeros(len(samples))
-        phase = self._acquire(samples, is_data)
-        derotated = samples * np.exp(-1j * phase)
+        if not (np.isfinite(samples).all() and 0 < self.noise_variance < math.inf):
+            raise InputError("The receiver's samples must be finite, and its noise variance finite and above 0.")
+        symbols, uncertainty = np.where(is_data, 0, PILOT), np.zeros(len(samples))
+        # The first iteration sees only pilots, and so the rough phase is needed only on a grid that holds them all.
+        stride = math.gcd(frame.pilots.spacing + 1, len(samples) - 1)
+        phase, derotated = np.zeros(len(samples)), np.zeros(len(samples), dtype=complex)
+        phase[::stride] = self._acquire(samples[::stride], is_data[::stride], decimated(self.pilot_model, stride))
+        derotated[::stride] = samples[::stride] * phasors(-phase[::stride])
         decoded, phases = None, []
-        for iteration in range(self.iterations):
-            model = self.data_model if iteration else self.pilot_model
+        for iteration in range(1, self.iterations + 1):
+            model = self.pilot_model if iteration == 1 else self.data_model
             phase, variance = self._track(derotated, phase, symbols, uncertainty, model)
             phases.append(phase)
-            derotated = samples * np.exp(-1j * phase)
-            if decoded is None or not decoded.converged:
+            is_last, is_solved = iteration == self.iterations, decoded is not None and decoded.converged
+            if not (is_last and is_solved):
+                derotated = samples * phasors(-phase)
+            if not is_solved:
                 decoded = self._decode(derotated[is_data], variance[is_data] + model.white_variance_rad2, frame)
-                if iteration + 1 < self.iterations:
+                if not is_last:
                     symbols, uncertainty[is_data] = _feedback(decoded, frame)
         assert decoded is not None
         return decoded.bits[: frame.code.information_bits], phases
 
-    def _acquire(self, samples: ComplexArray, is_data: NDArray[np.bool_]) -> FloatArray:
+    def _acquire(self, samples: ComplexArray, is_data: NDArray[np.bool_], model: PhaseModel) -> FloatArray:
         """A rough phase to linearise about. The pilots' phasors are smoothed first, since they do not wrap."""
-        model = self.pilot_model
         carrier = math.exp(-0.5 / model.prior_precision) if model.prior_precision else 0.0
         deviation = samples * PILOT.conjugate() - carrier
-        noise = np.where(is_data, math.inf, self.noise_variance / 2)
-        real, imaginary = (kalman_smooth(part, noise, model)[0] for part in (deviation.real, deviation.imag))
+        precision = ~is_data / (self.noise_variance / 2 + model.white_variance_rad2)
+        real, imaginary = (smooth(part.copy(), precision, model)[0] for part in (deviation.real, deviation.imag))
         phase = np.arctan2(imaginary, real + carrier)
-        turns = np.cumsum(np.rint(np.diff(phase, prepend=0) / (2 * np.pi)))
+        turns = np.zeros(len(phase))
+        np.rint((phase[1:] - phase[:-1]) / (2 * np.pi)).cumsum(out=turns[1:])
         # A locked phase lies around 0, not around another whole turn.
         return np.asarray(phase - 2 * np.pi * (turns - np.rint(turns.mean())))
 
@@ -152,9 +174,10 @@ class KalmanReceiver:
         model: PhaseModel,
     ) -> tuple[FloatArray, FloatArray]:
         """Smooth θ̂ + Im(y·x*·exp(−jθ̂))/|x|², whose noise has the variance (σw² + var x)/2|x|²."""
-        energy = symbols.real**2 + symbols.imag**2 + _NO_ENERGY
-        error = (derotated.imag * symbols.real - derotated.real * symbols.imag) / energy
-        return kalman_smooth(phase + error, (self.noise_variance + uncertainty) / (2 * energy), model)
+        observed, precision = np.empty(len(phase)), np.empty(len(phase))
+        noise_variance, white_variance = float(self.noise_variance), float(model.white_variance_rad2)
+        _observe(derotated, phase, symbols, uncertainty, noise_variance, white_variance, observed, precision)
+        return smooth(observed, precision, model)
 
     def _decode(self, data: ComplexArray, phase_variance: FloatArray, frame: FrameFormat) -> Decoded:
         llr = np.empty(CODEWORD_BITS, dtype=np.float32)
@@ -164,9 +187,44 @@ class KalmanReceiver:
     __repr__ = showing("noise_variance", "iterations", "decoder")
 
 
+@kernel
+def _map(
+    bits: BitArray, places: NDArray[np.intp], points: ComplexArray, is_data: NDArray[np.bool_], symbols: ComplexArray
+) -> None:
+    """`places` has a row for each data symbol, which says where in the codeword its bits are."""
+    row = 0
+    for k in range(len(symbols)):
+        if is_data[k]:
+            label = 0
+            for position in range(places.shape[1]):
+                label = 2 * label + bits[np.uint64(places[row, position])]
+            symbols[k] = points[label]
+            row += 1
+        else:
+            symbols[k] = PILOT
+
+
+@kernel
+def _observe(
+    derotated: ComplexArray,
+    phase: FloatArray,
+    symbols: ComplexArray,
+    uncertainty: FloatArray,
+    noise_variance: float,
+    white_variance: float,
+    observed: FloatArray,
+    precision: FloatArray,
+) -> None:
+    for k in range(len(phase)):
+        y, x = derotated[k], symbols[k]
+        energy = x.real * x.real + x.imag * x.imag + _NO_ENERGY
+        observed[k] = phase[k] + (y.imag * x.real - y.real * x.imag) / energy
+        precision[k] = energy / ((noise_variance + uncertainty[k]) / 2 + white_variance * energy)
+
+
 def _feedback(decoded: Decoded, frame: FrameFormat) -> tuple[ComplexArray, FloatArray | float]:
     """The mean of each symbol of the frame, and the variance of those that carry data."""
     if decoded.converged:
         return frame.symbols_of(decoded.bits), 0.0
-    mean, variance = frame.constellation.soft_symbols(decoded.llr[frame.interleaver])
+    mean, variance = frame.constellation.soft_symbols(decoded.llr.take(frame.interleaver))
     return frame.pilots.insert(mean), variance

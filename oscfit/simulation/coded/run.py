@@ -20,6 +20,7 @@ from oscfit.simulation.coded.cluster import ClusterLost, run_on_cluster
 from oscfit.simulation.coded.cores import run_on_cores
 from oscfit.simulation.coded.frames import CHANNELS, Chain, Outcome, run_frame
 from oscfit.simulation.coded.results import Point, Settings, Simulation, SimulationInterrupted
+from oscfit.simulation.coded.waveform import PhaseSource
 from oscfit.simulation.ldpc import CODEWORD_BITS
 from oscfit.simulation.ldpc.code import checked_decoder
 from oscfit.simulation.modulation import checked_rate
@@ -115,7 +116,8 @@ def simulate(
     )
     frames = _whole("The number of frames", frames, 1, 10**12)
     workers = None if workers is None else _whole("The number of workers", workers, 1, 1024)
-    chains = [Chain(spectrum, link, settings).at(level_db) for level_db in _snr_levels(snr_db, link)]
+    template = Chain(PhaseSource(spectrum), link, settings)
+    chains = [template.at(level_db) for level_db in _snr_levels(snr_db, link)]
     interference = chains[0].interference()
     points: list[Point] = []
 

@@ -49,11 +49,14 @@ class LdpcCode:
         bits = checked_bits(bits)
         if len(bits) != self.information_bits:
             raise InputError(f"Rate {self.rate} encodes {self.information_bits} bits at a time, not {len(bits)}.")
-        groups = np.pad(bits, (0, CODEWORD_BITS - len(bits))).reshape(GROUPS, LANES)
-        rotations = np.lib.stride_tricks.sliding_window_view(np.hstack([groups, groups]), LANES, axis=1)
+        twice = np.zeros((GROUPS, 2, LANES), dtype=np.uint8)  # so that every rotation of a group is one window
+        twice[: -self.graph.layers] = bits.reshape(-1, 1, LANES)
+        rotations = np.ndarray((GROUPS, LANES, LANES), np.uint8, twice, strides=(2 * LANES, 1, 1))
         edges = rotations[self.graph.group, self.graph.shift].reshape(self.graph.layers, self.graph.degree, LANES)
-        sums = np.bitwise_xor.reduce(edges, axis=1)
-        return np.concatenate([bits, np.bitwise_xor.accumulate(sums.T.ravel())])
+        # The sum runs down each lane, eight lanes at a time, and then takes in the totals of the lanes before it.
+        sums = np.bitwise_xor.accumulate(np.bitwise_xor.reduce(edges, axis=1).view(np.uint64)).view(np.uint8)
+        sums ^= np.bitwise_xor.accumulate(sums[-1]) ^ sums[-1]
+        return np.concatenate([bits, sums.T.ravel()])
 
     @checked
     def interleaver(self, modulation: str) -> NDArray[np.intp]:
