@@ -1,13 +1,14 @@
 """The demapper's inner loops."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from oscfit.simulation.compiled import kernel
 
-_Floats = NDArray[np.float32]
+_Floats = NDArray[np.floating[Any]]  # all in single precision
 
 _LEAST_EXPONENT = np.float32(-80)  # exp(−80) is still a normal float32
 _LN_2, _LOG2_E = np.float32(math.log(2)), np.float32(1 / math.log(2))

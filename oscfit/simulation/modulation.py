@@ -95,7 +95,7 @@ class Constellation:
         if received.ndim != 1 or along.shape != (len(radii), len(received)):
             raise InputError("The demapper takes one row of symbols, with one of each variance or one for each symbol.")
         ratios = likelihood_ratios(received, self.points.astype(np.complex64), ring, along, radial)
-        return np.stack(list(np.log(ratios, out=ratios)), axis=1).ravel()
+        return np.stack(list(np.log(ratios, out=ratios)), axis=1, dtype=np.float32).ravel()
 
     @checked
     def soft_symbols(self, llr: RealValues) -> tuple[ComplexArray, FloatArray]:

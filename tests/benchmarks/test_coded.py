@@ -1,11 +1,17 @@
 """The decoder, the smoother and the whole coded link."""
 
+import os
+import statistics
+import subprocess
 import sys
+from contextlib import ExitStack
+from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import sparse
+from scipy import fft, sparse
 
+import oscfit
 from oscfit.link import Link
 from oscfit.simulation.coded import simulate
 from oscfit.simulation.kalman import PhaseModel, kalman_smooth
@@ -37,6 +43,59 @@ def test_min_sum_against_the_ldpc_package(figure, side_by_side):
     measured = f"{fast:.1f} Mbit/s, {fast / baseline:.0f} times ldpc's {baseline:.3f}"
     figure("min-sum, rate 1/2, Eb/N0 1.2 dB", measured, target="500 times")
     figure("sum-product, the same", f"{exact:.1f} Mbit/s")
+
+
+_DECODING = """
+import sys, time
+import numpy as np
+from oscfit.simulation.ldpc import ldpc_code
+
+code, frames = ldpc_code("1/2"), np.load(sys.argv[1])
+for _ in sys.stdin:
+    start = time.perf_counter()
+    solved = sum(code.decode(llr, decoder="min-sum").converged for llr in frames)
+    print(time.perf_counter() - start, solved, flush=True)
+"""
+
+
+def test_min_sum_against_the_release(figure, release, tmp_path):
+    """Each version runs in a process of its own, and they take turns on the same frames."""
+    np.save(tmp_path / "llr.npy", [llr for _, llr in noisy_frames("qpsk", "1/2", 1.2, 100)])
+    command = sys.executable, "-c", _DECODING, tmp_path / "llr.npy"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+
+    def seconds(process):
+        print(file=process.stdin, flush=True)
+        taken, solved = process.stdout.readline().split()
+        assert solved == "100"
+        return float(taken)
+
+    with ExitStack() as stack:
+        old, new = (
+            stack.enter_context(
+                subprocess.Popen(command, cwd=root, env=os.environ | {"PYTHONPATH": str(root)}, **pipes)
+            )
+            for root in (release, Path(oscfit.__file__).parents[1])
+        )
+        ratios = [seconds(old) / seconds(new) for _ in range(22)][1:]
+    figure("min-sum, over itself at cb4adc1", f"{statistics.median(ratios):.2f} times as fast", target="1.25 times")
+
+
+def test_a_frame_against_one_fft(figure, side_by_side):
+    link = Link(symbol_rate_hz=10e6, snr_db=6, modulation="8psk")
+    values = np.random.default_rng(0).normal(size=2**18).view(complex)
+
+    def run(workers):
+        assert simulate(PAPER_OSCILLATOR, link, workers=workers).points[0].fer == 0
+
+    def transforms():
+        for _ in range(100):
+            fft.fft(values)
+
+    one_s, two_s, fft_s = side_by_side(lambda: run(1), lambda: run(2), transforms)
+    measured = f"{10 * one_s:.1f} ms, {one_s / fft_s:.2f} times an FFT of 2^17 points"
+    figure("simulate, one frame of 8PSK at 6 dB", measured, target="3.4 times or less")
+    figure("simulate, a second core", f"{one_s / two_s:.2f} times as fast", target="1.8 times")
 
 
 @pytest.mark.parametrize("noise", ["constant", "per-sample"])
@@ -78,7 +137,7 @@ def test_coded_link_on_one_core_and_two(figure, side_by_side, modulation, snr_db
     figure(
         f"coded link, {modulation} at {snr_db:g} dB ({'above' if works else 'below'} threshold)",
         f"{100 / one_s:.0f} frames/s, {one_s / two_s:.2f} times that on two cores",
-        target="20, and 1.7 times",
+        target="20, and 1.8 times",
     )
 
 

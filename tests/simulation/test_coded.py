@@ -192,6 +192,6 @@ def test_a_plain_script_runs_where_no_kernel_can_be_cached(tmp_path):
     assert not list(tmp_path.rglob("*.nbi"))
 
 
-def test_encoding_and_demapping_do_not_load_numba():
+def test_encoding_and_mapping_do_not_load_numba():
     imports = "import sys, oscfit.simulation.ldpc, oscfit.simulation.modulation; print('numba' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", imports], text=True).strip() == "False"

@@ -54,7 +54,7 @@ def real_transform(lines: Signal, length: int) -> NDArray[np.float32]:
 
 @lru_cache(maxsize=2)
 def _packing(length: int) -> Signal:
-    return (1 + 1j * np.exp(2j * np.pi / length * np.arange(length // 2))).astype(np.complex64)
+    return np.asarray(1 + 1j * np.exp(2j * np.pi / length * np.arange(length // 2)), dtype=np.complex64)
 
 
 @lru_cache(maxsize=8)

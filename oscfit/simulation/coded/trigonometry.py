@@ -29,7 +29,7 @@ def phasors(phase: _Reals) -> ComplexArray:
     return parts.view(np.result_type(parts, np.complex64))
 
 
-def angles(real: FloatArray, imaginary: FloatArray) -> FloatArray:
+def angles(real: _Reals, imaginary: _Reals) -> FloatArray:
     """The angle of each number, from −π to π."""
     result = np.empty(len(real))
     _angles(np.ascontiguousarray(real, dtype=float), np.ascontiguousarray(imaginary, dtype=float), result)
