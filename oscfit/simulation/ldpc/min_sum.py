@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from oscfit.simulation.compiled import inlined, kernel
+from oscfit.simulation.compiled import aligned_empty, inlined, kernel
 from oscfit.simulation.ldpc import vectors as v
 from oscfit.simulation.ldpc.graph import GROUPS, LANES, Graph
 from oscfit.simulation.modulation import LlrArray
@@ -26,7 +26,9 @@ _LARGEST_MESSAGE = 63
 _CERTAIN = 127
 _VECTORS = -(-LANES // v.WIDTH)  # to a layer; the last has lanes to spare
 _LIVE_LANES = -(np.arange(_VECTORS * v.WIDTH) < LANES).astype(np.int8)
-_ROW = 512  # has room at each end for the part of a store that is not needed
+# A row has room at each end for the part of a store that is not needed. Rows of 512 would compete for the cache's sets.
+_ROW = 576
+_MET_BEFORE = 2**31  # marks the copy of an edge whose group an earlier edge of its layer has changed
 _LAST_BIT = v.WIDTH + (GROUPS - 1) * _ROW + LANES - 1
 
 
@@ -41,7 +43,9 @@ def decode(llr: LlrArray, graph: Graph, max_iterations: int) -> tuple[LlrArray, 
     places, copies = _places(graph)
     messages, scratch = _aligned_zeros(places.size * v.WIDTH), _aligned_zeros(graph.degree * v.WIDTH)
     converged, iterations = _iterate(posterior, messages, scratch, places, copies, max_iterations)
-    return graph.ungrouped(rows[:, :LANES]) * np.float32(1 / _STEPS_PER_LLR), converged, iterations
+    result = np.empty(len(llr), dtype=np.float32)
+    _dequantise(graph.ungrouped(rows[:, :LANES]), result)
+    return result, converged, iterations
 
 
 @cache
@@ -51,13 +55,14 @@ def _places(graph: Graph) -> tuple[_Places, _Places]:
     lane = (shift + v.WIDTH * np.arange(_VECTORS)[:, np.newaxis]) % LANES
     place = v.WIDTH + group * _ROW + lane
     copy = np.select([lane < v.WIDTH, lane > LANES - v.WIDTH], [place + LANES, place - LANES], 0)
+    copy += _MET_BEFORE * np.tril(group.transpose(0, 2, 1) == group, -1).any(axis=2)[:, np.newaxis]
     return place.reshape(-1, graph.degree).astype(np.uint32), copy.reshape(-1, graph.degree).astype(np.uint32)
 
 
 def _aligned_zeros(count: int) -> _Bytes:
-    """Starting on a cache line, since a store across two of them costs double."""
-    spare = np.zeros(count + 64, dtype=np.int8)
-    return spare[-spare.ctypes.data % 64 :][:count]
+    values = aligned_empty(count, np.int8)
+    values.fill(0)
+    return values
 
 
 @kernel
@@ -65,6 +70,12 @@ def _quantise(llr: LlrArray, steps: _Bytes) -> None:
     scale, largest = np.float32(_STEPS_PER_LLR), np.float32(_CERTAIN)
     for bit in range(len(llr)):
         steps[bit] = np.int32(np.rint(min(max(llr[bit] * scale, -largest), largest)))
+
+
+@kernel
+def _dequantise(steps: _Bytes, llr: LlrArray) -> None:
+    for bit in range(len(llr)):
+        llr[bit] = np.float32(steps[bit]) * np.float32(1 / _STEPS_PER_LLR)
 
 
 @kernel
@@ -80,7 +91,7 @@ def _iterate(
                 posterior[_LAST_BIT] = last_bit
         last_bit, posterior[_LAST_BIT] = posterior[_LAST_BIT], _CERTAIN
         for checks in range(len(places)):
-            holding = _hold(posterior, scratch, places, checks)
+            holding = _hold(posterior, places, checks)
             posterior[_LAST_BIT] = last_bit
             if not holding:
                 break
@@ -105,32 +116,29 @@ def _update(posterior: _Bytes, messages: _Bytes, inputs: _Bytes, places: _Places
 
     largest = v.bit_and(v.load(_LIVE_LANES, checks % _VECTORS * v.WIDTH), _LARGEST_MESSAGE)
     without_least = _box_plus(second, third)
-    to_others = v.minimum(_box_plus(least, without_least), largest)
+    # With the same kind of minimum in both lines, the compiler would move it into the loop below.
+    to_others = v.signed_minimum(_box_plus(least, without_least), largest)
     switch_to_least = v.bit_xor(to_others, v.minimum(without_least, largest))
 
     for edge in range(degree):
         value, place, copy = v.load(inputs, edge * v.WIDTH), places[checks, edge], copies[checks, edge]
         is_least = v.where_equal(v.times_sign(value, value), least)
         message = v.times_sign(v.bit_xor(to_others, v.bit_and(switch_to_least, is_least)), v.bit_xor(signs, value))
-        # Read afresh, since a layer can meet one group twice.
-        value = v.subtract(v.load(posterior, place), v.load(messages, first_message + edge * v.WIDTH))
+        if copy >= _MET_BEFORE:
+            value = v.subtract(v.load(posterior, place), v.load(messages, first_message + edge * v.WIDTH))
         updated = v.add(value, message)
         # Record only what a saturated posterior took in. Taking out more next time would bring an error floor.
         v.store(messages, first_message + edge * v.WIDTH, v.subtract(updated, value))
         v.store(posterior, place, updated)
-        v.store(posterior, copy, updated)
+        v.store(posterior, copy & _MET_BEFORE - 1, updated)
 
 
 @inlined
-def _hold(posterior: _Bytes, scratch: _Bytes, places: _Places, checks: int) -> bool:
+def _hold(posterior: _Bytes, places: _Places, checks: int) -> bool:
     signs = v.bit_xor(0, 0)
     for edge in range(places.shape[1]):
         signs = v.bit_xor(signs, v.load(posterior, places[checks, edge]))
-    v.store(scratch, 0, v.bit_and(signs, v.load(_LIVE_LANES, checks % _VECTORS * v.WIDTH)))
-    any_sign = np.int8(0)
-    for lane in range(v.WIDTH):
-        any_sign = np.int8(any_sign | scratch[lane])
-    return bool(any_sign >= 0)
+    return not v.any_negative(v.bit_and(signs, v.load(_LIVE_LANES, checks % _VECTORS * v.WIDTH)))
 
 
 @inlined

@@ -73,12 +73,22 @@ def _store(typing_context: Any, array: Any, start: Any, vector: Any) -> Any:
     return types.none(array, types.intp, vector), generate
 
 
+def _any_negative(typing_context: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        signs = builder.bitcast(builder.icmp_signed("<", values[0], _ZERO), ir.IntType(WIDTH))
+        return builder.icmp_unsigned("!=", signs, signs.type(0))
+
+    return types.boolean(vector), generate
+
+
+any_negative: Any = intrinsic(_any_negative)
 load: Any = intrinsic(_load)
 store: Any = intrinsic(_store)
 
 # On signed lanes.
 add = _builtin("sadd.sat")
 subtract = _builtin("ssub.sat")
+signed_minimum = _builtin("smin")
 times_sign = _lanewise(
     lambda builder, value, sign: builder.select(builder.icmp_signed("<", sign, _ZERO), builder.sub(_ZERO, value), value)
 )
