@@ -49,4 +49,4 @@ def aligned_empty(count: int, dtype: DTypeLike) -> NDArray[Any]:
     """An array that starts on a cache line, since a store across two of them costs double."""
     size = count * np.dtype(dtype).itemsize
     spare = np.empty(size + 64, dtype=np.uint8)
-    return spare[-spare.ctypes.data % 64 :][:size].view(dtype)
+    return spare[-spare.__array_interface__["data"][0] % 64 :][:size].view(dtype)

@@ -119,7 +119,7 @@ def test_a_large_lot_keeps_every_row_in_its_listings(tmp_path, monkeypatch):
     attached = PdfReader(tmp_path / "a.pdf").attachments["results.json"][0]
     assert attached.decode() == json_document(lot.to_dict(), lot.warnings)
 
-    monkeypatch.setattr(lot_pages, "_MOST_LISTED", 1)
+    monkeypatch.setattr(lot_pages, "_MOST_LISTED", 0)
     oscfit.write_report(lot, tmp_path / "a.pdf")
     text = " ".join(pages(tmp_path / "a.pdf"))
     assert all(f"{unit.name} {unit.verdict}" in text for unit in lot.units[:11])

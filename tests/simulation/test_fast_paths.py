@@ -1,14 +1,11 @@
-"""The coded link's own kernels, against numpy, scipy, the public channel and the results of commit cb4adc1."""
+"""The coded link's own kernels, against numpy, the public channel and the results of commit cb4adc1."""
 
 import numpy as np
 import pytest
-from scipy import fft
 
 from oscfit.link import Link
 from oscfit.simulation.channel import waveform_channel
 from oscfit.simulation.coded import simulate
-from oscfit.simulation.coded.fourier import real_transform, transform
-from oscfit.simulation.coded.gaussian import standard_normal
 from oscfit.simulation.coded.trigonometry import angles, phasors
 from oscfit.simulation.coded.waveform import PhaseSource, send_waveform
 from oscfit.simulation.modulation import constellation
@@ -16,21 +13,6 @@ from oscfit.spectrum import Oscillator, Spur, Trace
 from tests.simulation.coded_reference import PAPER_OSCILLATOR
 
 SPURRED = Trace([10, 1e3, 1e5, 1e7], [5, -50, -82, -125], spurs=(Spur(30, -20), Spur(3e5, -35)))
-
-
-@pytest.mark.parametrize("length", [1, 2, 7, 128, 250, 256, 405, 512, 625, 729, 1400, 16875, 22500, 33750])
-def test_transforms_equal_scipys(length):
-    values = np.random.default_rng(length).normal(size=2 * length).view(complex) / length**0.5
-    assert abs(transform(values.astype(np.complex64), -1) - fft.fft(values)).max() < 3e-6
-    assert abs(transform(values.astype(np.complex64), +1) - fft.ifft(values) * length).max() < 3e-6
-    lines = fft.rfft(values.real).astype(np.complex64)
-    assert abs(real_transform(lines, length) / length - values.real).max() < 3e-6 / length**0.5
-
-
-def test_gaussian_numbers_are_numpys():
-    ours, theirs = np.random.default_rng(5), np.random.default_rng(5)
-    assert abs(standard_normal(ours, 10**6) - theirs.standard_normal(10**6)).max() < 3e-7
-    assert ours.random() == theirs.random()
 
 
 def test_phasors_and_angles_are_exact_to_the_last_digits():

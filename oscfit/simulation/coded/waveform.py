@@ -12,12 +12,11 @@ from scipy import fft
 
 from oscfit.link import Link
 from oscfit.simulation.channel import Reception, pulse_responses, require_oversampling, with_noise
-from oscfit.simulation.coded.fourier import Signal, real_transform, transform
-from oscfit.simulation.coded.gaussian import standard_normal
 from oscfit.simulation.coded.trigonometry import phasors
-from oscfit.simulation.compiled import aligned_empty
 from oscfit.simulation.phase_noise import line_powers
 from oscfit.spectrum import FloatArray, Spectrum
+
+Signal = NDArray[np.complex64]
 
 
 @dataclass(frozen=True)
@@ -51,27 +50,25 @@ def send_waveform(
     """The phasor has the full sample rate. Only its lines that can reach the matched filter multiply the pulses."""
     require_oversampling(oversampling, link.roll_off)
     count, period = len(symbols), fft.next_fast_len(len(symbols), real=True)
-    symbol_lines = transform(np.concatenate([symbols, rng.choice(symbols, period - count)]), -1)
+    symbol_lines = _lines_of(np.concatenate([symbols, rng.choice(symbols, period - count)]))
     phase = _phase(source, period * oversampling, link.symbol_rate_hz * oversampling, rng)
-    phasor_lines = transform(phasors(phase), -1)
+    phasor_lines = _lines_of(phasors(phase))
 
     filters = _filters(period, oversampling, link.roll_off)
-    lines, half = aligned_empty(filters.length, np.complex64), filters.length // 2
-    lines[:] = 0
+    lines, half = np.zeros(filters.length, np.complex64), filters.length // 2
     for band in filters.shaping:
         np.multiply(symbol_lines[band.aliases], band.response, out=lines[band.lines])
-    waveform, lines = transform(lines, +1), aligned_empty(filters.length, np.complex64)
-    lines[:half], lines[half:] = phasor_lines[:half], phasor_lines[half - filters.length :]
-    waveform *= transform(lines, +1)
+    waveform = _sum_of(lines)
+    waveform *= _sum_of(np.concatenate([phasor_lines[:half], phasor_lines[half - filters.length :]]))
 
-    samples = _filter_and_sample(transform(waveform, -1), filters.matched, period)[:count]
+    samples = _filter_and_sample(_lines_of(waveform), filters.matched, period)[:count]
     return Reception(with_noise(samples, link, rng), _filter_and_sample(phasor_lines, filters.tap, period)[:count])
 
 
 def _phase(source: PhaseSource, samples: int, sample_rate_hz: float, rng: np.random.Generator) -> NDArray[np.float32]:
     """The record that `shaped_phase` gives, but for whole turns."""
     noise, at_spur, spurs = _amplitudes(source, samples, sample_rate_hz)
-    parts = standard_normal(rng, len(noise))
+    parts = rng.standard_normal(len(noise)).astype(np.float32)
     lines = np.multiply(parts, noise, out=parts).view(np.complex64)
     if len(spurs):
         lines[at_spur] += spurs * np.exp(2j * np.pi * rng.random(len(spurs)))
@@ -79,14 +76,23 @@ def _phase(source: PhaseSource, samples: int, sample_rate_hz: float, rng: np.ran
     lines[0] = math.remainder(math.sqrt(2) * lines[0].real, 2 * math.pi)  # whole turns would cost digits
     if samples % 2 == 0:
         lines[-1] = math.sqrt(2) * lines[-1].real
-    return real_transform(lines, samples)
+    return np.asarray(fft.irfft(lines, samples, norm="forward", overwrite_x=True))
 
 
 def _filter_and_sample(lines: Signal, bands: list[_Band], count: int) -> Signal:
     sampled = np.zeros(count, np.complex64)
     for band in bands:
         sampled[band.aliases] += lines[band.lines] * band.response
-    return transform(sampled, +1)
+    return _sum_of(sampled)
+
+
+def _lines_of(signal: Signal) -> Signal:
+    """Like `_sum_of`, it scales nothing, and overwrites its argument."""
+    return np.asarray(fft.fft(signal, overwrite_x=True))
+
+
+def _sum_of(lines: Signal) -> Signal:
+    return np.asarray(fft.ifft(lines, norm="forward", overwrite_x=True))
 
 
 @lru_cache(maxsize=2)

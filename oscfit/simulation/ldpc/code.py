@@ -69,7 +69,7 @@ class LdpcCode:
     def decode(self, llr: RealValues, *, decoder: str = "min-sum", max_iterations: int = 50) -> Decoded:
         """Layered belief propagation on `llr`, ln(P(0)/P(1)) of each codeword bit, until every check holds."""
         llr = np.ascontiguousarray(llr, dtype=np.float32)
-        if llr.shape != (CODEWORD_BITS,) or np.isnan(llr).any():
+        if llr.shape != (CODEWORD_BITS,) or np.isnan(llr.max()):
             raise InputError(f"The decoder takes a flat array of {CODEWORD_BITS} LLRs, none of them NaN.")
         require_within("The decoder's iterations", max_iterations, 1, 10_000)
         # Imported here, so that encoding needs no numba.

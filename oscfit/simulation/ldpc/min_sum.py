@@ -24,27 +24,27 @@ _STEPS_PER_LLR = 4
 _CORRECTION_REACH = 12  # c(x) = max(12 − x, 0)/4, in steps
 _LARGEST_MESSAGE = 63
 _CERTAIN = 127
+_MOST_SWEEPS = 8  # in an iteration
+_FEW_AT_FIRST, _FEW_ONE_IN = 6, 4  # a sweep gives up once over 6 vectors, plus one in 4, have failed
 _VECTORS = -(-LANES // v.WIDTH)  # to a layer; the last has lanes to spare
 _LIVE_LANES = -(np.arange(_VECTORS * v.WIDTH) < LANES).astype(np.int8)
 # A row has room at each end for the part of a store that is not needed. Rows of 512 would compete for the cache's sets.
 _ROW = 576
 _MET_BEFORE = 2**31  # marks the copy of an edge whose group an earlier edge of its layer has changed
+_POSTERIOR_BYTES = v.WIDTH + GROUPS * _ROW
 _LAST_BIT = v.WIDTH + (GROUPS - 1) * _ROW + LANES - 1
 
 
 def decode(llr: LlrArray, graph: Graph, max_iterations: int) -> tuple[LlrArray, bool, int]:
     """The posterior LLRs, whether every check holds, and the iterations that it took."""
-    steps = np.empty(len(llr), dtype=np.int8)
-    _quantise(llr, steps)
-    posterior = _aligned_zeros(v.WIDTH + GROUPS * _ROW)
-    rows = posterior[v.WIDTH :].reshape(GROUPS, _ROW)
-    rows[:, :LANES] = graph.grouped(steps)
-    rows[:, LANES : LANES + v.WIDTH] = rows[:, : v.WIDTH]
     places, copies = _places(graph)
-    messages, scratch = _aligned_zeros(places.size * v.WIDTH), _aligned_zeros(graph.degree * v.WIDTH)
+    memory = aligned_empty(_POSTERIOR_BYTES + (places.size + graph.degree) * v.WIDTH, np.int8)
+    posterior, result = memory[:_POSTERIOR_BYTES], np.empty(len(llr), dtype=np.float32)
+    scratch, messages = memory[_POSTERIOR_BYTES:][: graph.degree * v.WIDTH], memory[-places.size * v.WIDTH :]
+    _load(llr, graph.layers, messages, posterior)
+    messages.fill(0)
     converged, iterations = _iterate(posterior, messages, scratch, places, copies, max_iterations)
-    result = np.empty(len(llr), dtype=np.float32)
-    _dequantise(graph.ungrouped(rows[:, :LANES]), result)
+    _unload(posterior, graph.layers, messages, result)
     return result, converged, iterations
 
 
@@ -59,44 +59,70 @@ def _places(graph: Graph) -> tuple[_Places, _Places]:
     return place.reshape(-1, graph.degree).astype(np.uint32), copy.reshape(-1, graph.degree).astype(np.uint32)
 
 
-def _aligned_zeros(count: int) -> _Bytes:
-    values = aligned_empty(count, np.int8)
-    values.fill(0)
-    return values
-
-
 @kernel
-def _quantise(llr: LlrArray, steps: _Bytes) -> None:
+def _load(llr: LlrArray, layers: int, steps: _Bytes, posterior: _Bytes) -> None:
+    """Quantise into `steps`, and arrange them as `Graph.grouped` does."""
     scale, largest = np.float32(_STEPS_PER_LLR), np.float32(_CERTAIN)
     for bit in range(len(llr)):
         steps[bit] = np.int32(np.rint(min(max(llr[bit] * scale, -largest), largest)))
+    data = GROUPS - layers
+    for group in range(data):
+        _copy_row(steps, group * LANES, posterior, v.WIDTH + group * _ROW)
+    for lane in range(0, LANES, v.TILE):
+        for first in range(0, layers, v.TILE):
+            layer = min(first, layers - v.TILE)
+            bit, place = data * LANES + lane * layers + layer, v.WIDTH + (data + layer) * _ROW + lane
+            v.transpose_tile(steps, bit, layers, posterior, place, _ROW)
+    for row in range(v.WIDTH, len(posterior), _ROW):
+        v.store(posterior, row + LANES, v.load(posterior, row))
 
 
 @kernel
-def _dequantise(steps: _Bytes, llr: LlrArray) -> None:
+def _unload(posterior: _Bytes, layers: int, steps: _Bytes, llr: LlrArray) -> None:
+    """The reverse of `_load`."""
+    data = GROUPS - layers
+    for group in range(data):
+        _copy_row(posterior, v.WIDTH + group * _ROW, steps, group * LANES)
+    for lane in range(0, LANES, v.TILE):
+        for first in range(0, layers, v.TILE):
+            layer = min(first, layers - v.TILE)
+            bit, place = data * LANES + lane * layers + layer, v.WIDTH + (data + layer) * _ROW + lane
+            v.transpose_tile(posterior, place, _ROW, steps, bit, layers)
     for bit in range(len(llr)):
         llr[bit] = np.float32(steps[bit]) * np.float32(1 / _STEPS_PER_LLR)
+
+
+@inlined
+def _copy_row(source: _Bytes, start: int, target: _Bytes, to: int) -> None:
+    for vector in range(_VECTORS):
+        lane = min(vector * v.WIDTH, LANES - v.WIDTH)
+        v.store(target, to + lane, v.load(source, start + lane))
 
 
 @kernel
 def _iterate(
     posterior: _Bytes, messages: _Bytes, scratch: _Bytes, places: _Places, copies: _Places, max_iterations: int
 ) -> tuple[bool, int]:
-    """Where the first check lacks its edge, it would find the last bit. So for its turn that bit is a certain 0."""
+    """An iteration updates every vector of checks. While only a few of them fail, it goes on to update just those."""
     for iteration in range(1, max_iterations + 1):
-        last_bit, posterior[_LAST_BIT], messages[0] = posterior[_LAST_BIT], _CERTAIN, 0
-        for checks in range(len(places)):
-            _update(posterior, messages, scratch, places, copies, checks)
-            if checks == 0:
-                posterior[_LAST_BIT] = last_bit
-        last_bit, posterior[_LAST_BIT] = posterior[_LAST_BIT], _CERTAIN
-        for checks in range(len(places)):
-            holding = _hold(posterior, places, checks)
-            posterior[_LAST_BIT] = last_bit
-            if not holding:
+        for sweep in range(_MOST_SWEEPS):
+            updates = 0
+            for checks in range(len(places)):
+                # Where the first check lacks its edge, it would find the last bit. For its turn that is a certain 0.
+                last_bit = posterior[_LAST_BIT]
+                if checks == 0:
+                    posterior[_LAST_BIT], messages[0] = _CERTAIN, 0
+                if sweep == 0 or not _hold(posterior, places, checks):
+                    _update(posterior, messages, scratch, places, copies, checks)
+                    updates += 1
+                if checks == 0:
+                    posterior[_LAST_BIT] = last_bit
+                if too_many := sweep > 0 and updates > _FEW_AT_FIRST + checks // _FEW_ONE_IN:
+                    break
+            if updates == 0:
+                return True, iteration
+            if too_many:
                 break
-        else:
-            return True, iteration
     return False, max_iterations
 
 

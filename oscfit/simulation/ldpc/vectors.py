@@ -13,7 +13,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-WIDTH = 64
+WIDTH, TILE = 64, 8
+_TILE_ROW = ir.IntType(8 * TILE)
 _LANE = ir.IntType(8)
 _VECTOR = ir.VectorType(_LANE, WIDTH)
 _ZERO = ir.Constant(_VECTOR, None)
@@ -73,6 +74,27 @@ def _store(typing_context: Any, array: Any, start: Any, vector: Any) -> Any:
     return types.none(array, types.intp, vector), generate
 
 
+def _transpose_tile(typing_context: Any, source: Any, start: Any, step: Any, target: Any, to: Any, to_step: Any) -> Any:
+    """Copy 8 rows of 8 lanes, `step` apart in `source`, as columns into rows that are `to_step` apart in `target`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        def rows(first: int) -> list[Any]:
+            array, start, step = values[first : first + 3]
+            data = context.make_array(signature.args[first])(context, builder, array).data
+            places = (builder.add(start, builder.mul(step, step.type(row))) for row in range(TILE))
+            return [builder.bitcast(builder.gep(data, [place]), _TILE_ROW.as_pointer()) for place in places]
+
+        tile = ir.Constant(ir.VectorType(_TILE_ROW, TILE), None)
+        for row, address in enumerate(rows(0)):
+            tile = builder.insert_element(tile, builder.load(address, align=1), ir.IntType(32)(row))
+        order = ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), [k % TILE * TILE + k // TILE for k in range(WIDTH)])
+        tile = builder.bitcast(builder.shuffle_vector(builder.bitcast(tile, _VECTOR), _ZERO, order), tile.type)
+        for row, address in enumerate(rows(3)):
+            builder.store(builder.extract_element(tile, ir.IntType(32)(row)), address, align=1)
+
+    return types.none(source, types.intp, types.intp, target, types.intp, types.intp), generate
+
+
 def _any_negative(typing_context: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         signs = builder.bitcast(builder.icmp_signed("<", values[0], _ZERO), ir.IntType(WIDTH))
@@ -81,6 +103,7 @@ def _any_negative(typing_context: Any, vector: Any) -> Any:
     return types.boolean(vector), generate
 
 
+transpose_tile: Any = intrinsic(_transpose_tile)
 any_negative: Any = intrinsic(_any_negative)
 load: Any = intrinsic(_load)
 store: Any = intrinsic(_store)
