@@ -1,6 +1,7 @@
 """Integrals of a curve that is a straight line in dB against log f between its points."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,10 +46,17 @@ def powers_between(spectrum: Spectrum, edges_hz: FloatArray, *, only_gaps: bool 
 
 def starting_exponent(spectrum: Spectrum) -> float:
     """The power of f that L starts with, kept between −4 and 0."""
+    return _exponent_of_trace(spectrum) if isinstance(spectrum, Trace) else _fitted_exponent(spectrum)
+
+
+def _fitted_exponent(spectrum: Spectrum) -> float:
     first_hz, last_hz = spectrum.span_hz
     start_hz = np.geomspace(first_hz, min(first_hz * 10**_START_DECADES, last_hz), 50)
     exponent = np.polyfit(np.log10(start_hz / first_hz), spectrum.level_at(start_hz) / 10, 1)[0]
     return float(np.clip(exponent, _STEEPEST_START, 0))
+
+
+_exponent_of_trace = lru_cache(maxsize=2)(_fitted_exponent)  # each τ and each prediction asks
 
 
 def continued_density(spectrum: Spectrum, offset_hz: FloatArray) -> FloatArray:

@@ -1,11 +1,8 @@
 """Many units against one spec."""
 
-import gc
 import json
-import multiprocessing
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
@@ -27,6 +24,7 @@ from oscfit.qualification.spec_file import as_spec
 from oscfit.qualification.statistics import LimitStatistics, limit_statistics
 from oscfit.qualification.unit import Unit, UnreadUnit, chosen_link, lightened, qualify
 from oscfit.qualification.verdicts import Verdict, combined
+from oscfit.qualification.workers import in_parallel
 from oscfit.spectrum import Trace
 from oscfit.spectrum.trace import share_offsets
 from oscfit.text import json_document
@@ -187,11 +185,11 @@ def qualify_lot(
         seed=seed,
         jitter_bands_hz=[checked_band(band_hz) for band_hz in jitter_bands_hz],
     )
-    jobs = [(file, read, judge) for file in files]
+    work = partial(_qualify_file, read=read, judge=judge)
     if workers == 1 or (workers is None and len(files) < _FEWEST_FOR_WORKERS and not validate):
-        results = (_qualify_file(*job) for job in jobs)
+        results = (work(file) for file in files)
     else:
-        results = _in_parallel(jobs, workers)
+        results = in_parallel(work, files, workers)
     units: list[Unit | UnreadUnit] = []
     earlier = None
     with closing(results):  # an interruption ends the workers at once
@@ -215,30 +213,6 @@ def json_pieces(lot: Lot) -> Iterator[str]:
 
 def lot_of(unit: Unit) -> Lot:
     return Lot(units=(unit,), spec=unit.spec, link=unit.link)
-
-
-def _in_parallel(jobs: Sequence[tuple[Any, ...]], workers: int | None) -> Generator[Unit | UnreadUnit, None, None]:
-    from joblib import Parallel, delayed
-    from joblib.externals.loky import get_reusable_executor
-
-    done = 0
-    try:
-        for unit in Parallel(n_jobs=workers or -1, return_as="generator")(delayed(_in_worker)(*job) for job in jobs):
-            done += 1
-            yield unit
-    except BrokenExecutor:  # a worker was killed, most likely for want of memory, so go on without any
-        yield from (_qualify_file(*job) for job in jobs[done:])
-    else:
-        get_reusable_executor(reuse=True).shutdown(
-            kill_workers=True
-        )  # idle workers would hold their memory while the report is set
-
-
-def _in_worker(*job: Any) -> Unit | UnreadUnit:
-    unit = _qualify_file(*job)
-    if multiprocessing.parent_process() and not gc.get_freeze_count():
-        gc.freeze()  # joblib collects garbage every second, and would search all imported modules each time
-    return unit
 
 
 def _qualify_file(file: Path, read: Callable[[Path], Trace], judge: Callable[[Trace], Unit]) -> Unit | UnreadUnit:
