@@ -1,7 +1,5 @@
 """The decoder, the smoother and the whole coded link."""
 
-import os
-import statistics
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -9,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import fft, sparse
+from scipy import sparse
 
 import oscfit
 from oscfit.link import Link
@@ -45,57 +43,68 @@ def test_min_sum_against_the_ldpc_package(figure, side_by_side):
     figure("sum-product, the same", f"{exact:.1f} Mbit/s")
 
 
-_DECODING = """
+HERE = Path(oscfit.__file__).parents[1]
+# Each program defines `step`, and then times it once for each line of its input.
+_ON_DEMAND = """
 import sys, time
-import numpy as np
-from oscfit.simulation.ldpc import ldpc_code
-
-code, frames = ldpc_code("1/2"), np.load(sys.argv[1])
 for _ in sys.stdin:
     start = time.perf_counter()
-    solved = sum(code.decode(llr, decoder="min-sum").converged for llr in frames)
-    print(time.perf_counter() - start, solved, flush=True)
+    step()
+    print(time.perf_counter() - start, flush=True)
+"""
+_DECODING = """
+import numpy as np
+from oscfit.simulation.ldpc import ldpc_code
+code, frames = ldpc_code("1/2"), np.load({path!r})
+def step(): assert all(code.decode(llr, decoder="min-sum").converged for llr in frames)
+"""
+_FRAMES = """
+from oscfit import Link, Oscillator, simulate
+link = Link(symbol_rate_hz=10e6, snr_db=6, modulation="8psk")
+def step(): assert simulate(Oscillator(-80, 1e4, -120), link, frames=100, workers={workers}).points[0].fer == 0
+"""
+_TRANSFORMS = """
+import numpy as np
+from scipy import fft
+values = np.random.default_rng(0).normal(size=2**18).view(complex)
+np.empty({freed_bytes}, np.uint8)  # once it has freed a large block, glibc keeps an FFT's memory for the next
+def step():
+    for _ in range(100): fft.fft(values)
 """
 
 
-def test_min_sum_against_the_release(figure, release, tmp_path):
-    """Each version runs in a process of its own, and they take turns on the same frames."""
-    np.save(tmp_path / "llr.npy", [llr for _, llr in noisy_frames("qpsk", "1/2", 1.2, 100)])
-    command = sys.executable, "-c", _DECODING, tmp_path / "llr.npy"
+def in_turns(*programs, rounds):
+    """The median seconds of each (folder, program), which has a process of its own and imports oscfit from there."""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
 
     def seconds(process):
         print(file=process.stdin, flush=True)
-        taken, solved = process.stdout.readline().split()
-        assert solved == "100"
-        return float(taken)
+        return float(process.stdout.readline())
 
     with ExitStack() as stack:
-        old, new = (
-            stack.enter_context(
-                subprocess.Popen(command, cwd=root, env=os.environ | {"PYTHONPATH": str(root)}, **pipes)
-            )
-            for root in (release, Path(oscfit.__file__).parents[1])
-        )
-        ratios = [seconds(old) / seconds(new) for _ in range(22)][1:]
-    figure("min-sum, over itself at cb4adc1", f"{statistics.median(ratios):.2f} times as fast", target="1.25 times")
+        processes = [
+            stack.enter_context(subprocess.Popen([sys.executable, "-c", program + _ON_DEMAND], cwd=folder, **pipes))
+            for folder, program in programs
+        ]
+        return np.median([[seconds(process) for process in processes] for _ in range(rounds + 1)][1:], axis=0)
 
 
-def test_a_frame_against_one_fft(figure, side_by_side):
-    link = Link(symbol_rate_hz=10e6, snr_db=6, modulation="8psk")
-    values = np.random.default_rng(0).normal(size=2**18).view(complex)
+def test_min_sum_against_the_release(figure, release, tmp_path):
+    np.save(tmp_path / "llr.npy", [llr for _, llr in noisy_frames("qpsk", "1/2", 1.2, 100)])
+    program = _DECODING.format(path=str(tmp_path / "llr.npy"))
+    then_s, now_s = in_turns((release, program), (HERE, program), rounds=21)
+    figure("min-sum, over itself at the release", f"{then_s / now_s:.2f} times as fast", target="1.25 times")
 
-    def run(workers):
-        assert simulate(PAPER_OSCILLATOR, link, workers=workers).points[0].fer == 0
 
-    def transforms():
-        for _ in range(100):
-            fft.fft(values)
-
-    one_s, two_s, fft_s = side_by_side(lambda: run(1), lambda: run(2), transforms)
-    measured = f"{10 * one_s:.1f} ms, {one_s / fft_s:.2f} times an FFT of 2^17 points"
-    figure("simulate, one frame of 8PSK at 6 dB", measured, target="3.4 times or less")
-    figure("simulate, a second core", f"{one_s / two_s:.2f} times as fast", target="1.8 times")
+def test_a_frame_against_one_fft(figure, release):
+    frames = [(folder, _FRAMES.format(workers=workers)) for folder in (HERE, release) for workers in (1, 2)]
+    transforms = [(HERE, _TRANSFORMS.format(freed_bytes=size)) for size in (0, 30 * 2**20)]
+    one_s, two_s, old_one_s, old_two_s, plain_s, reused_s = in_turns(*frames, *transforms, rounds=11)
+    for name, fft_s in (("in a process of its own", plain_s), ("whose memory is reused", reused_s)):
+        measured = f"{10 * one_s:.1f} ms, {one_s / fft_s:.2f} times; {old_one_s / fft_s:.2f} at the release"
+        figure(f"simulate, a frame over an FFT {name}", measured, "3.4 times, from 5.1")
+    measured = f"{one_s / two_s:.2f} times as fast; {old_one_s / old_two_s:.2f} at the release"
+    figure("simulate, a second core", measured, target="1.8 times")
 
 
 @pytest.mark.parametrize("noise", ["constant", "per-sample"])
