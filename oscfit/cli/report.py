@@ -1,5 +1,6 @@
 """`oscfit report`."""
 
+import importlib
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -12,6 +13,7 @@ from oscfit.cli.options import FitBand, JsonFlag, LinkOptions, OfdmOptions, Seed
 from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.verdict import conclude
 from oscfit.errors import InputError
+from oscfit.progress import Progress
 
 
 def report(
@@ -55,9 +57,20 @@ def report(
 
     with output.progress_bar("Qualifying") as progress:
         if len(paths) > 1:
-            lot = qualify_lot(paths, **how, validate=validate, read=reading.read, workers=workers, progress=progress)
+            told = _loading_the_report(progress)
+            lot = qualify_lot(paths, **how, validate=validate, read=reading.read, workers=workers, progress=told)
         else:
             lot = lot_of(qualify(reading.read(paths[0]), **how, validate=validate, progress=progress))
     if not lot.measured:
         raise InputError(f"None of the {len(paths)} files can be used. {paths[0]}: {lot.units[0].warnings[0].message}")
     conclude(outputs.write(replace(lot, passed_over=passed_over)), {"report": pdf, "summary": summary}, json=json)
+
+
+def _loading_the_report(progress: Progress) -> Progress:
+    """Once the workers run, this process only waits. So that is the time to import what draws the report."""
+
+    def told(done: float, total: float | None) -> None:
+        progress(done, total)
+        importlib.import_module("oscfit.reporting.report")
+
+    return told

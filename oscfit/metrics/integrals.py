@@ -32,7 +32,7 @@ def powers_between(spectrum: Spectrum, edges_hz: FloatArray, *, only_gaps: bool 
         return np.zeros(len(edges_hz) - 1)
     inside_hz = np.clip(edges_hz, *spectrum.span_hz)
     if isinstance(spectrum, Trace):
-        offset_hz = np.union1d(spectrum.offset_hz, inside_hz)
+        offset_hz = _merged(spectrum.offset_hz, inside_hz)
         density = np.exp(np.interp(np.log(offset_hz), np.log(spectrum.offset_hz), spectrum.noise_dbc_hz) / DB)
     else:
         offset_hz = np.union1d(offset_grid(spectrum, (inside_hz.min(), inside_hz.max())), inside_hz)
@@ -99,4 +99,10 @@ def offset_grid(spectrum: Spectrum, band_hz: tuple[float, float]) -> FloatArray:
     """Every point of the traces within the band, and enough others to follow a smooth curve or weighting."""
     points = math.ceil(_POINTS_PER_DECADE * math.log10(band_hz[1] / band_hz[0])) + 1
     own_hz = (trace.offset_hz for trace in traces_in(spectrum))
-    return np.unique(np.clip(np.concatenate([np.geomspace(*band_hz, points), covered_hz(spectrum), *own_hz]), *band_hz))
+    return _merged(np.clip(np.concatenate([np.geomspace(*band_hz, points), covered_hz(spectrum), *own_hz]), *band_hz))
+
+
+def _merged(*rising_hz: FloatArray) -> FloatArray:
+    """As `np.unique` gives them. A stable sort only has to merge offsets that are already in order."""
+    offset_hz = np.sort(np.concatenate(rising_hz), kind="stable")
+    return offset_hz[np.append(True, offset_hz[1:] != offset_hz[:-1])]

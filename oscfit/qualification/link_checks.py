@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
 
 from oscfit.analysis import Prediction
 from oscfit.analysis.ofdm.leakage import ici_weight
@@ -12,6 +13,7 @@ from oscfit.analysis.single_carrier.caveats import (
     TOLERATED_SHARE,
     error_power,
 )
+from oscfit.link import Link
 from oscfit.qualification.evidence import Evidence, level_db
 from oscfit.qualification.model_checks import judged_result, limits_of
 from oscfit.qualification.spec import LimitsTable
@@ -31,12 +33,13 @@ _TOO_STRONG = Doubt(0, math.inf, "The phase noise is too strong for the predicti
 
 def check_link(prediction: Prediction, table: LimitsTable, evidence: Evidence, refuted: bool) -> Iterator[Check]:
     disagrees = [_REFUTED] if refuted else []
+    about_power = cache(lambda is_sir: _about_power(prediction.link, evidence, is_sir=is_sir))
     for limit in limits_of(table, _LINK):
         if prediction.sir_db is None:
             yield limit.unjudged("The trace gives no prediction for this link: measure closer to the carrier.")
         else:
             error_db = to_db(error_power(prediction, judged_result(limit))[0])
-            doubts = [*disagrees, *_about_cost(limit, prediction, evidence)]
+            doubts = [*disagrees, *_about_cost(limit, prediction, evidence), *about_power(limit.name == "sir_min_db")]
             yield _check_cost(limit, error_db, prediction.link.noise_variance, doubts)
 
 
@@ -99,14 +102,17 @@ def _about_cost(limit: Limit, prediction: Prediction, evidence: Evidence) -> Ite
     if limit.name != "residual_max_deg" and prediction.overstates_interference:
         yield Doubt(math.inf, 0, "At this roll-off the prediction overstates the interference: simulate the link.")
 
+
+def _about_power(link: Link, evidence: Evidence, *, is_sir: bool) -> list[Doubt]:
+    trace = evidence.trace
     # A rough sketch of each weight is enough for an error bar. A change of L moves the residual S·N/(S + N) by
     # (N/(S + N))² of itself.
     noise = link.beta * link.noise_variance / (2 * link.symbol_rate_hz)
 
     def weight(offset_hz: FloatArray) -> FloatArray:
-        if limit.name == "sir_min_db":
+        if is_sir:
             return 1 / (1 + (link.symbol_rate_hz / 2 / offset_hz) ** 2)
         return (noise / (trace.density_at(offset_hz) + noise)) ** 2
 
-    top_hz = link.symbol_rate_hz / (1 if limit.name == "sir_min_db" else 2)
-    yield from evidence.about_power(weight, (min(trace.span_hz[0], top_hz) / 2, top_hz))
+    top_hz = link.symbol_rate_hz / (1 if is_sir else 2)
+    return evidence.about_power(weight, (min(trace.span_hz[0], top_hz) / 2, top_hz))

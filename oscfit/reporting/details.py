@@ -14,7 +14,6 @@ from oscfit.files import PathLike
 from oscfit.qualification.lot import Lot
 from oscfit.qualification.unit import Unit, UnreadUnit
 from oscfit.reporting.lab import Lab, LabAnalyzer, iso_date, read_lab
-from oscfit.reporting.typeset import read_logo
 from oscfit.spectrum import Trace
 from oscfit.spectrum.summary import trace_summary
 
@@ -56,6 +55,8 @@ class Details:
         lab_file = read_lab(lab) if lab else _NO_LAB
         picture = Path(logo) if logo else lab_file.logo
         if picture:
+            from oscfit.reporting.typeset import read_logo  # it loads matplotlib, which would delay a lot's workers
+
             with naming(None if logo else f"{lab}: logo"):
                 read_logo(picture)
         with naming("`date`"):

@@ -17,7 +17,7 @@ from oscfit.text import Table
 from oscfit.units import format_si
 
 # Plots for hundreds of units would only slow and swell the report.
-_MOST_PLOTTED_UNITS, _MOST_PLOTTED_OF_A_LARGE_LOT = 40, 6
+_MOST_PLOTTED_UNITS, _MOST_PLOTTED_OF_A_LARGE_LOT = 40, 4
 _MOST_ADVICE = 10
 _MOST_LISTED = 5000  # Typst needs a gigabyte for the rows of 10,000 units
 _VERDICTS_IN_A_ROW = 4

@@ -169,9 +169,10 @@ class Lorentzians:
     @classmethod
     def of(cls, oscillators: Sequence[Oscillator]) -> "Lorentzians":
         """Phasors multiply, so their spectra convolve, and the half-widths of Lorentzians add."""
-        widths_hz, weights = np.zeros(1), np.ones(1)
-        for oscillator in oscillators:
-            more_widths_hz, more_weights = _merged(*_poisson_terms(oscillator))
+        (widths_hz, weights), *others = [_merged(*_poisson_terms(each)) for each in oscillators] or [
+            (np.zeros(1), np.ones(1))
+        ]
+        for more_widths_hz, more_weights in others:
             widths_hz, weights = _merged(np.add.outer(widths_hz, more_widths_hz), np.outer(weights, more_weights))
         return cls(widths_hz, weights)
 

@@ -13,6 +13,8 @@ from oscfit.link import LOOP_BANDWIDTHS_PER_RATE
 from oscfit.spectrum import FloatArray
 
 _DAMPING = math.sqrt(0.5)
+_COARSE_PER_RATE = np.geomspace(*LOOP_BANDWIDTHS_PER_RATE, 60)
+_NU_TO_THE_FOURTH = BASEBAND_NU**4
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class CarrierLoop:
 
 def carrier_loop(receiver: Receiver) -> CarrierLoop:
     link = receiver.link
-    coarse_hz = link.symbol_rate_hz * np.geomspace(*LOOP_BANDWIDTHS_PER_RATE, 60)
+    coarse_hz = link.symbol_rate_hz * _COARSE_PER_RATE
     best = int(np.argmin(loop_variance(receiver, coarse_hz)))
     fine_hz = np.geomspace(coarse_hz[max(best - 1, 0)], coarse_hz[min(best + 1, len(coarse_hz) - 1)], 41)
     variances = loop_variance(receiver, fine_hz)
@@ -47,15 +49,14 @@ def carrier_loop(receiver: Receiver) -> CarrierLoop:
 
 
 def loop_variance(receiver: Receiver, bandwidth_hz: FloatArray) -> FloatArray:
-    """σ² = 2∫ |1 − H|²·S̃ df + 2·B_L·N for each bandwidth, for a receiver at one symbol rate."""
+    """σ² = 2∫ |1 − H|²·S̃ df + 2·B_L·N for each bandwidth, for a receiver at one symbol rate.
+
+    For ζ² = ½, |1 − H|² is ω⁴/(ω⁴ + ωn⁴).
+    """
     natural_nu = bandwidth_hz[:, None] / (math.pi * (_DAMPING + 1 / (4 * _DAMPING)) * receiver.link.symbol_rate_hz)
     spur_nu, spur_variance = receiver.folded_spurs
-    noise = receiver.sidebands.integral(_error_gain(BASEBAND_NU / natural_nu) * receiver.main_tap_phase)
-    spurs = _error_gain(spur_nu / natural_nu) @ spur_variance[0]
+    noise = receiver.sidebands.integral(
+        _NU_TO_THE_FOURTH * receiver.main_tap_phase / (_NU_TO_THE_FOURTH + natural_nu**4)
+    )
+    spurs = spur_nu**4 / (spur_nu**4 + natural_nu**4) @ spur_variance[0]
     return np.asarray(noise + spurs + 2 * bandwidth_hz * receiver.noise_per_hz[0])
-
-
-def _error_gain(relative_frequency: FloatArray) -> FloatArray:
-    """|1 − H|² at x = ω/ωn. For ζ² = ½ it is x⁴/(1 + x⁴)."""
-    fourth = np.square(np.square(relative_frequency))
-    return np.asarray(fourth / (1 + fourth))

@@ -52,7 +52,7 @@ class Receiver:
             spur_loss = 2 * (self._spur_weights[1] * (bands.spur_nu < edge)) @ bands.spur_power
             kept = 1 - bands.integral(bands.small_angle - white, lost * (edge > NU)) - spur_loss
             gamma0 = gamma0 * kept + bands.integral(white, main)
-            measured = bands.integral(bands.phase - bands.assumed, edge > NU) + self._spur_weights[2] @ bands.spur_power
+            measured = bands.integral(bands.measured, edge > NU) + self._spur_weights[2] @ bands.spur_power
             holds &= (kept > _LEAST_MAIN_TAP) & (measured > 0)
         return np.asarray(np.divide(gamma0, self.isi, out=np.full_like(gamma0, np.nan), where=holds))
 

@@ -37,6 +37,7 @@ class Sidebands:
     carrier_power: FloatArray  # the power of that spectrum inside the first bin, one value for each rate
     small_angle: FloatArray  # L of all other parts, which equals the spectrum of exp(jθ) while θ is small
     assumed: FloatArray  # the part of `small_angle` that lies outside a trace, or in one of its gaps
+    measured: FloatArray  # the rest of `phase`
     spur_nu: FloatArray  # a row for each rate, a column for each spur
     spur_power: FloatArray
     has_small_angle: bool  # without it, `small_angle` and `assumed` are 0 and there are no spurs
@@ -75,6 +76,7 @@ class Sidebands:
             carrier_power=lorentzians.power_within(symbol_rate_hz * _NU_EDGES[0]),
             small_angle=_per_rate(small_angle),
             assumed=_per_rate(assumed),
+            measured=_per_rate(phase - assumed),
             spur_nu=spur_offset_hz / symbol_rate_hz[:, None],
             spur_power=spur_power,
             has_small_angle=bool(others),
