@@ -105,4 +105,4 @@ def offset_grid(spectrum: Spectrum, band_hz: tuple[float, float]) -> FloatArray:
 def _merged(*rising_hz: FloatArray) -> FloatArray:
     """As `np.unique` gives them. A stable sort only has to merge offsets that are already in order."""
     offset_hz = np.sort(np.concatenate(rising_hz), kind="stable")
-    return offset_hz[np.append(True, offset_hz[1:] != offset_hz[:-1])]
+    return np.asarray(offset_hz[np.append(True, offset_hz[1:] != offset_hz[:-1])])

@@ -73,7 +73,7 @@ def report_on_lot(folder, units):
 
 def test_lot_of_400(figure, side_by_side, tmp_path):
     command = report_on_lot(tmp_path, 400)
-    ours, baseline = side_by_side(running(*command), running(*PYTHON, IMPORTS), rounds=3)
+    ours, baseline = side_by_side(running(*command), running(*PYTHON, IMPORTS), rounds=5)
     measured = f"{ours:.1f} s, {ours / baseline:.1f} times the imports; largest process {peak_mb(*command):.0f} MB"
     figure("lot of 400", measured, "10 times; 400 MB")
     assert "Lot of 400 units" in PdfReader(tmp_path / "400.pdf").pages[0].extract_text()
