@@ -12,7 +12,7 @@ def test_figures_numbers_and_claims(cli, tmp_path, monkeypatch):
     """A quick run on thinner grids. The benchmarks run the whole of it."""
     monkeypatch.setattr(sir, "_RHOS", np.array([2e-3, 0.1]))
     monkeypatch.setattr(symbol_rate, "_FLOORS_DBC_HZ", (-110,))
-    monkeypatch.setattr(kalman, "_QUICK_SNR_DB", np.array([4, 4.4, 4.8, 5.7, 6.1, 6.5, 8]))
+    monkeypatch.setattr(kalman, "_QUICK_SNR_DB", np.array([4, 4.4, 4.6, 5.8, 6, 6.2, 8]))  # close around each threshold
     monkeypatch.setattr(kalman, "_QUICK_FRAMES", 8)
     folder = tmp_path / "new folder"
 
