@@ -14,10 +14,10 @@ from oscfit.analysis.compared_trace import ComparedTrace, Reading
 from oscfit.errors import Caveat, InputError
 from oscfit.metrics.integrals import is_measured
 from oscfit.spectrum import Spur, Trace
+from oscfit.spectrum.base import SAME_CARRIER
 from oscfit.units import checked_band, format_band, format_si
 
 STANDARD_ERRORS = 2.2  # 95% of Student's t, since an error may itself rest on only a dozen points
-_SAME_CARRIER = 1e-3  # under 0.01 dB of scaling
 _SAME_OFFSET, _WIDEST_MATCH = 0.01, 0.1  # of a spur's offset
 _PARAMETERS = ("l100", "f3db", "linf")
 
@@ -97,7 +97,7 @@ def compare(traces: Mapping[str, Trace], band_hz: tuple[float, float] | None = N
 
 def _require_one_carrier(traces: Mapping[str, Trace]) -> None:
     known = sorted((trace.carrier_hz, name) for name, trace in traces.items() if trace.carrier_hz)
-    if known and not math.isclose(known[0][0], known[-1][0], rel_tol=_SAME_CARRIER):
+    if known and not math.isclose(known[0][0], known[-1][0], rel_tol=SAME_CARRIER):
         low, high = (f"{name} is at {format_si(hz, 'Hz', 6)}" for hz, name in (known[0], known[-1]))
         raise InputError(
             f"The carriers differ: {low}, and {high}. Phase noise grows with the carrier, so bring all traces to one "

@@ -23,7 +23,7 @@ def run_sweep(port: Port, trigger: str, event_status: Callable[[], int | None]) 
     before = event_status()
     if before is not None and not before & COMPLETE and not port.replays_version_1:
         port.write("ABOR")  # or the end of an earlier sweep could pass for the end of ours
-        _await_completion(port, "the end of an earlier sweep")
+        await_completion(port, "the end of an earlier sweep")
         before = event_status()
     polled: list[int] = []
 
@@ -36,7 +36,7 @@ def run_sweep(port: Port, trigger: str, event_status: Callable[[], int | None]) 
         if (before or 0) & COMPLETE:
             port.write("*OPC")
             port.wait_for(finished)
-        _await_completion(port, "the end of the sweep")  # the only wait that some families document
+        await_completion(port, "the end of the sweep")  # the only wait that some families document
     return None if before is None else polled
 
 
@@ -53,8 +53,9 @@ def no_sweep(evidence: str) -> InstrumentError:
     )
 
 
-def _await_completion(port: Port, awaited: str) -> None:
-    port.write("*OPC?")
+def await_completion(port: Port, awaited: str, query: str = "*OPC?") -> None:
+    """Send `query`, which ends in `*OPC?`, and nothing more until the answer comes."""
+    port.write(query)
     reply = port.read_slow("*OPC?", awaited)
     if number_in(reply.text) != 1:
         raise reply.garbled("1")

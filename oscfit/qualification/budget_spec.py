@@ -3,7 +3,7 @@
 from oscfit.analysis.budgeting.budget import Budget
 from oscfit.link import Link
 from oscfit.ofdm_link import OfdmLink
-from oscfit.qualification.spec_writing import heading_text, mask_text, toml_value
+from oscfit.qualification.spec_writing import heading_text, link_keys, mask_text, toml_value
 from oscfit.spectrum import Trace
 from oscfit.text import printable
 
@@ -38,7 +38,4 @@ def _heading(found: Budget) -> str:
 
 
 def _link(link: Link | OfdmLink) -> str:
-    keys = {name.removesuffix("_hz"): value for name, value in link.to_dict().items() if value is not None}
-    return "\n".join(
-        ["[link]", *(f"{key} = {toml_value(key, value)}" for key, value in keys.items() if (key, value) != ("beta", 1))]
-    )
+    return "\n".join(["[link]", *(f"{key} = {toml_value(key, value)}" for key, value in link_keys(link).items())])

@@ -15,10 +15,10 @@ from oscfit.qualification.inherited import inherited_facts
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.spectrum.acquisition import Acquisition, touches
 from oscfit.spectrum.arithmetic import Noise, Term, combined_spurs, shared_offsets_hz
+from oscfit.spectrum.base import SAME_CARRIER
 from oscfit.spectrum.loop_gain import loop_transfers
 from oscfit.units import format_band, format_si, require_within
 
-_SAME_CARRIER = 1e-3
 _USUAL_MARGIN_DEG = 60.0
 
 
@@ -162,7 +162,7 @@ def _require_one_carrier(sources: Sequence[Trace], names: Sequence[str]) -> None
     if not (carriers_hz := [each.carrier_hz for each in sources if each.carrier_hz]):
         return
     _require_known_carriers(sources, names)
-    if not math.isclose(min(carriers_hz), max(carriers_hz), rel_tol=_SAME_CARRIER):
+    if not math.isclose(min(carriers_hz), max(carriers_hz), rel_tol=SAME_CARRIER):
         each = (f"{name} is at {format_si(hz, 'Hz', 7)}" for name, hz in zip(names, carriers_hz, strict=True))
         raise InputError(f"The carriers differ: {'; '.join(each)}. Move the traces to one carrier with `scaled_to`.")
 

@@ -13,13 +13,13 @@ from oscfit.qualification.spec import Spec
 from oscfit.qualification.unsmoothing import Unsmoothing
 from oscfit.qualification.verdicts import Advice, Again, Doubt
 from oscfit.spectrum import FloatArray, Trace
+from oscfit.spectrum.base import SAME_CARRIER
 from oscfit.units import format_band, format_si, to_db
 
 UNSMOOTH = "The trace was smoothed, which flattens spurs and peaks: save it without smoothing."
 MAYBE_SMOOTHED = "The trace may be smoothed, which flattens peaks: save it raw, and state its RBW with `rbw_percent`."
 ONLY_A_BOUND = "The difference is only an upper bound there: average longer, or measure against something quieter."
 _LOG_AVERAGING_LOSS_DB = 2.51
-_SAME_CARRIER = 1e-3
 _MOST_AVERAGING = 1000
 
 
@@ -139,7 +139,7 @@ class Evidence:
         meant = " to ".join(dict.fromkeys(format_si(hz, "Hz", 7) for hz in (low_hz, high_hz)))
         if own_hz is None:
             return f"The limits are meant for a carrier of {meant}, and the trace's is unknown: give `carrier_hz`."
-        if low_hz * (1 - _SAME_CARRIER) <= own_hz <= high_hz * (1 + _SAME_CARRIER):
+        if low_hz * (1 - SAME_CARRIER) <= own_hz <= high_hz * (1 + SAME_CARRIER):
             return ""
         return (
             f"The limits are meant for a carrier of {meant}, and the trace's is {format_si(own_hz, 'Hz', 7)}. "

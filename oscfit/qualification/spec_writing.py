@@ -4,6 +4,8 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
+from oscfit.link import Link
+from oscfit.ofdm_link import OfdmLink
 from oscfit.qualification.spec import SPEC_FORMAT, Spec
 from oscfit.qualification.toml_tables import TomlTable
 from oscfit.text import printable
@@ -34,6 +36,12 @@ def heading_text(comments: Iterable[str], name: str, carrier_hz: float | None) -
 def table_text(heading: str, table: TomlTable | None) -> str:
     lines = _lines(table, type(table).model_fields) if table else []
     return "\n".join([heading, *lines]) if lines else ""
+
+
+def link_keys(link: Link | OfdmLink) -> dict[str, Any]:
+    """The link by the keys of a spec, without those that are not set, and without the usual β."""
+    keys = {name.removesuffix("_hz"): value for name, value in link.to_dict().items()}
+    return {key: value for key, value in keys.items() if value is not None and (key, value) != ("beta", 1)}
 
 
 def mask_text(points: Iterable[tuple[float, float]]) -> str:

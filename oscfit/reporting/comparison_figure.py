@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from oscfit.analysis.comparison import Comparison
 from oscfit.metrics.integrals import is_measured
 from oscfit.reporting import style
-from oscfit.reporting.curves import envelope, spur_tops
+from oscfit.reporting.curves import broken_at_gaps, envelope, spur_tops
 from oscfit.reporting.fonts import FONT_FAMILY, fallback_families
 from oscfit.spectrum import Trace
 from oscfit.text import printable
@@ -46,9 +46,7 @@ def comparison_figure(comparison: Comparison) -> Figure:
 
 
 def draw_trace(axes: Axes, trace: Trace, dash: str, colour: str) -> None:
-    offset_hz, level_db = envelope(trace)
-    gaps_at = np.searchsorted(offset_hz, [low_hz for low_hz, _ in trace.gaps_hz], side="right")
-    curve = np.insert([offset_hz, level_db], gaps_at, np.nan, axis=1)
+    curve = broken_at_gaps(trace, *envelope(trace))
     marker = "o" if trace.is_sparse else ""
     axes.plot(*curve, linestyle=dash, marker=marker, color=colour, linewidth=0.9, alpha=0.85, gid="trace")
     if trace.all_spurs:

@@ -14,6 +14,7 @@ from oscfit.qualification.verdicts import Check
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.spectrum.roughness import runs_of
 
+MARK_LABELS = {"fail": "Over the limit", "inconclusive": "Not settled"}
 _MOST_DRAWN_POINTS = 3000
 
 
@@ -83,10 +84,11 @@ def against_mask(unit: Unit) -> AgainstMask | None:
     return AgainstMask(offset_hz, level_db, limit_db, (level_db > limit_db) & is_measured(trace, offset_hz))
 
 
-def marks_of(unit: Unit) -> Iterator[Mark]:
+def marks_of(unit: Unit, against: AgainstMask | None) -> Iterator[Mark]:
+    """`against` is what `against_mask` gave for this unit."""
     for check in (check for check in unit.checks if check.verdict != "pass"):
-        if check.name == "mask":
-            yield from _mask_marks(unit, check)
+        if check.name == "mask" and against and unit.spec:
+            yield from _mask_marks(against, check, unit.spec.uncertainty_db)
         elif check.unit == "dBc":
             yield from spur_marks(unit, check)
         elif check.name.startswith("spot") and check.offset_hz and check.value is not None:
@@ -106,13 +108,10 @@ def spur_marks(unit: Unit, check: Check) -> Iterator[Mark]:
             yield Mark(spur.offset_hz, top, check.verdict, spur.level_dbc - check.limit)
 
 
-def _mask_marks(unit: Unit, check: Check) -> Iterator[Mark]:
-    found = against_mask(unit)
-    assert found
-    assert unit.spec
+def _mask_marks(found: AgainstMask, check: Check, uncertainty_db: float) -> Iterator[Mark]:
     # Scatter about the mask is one violation, not dozens.
     for run in runs_of(np.convolve(found.is_over, np.ones(25), "same") > 0):
         excess_db = np.where(found.is_over[run], found.level_db[run] - found.limit_db[run], -np.inf)
         worst = run.start + int(np.argmax(excess_db))
-        verdict = check.verdict if excess_db.max() > unit.spec.uncertainty_db else "inconclusive"
+        verdict = check.verdict if excess_db.max() > uncertainty_db else "inconclusive"
         yield Mark(float(found.offset_hz[worst]), float(found.level_db[worst]), verdict, float(excess_db.max()))

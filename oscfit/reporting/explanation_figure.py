@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from oscfit.fitting.explanation.result import Explanation
-from oscfit.fitting.explanation.tables import share_words
+from oscfit.fitting.explanation.tables import part_label
 from oscfit.reporting import style
 from oscfit.reporting.spectrum_figures import draw_trace, finish_spectrum_axes
 
@@ -21,7 +21,7 @@ def explanation_figure(found: Explanation, given: Axes | None = None, *, titled:
     axes.plot(offset_hz, found.level_at(offset_hz), color=style.INK, linewidth=1.2, label="Sum of the parts", zorder=3)
     low, high = axes.get_ylim()
     for part, colour, dashes in zip(found.parts, itertools.cycle(style.COLOURS), itertools.cycle(_DASHES)):
-        label = f"{part.title}: {share_words(part).split(' (')[0]}"
+        label = part_label(part)
         axes.plot(offset_hz, found.part_at(part, offset_hz), color=colour, linestyle=dashes, linewidth=1.2, label=label)
     axes.set_ylim(low - 10, high)
     finish_spectrum_axes(axes, found.trace.span_hz, None, legend=False)

@@ -10,14 +10,14 @@ from oscfit.qualification.tables import miss_words
 from oscfit.qualification.unit import Unit
 from oscfit.qualification.verdicts import Check
 from oscfit.reporting import style
-from oscfit.reporting.curves import against_mask, marks_of, mask_line, missed_jitter_limits
+from oscfit.reporting.curves import MARK_LABELS, against_mask, marks_of, mask_line, missed_jitter_limits
 from oscfit.spectrum import FloatArray
 
 _MOST_LABELS = 6
 _LABEL_SIZE = (0.15, 0.04)  # as fractions of the axes
 _RINGS: dict[str, dict[str, Any]] = {
-    "fail": {"marker": "o", "color": style.VERMILION, "label": "Over the limit"},
-    "inconclusive": {"marker": "D", "color": style.DARK_ORANGE, "label": "Not settled"},
+    "fail": {"marker": "o", "color": style.VERMILION, "label": MARK_LABELS["fail"]},
+    "inconclusive": {"marker": "D", "color": style.DARK_ORANGE, "label": MARK_LABELS["inconclusive"]},
 }
 
 
@@ -45,7 +45,7 @@ def draw_violations(axes: Axes, unit: Unit) -> None:
         axes.fill_between(found.offset_hz, found.limit_db, found.level_db, **shaded)
     for row, check in enumerate(missed_jitter_limits(unit), 1):
         _draw_band(axes, check, row)
-    marks = list(marks_of(unit))
+    marks = list(marks_of(unit, found))
     for verdict, ring in _RINGS.items():
         if rings := [mark[:2] for mark in marks if mark.verdict == verdict]:
             axes.plot(*zip(*rings, strict=True), **ring, ls="", fillstyle="none", markersize=9, mew=1.4, zorder=6)

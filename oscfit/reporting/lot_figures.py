@@ -43,16 +43,11 @@ def overlay_figure(lot: Lot, height_in: float = 4.0, axes: Axes | None = None) -
     axes, units = style.axes_or_new(axes, height_in), lot.measured
     if is_large(lot):
         _draw_bands(axes, units)
-    for verdict, line in _LINES.items():
-        line = line | {"linewidth": 0.25} if is_large(lot) else line  # or they would hide the bands
-        group = [unit for unit in units if unit.verdict == verdict]
-        if drawn := group if not is_large(lot) else group[:_MOST_SINGLE_FAILURES] if verdict == "fail" else []:
-            count = f"{len(drawn)} of {len(group)}" if len(drawn) < len(group) else len(group)
-            axes.plot(
-                *np.hstack([outline_of(u) for u in drawn]),
-                **line,
-                label=f"{(verdict or 'units').capitalize()} ({count})",
-            )
+        thin = _LINES["fail"] | {"linewidth": 0.25}  # or they would hide the bands
+        _draw_outlines(axes, units, "fail", thin, _MOST_SINGLE_FAILURES)
+    else:
+        for verdict, line in _LINES.items():
+            _draw_outlines(axes, units, verdict, line)
     failed = (
         (unit, check) for unit in units for check in unit.checks if check.verdict == "fail" and check.unit == "dBc"
     )
@@ -61,6 +56,15 @@ def overlay_figure(lot: Lot, height_in: float = 4.0, axes: Axes | None = None) -
     spans_hz = np.array([unit.trace.span_hz for unit in units])
     finish_spectrum_axes(axes, (spans_hz.min(), spans_hz.max()), lot.spec)
     return style.figure_of(axes)
+
+
+def _draw_outlines(
+    axes: Axes, units: Sequence[Unit], verdict: str | None, line: dict[str, Any], most: int | None = None
+) -> None:
+    group = [unit for unit in units if unit.verdict == verdict]
+    if drawn := [outline_of(unit) for unit in group[:most]]:
+        count = f"{len(drawn)} of {len(group)}" if len(drawn) < len(group) else len(group)
+        axes.plot(*np.hstack(drawn), **line, label=f"{(verdict or 'units').capitalize()} ({count})")
 
 
 def _draw_bands(axes: Axes, units: Sequence[Unit]) -> None:

@@ -16,6 +16,7 @@ from oscfit.reprs import LONGEST
 from oscfit.units import require_within
 
 FloatArray = NDArray[np.float64]
+SAME_CARRIER = 1e-3  # carriers within this fraction count as one: under 0.01 dB of scaling
 
 
 @checked

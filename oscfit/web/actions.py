@@ -5,12 +5,10 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from oscfit.cli.flags import with_flags
-from oscfit.errors import InputError
 from oscfit.formats.kinds import kind_of
 from oscfit.formats.parsing.text import require_file_size
 from oscfit.qualification.golden import golden_spec
 from oscfit.qualification.spec_writing import UNCERTAINTY_HINT
-from oscfit.qualification.unit import UnreadUnit
 from oscfit.units import parse_quantity
 from oscfit.web import fields
 from oscfit.web.entries import Entries, Errors, filled
@@ -53,10 +51,7 @@ def example(workspace: Workspace, title: str) -> dict[str, Any]:
 
 def golden(workspace: Workspace, entries: Entries) -> dict[str, Any]:
     """A spec from the selected trace. Its comments say what the trace could not limit."""
-    upload = workspace.upload(entries.selected)
-    trace = upload.trace(filled(entries.answers.get(entries.selected, {})))
-    if isinstance(trace, UnreadUnit):
-        raise InputError(trace.error)
+    upload, trace = workspace.upload(entries.selected), workspace.selected_trace(entries)
     text = golden_spec(trace, parse_quantity(filled(entries.golden).get("margin", _USUAL_MARGIN_DB), "dB"))
     notes = re.findall(r"(?m)^# (.*)", text.replace(UNCERTAINTY_HINT, ""))
     spec = workspace.add_spec(f"{upload.path.stem}.toml", with_flags(text).encode(), is_typed=True)

@@ -7,15 +7,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from oscfit.errors import InputError
-from oscfit.qualification.spec_writing import as_typed
+from oscfit.qualification.spec_writing import as_typed, link_keys
 from oscfit.web.entries import Entries, Errors, Texts, filled, jitter_bands_hz
 from oscfit.web.limits import Asked
 from oscfit.web.uploads import answer_errors
 from oscfit.web.workspace import Workspace
 
-_LINK_FLAGS = {"snr_db": "snr", "symbol_rate_hz": "symbol_rate", "loop_bandwidth_hz": "loop_bandwidth"}
-_LINK_FLAGS |= {"spacing_hz": "spacing"}
-_LINK_DEFAULTS = {("modulation", "qpsk"), ("beta", 1)}
 _PLAIN_ON_WINDOWS = re.compile(r"[\w./:=+-]+")
 # cmd or PowerShell acts on these even within double quotes.
 _ACTIVE_ON_WINDOWS = re.compile(r'[$`"“”„!\n]|\\$')
@@ -34,9 +31,15 @@ def commands(workspace: Workspace, entries: Entries, asked: Asked) -> dict[str, 
     return {"unit": command([entries.selected]), "lot": command(entries.files) if len(entries.files) > 1 else None}
 
 
-def require_no_errors(entries: Entries, asked: Asked) -> None:
-    errors: Errors = dict(asked.errors)
-    jitter_bands_hz(entries, errors)
+def checked_bands_hz(entries: Entries, asked: Asked) -> list[tuple[float, float]]:
+    """The jitter band, if neither it nor the limits nor the link have an error."""
+    errors = dict(asked.errors)
+    bands_hz = jitter_bands_hz(entries, errors)
+    require_no_errors(errors)
+    return bands_hz
+
+
+def require_no_errors(errors: Errors) -> None:
     if errors:
         places = {"link": "under Link", "band": "in the jitter band"}
         place = places.get(next(iter(errors)).partition(".")[0], "under Limits")
@@ -44,13 +47,12 @@ def require_no_errors(entries: Entries, asked: Asked) -> None:
 
 
 def arguments(workspace: Workspace, ids: list[str], entries: Entries, asked: Asked) -> list[str]:
-    require_no_errors(entries, asked)
-    answers, *others = (filled(entries.answers.get(id_, {})) for id_ in ids)
+    bands_hz = checked_bands_hz(entries, asked)
+    answers, *others = map(entries.answers_for, ids)
     if any(other != answers for other in others):
         raise InputError("One command reads all files alike, and these have different answers under File.")
     if answer_errors(answers):
         raise InputError("Correct the answer that is marked under File first.")
-    bands_hz = jitter_bands_hz(entries, {})
     band = {"jitter_band": as_typed("band", bands_hz[0]).replace(" ", "")} if bands_hz else {}
     spec = {"spec": asked.file.name} if asked.file else {}
     uploads = [workspace.upload(id_) for id_ in ids]
@@ -65,8 +67,8 @@ def arguments(workspace: Workspace, ids: list[str], entries: Entries, asked: Ask
 def _link(asked: Asked) -> Texts:
     if asked.link is None or (asked.spec and asked.spec.link):
         return {}
-    given = {_LINK_FLAGS.get(key, key): value for key, value in asked.link.to_dict().items() if value is not None}
-    return {key: as_typed(key, v).replace(" ", "") for key, v in given.items() if (key, v) not in _LINK_DEFAULTS}
+    given = {key: value for key, value in link_keys(asked.link).items() if (key, value) != ("modulation", "qpsk")}
+    return {key.removesuffix("_db"): as_typed(key, value).replace(" ", "") for key, value in given.items()}
 
 
 def _flags(options: Texts) -> Iterator[str]:

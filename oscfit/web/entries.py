@@ -27,6 +27,9 @@ class Entries(BaseModel):
     details: Texts = {}
     shown: dict[str, bool] = {}
 
+    def answers_for(self, id_: str) -> Texts:
+        return filled(self.answers.get(id_, {}))
+
 
 def filled(texts: Texts) -> Texts:
     return {key: text.strip() for key, text in texts.items() if text.strip()}

@@ -132,6 +132,8 @@ _LABELS = {name: f"“{field.label}”" for field in (*READING, *SWEEP, *CONNECT
     "record": "the command `oscfit measure --record`",
     "validate": "the command `oscfit validate`",
 }
+_TITLES = {key: kind.title for key, kind in LIMITS.items()}
+_TITLES |= {field.key: field.label for fields in LINKS.values() for field in fields}
 
 
 def with_labels(message: str, *, is_beside: bool = False) -> str:
@@ -149,8 +151,6 @@ def with_labels(message: str, *, is_beside: bool = False) -> str:
 
 def with_titles(message: str) -> str:
     """For advice and errors about the entries, which name a spec's keys."""
-    titles = {key: kind.title for key, kind in LIMITS.items()}
-    titles |= {field.key: field.label for fields in LINKS.values() for field in fields}
     return re.sub(
-        r"(?<![`'\w])[a-z0-9]+_\w+", lambda key: f"“{titles[key[0]]}”" if key[0] in titles else key[0], message
+        r"(?<![`'\w])[a-z0-9]+_\w+", lambda key: f"“{_TITLES[key[0]]}”" if key[0] in _TITLES else key[0], message
     )

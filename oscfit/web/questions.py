@@ -14,15 +14,23 @@ _NO_CARRIER = "The file states no carrier frequency. Without `carrier_hz` there 
 _LISTED_TRACE = re.compile(r"(?:^|, )((\d+)(?: \(.*?\))?)(?=, \d|$)")
 
 
+def has_question(unit: Unit | UnreadUnit) -> bool:
+    named = {name for name, _ in PARAMETER.findall(" ".join(_messages(unit)))}
+    return any(named.intersection(field.parameters) for field in READING)
+
+
+def _messages(unit: Unit | UnreadUnit) -> list[str]:
+    if isinstance(unit, UnreadUnit):
+        return [unit.error]
+    doubts = [warning for warning in unit.trace.warnings if warning.code in _AMBIGUOUS]
+    covered = "several-traces" * any(each.code == "different-signals" for each in doubts)
+    messages = [each.message for each in doubts if each.code != covered or "`sheet`" in each.message]
+    return messages + [_NO_CARRIER] * (unit.trace.carrier_hz is None)
+
+
 def question(unit: Unit | UnreadUnit) -> dict[str, Any]:
     """Why something is asked, and the fields that answer it."""
-    if isinstance(unit, UnreadUnit):
-        messages = [unit.error]
-    else:
-        doubts = [warning for warning in unit.trace.warnings if warning.code in _AMBIGUOUS]
-        covered = "several-traces" * any(each.code == "different-signals" for each in doubts)
-        messages = [each.message for each in doubts if each.code != covered or "`sheet`" in each.message]
-        messages += [_NO_CARRIER] * (unit.trace.carrier_hz is None)
+    messages = _messages(unit)
     named = PARAMETER.findall(" ".join(messages))
     fields = []
     for field in READING:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from oscfit.analysis.single_carrier.caveats import TOLERATED_SHARE
 from oscfit.analysis.single_carrier.tables import BASIS_TITLES
 from oscfit.fitting.explanation.result import Explanation
-from oscfit.fitting.explanation.tables import share_words
+from oscfit.fitting.explanation.tables import part_label
 from oscfit.qualification.tables import miss_words
 from oscfit.qualification.unit import Unit
 from oscfit.reporting import curves
@@ -20,7 +20,6 @@ from oscfit.spectrum.roughness import runs_of
 
 Series = dict[str, Any]
 _POINTS_OF_A_MODEL = 300
-_RINGS = {"fail": "Over the limit", "inconclusive": "Not settled"}
 
 
 def series(style: str, label: str, x: ArrayLike, y: ArrayLike, **more: Any) -> Series:
@@ -69,8 +68,7 @@ def _models(unit: Unit, found: Explanation | None) -> Iterator[Series]:
     if found:
         offset_hz = np.geomspace(*found.band_hz, _POINTS_OF_A_MODEL)
         for part in found.parts:
-            label = f"{part.title}: {share_words(part).split(' (')[0]}"
-            yield series("part", label, offset_hz, found.part_at(part, offset_hz))
+            yield series("part", part_label(part), offset_hz, found.part_at(part, offset_hz))
 
 
 def _limits(unit: Unit) -> Iterator[Series]:
@@ -85,8 +83,8 @@ def _violations(unit: Unit) -> Iterator[Series]:
         for run in runs_of(found.is_over):
             there_hz, top_db, bottom_db = found.offset_hz[run], found.level_db[run], found.limit_db[run]
             yield series("excess", "", [*there_hz, *there_hz[::-1]], [*top_db, *bottom_db[::-1]])
-    marks = sorted(curves.marks_of(unit), key=lambda mark: -mark.excess_db)
-    for verdict, label in _RINGS.items():
+    marks = sorted(curves.marks_of(unit, found), key=lambda mark: -mark.excess_db)
+    for verdict, label in curves.MARK_LABELS.items():
         if own := [mark for mark in marks if mark.verdict == verdict]:
             texts = [f"{mark.excess_db:.1f} dB over" * (mark.excess_db > 0) for mark in own]
             yield series(verdict, label, [m.offset_hz for m in own], [m.level_dbc_hz for m in own], texts=texts)

@@ -19,10 +19,10 @@ from oscfit.spectrum import Trace
 from oscfit.spectrum.summary import chosen_trace_words, trace_summary
 from oscfit.text import Table, printable
 from oscfit.web.command import commands
-from oscfit.web.entries import Entries, Errors, beside, filled, jitter_bands_hz
+from oscfit.web.entries import Entries, Errors, beside, jitter_bands_hz
 from oscfit.web.fields import with_labels, with_titles
 from oscfit.web.limits import Asked
-from oscfit.web.questions import question
+from oscfit.web.questions import has_question, question
 from oscfit.web.series import link_plots, series, spectrum_plot
 from oscfit.web.uploads import Upload, answer_errors
 from oscfit.web.workspace import Workspace
@@ -38,7 +38,7 @@ def view(workspace: Workspace, entries: Entries) -> dict[str, Any]:
     """The selected file against all entries."""
     workspace.entries = entries
     asked, id_ = workspace.asked(entries), entries.selected
-    errors, answers = dict(asked.errors), filled(entries.answers.get(id_, {}))
+    errors, answers = dict(asked.errors), entries.answers_for(id_)
     bands_hz = jitter_bands_hz(entries, errors)
     found: dict[str, Any] = {"spec": _spec(asked), "unit": None, "question": None}
     if id_:
@@ -91,7 +91,7 @@ def _spec(asked: Asked) -> dict[str, Any] | None:
 
 
 def _row(unit: Unit | UnreadUnit, asked: Asked) -> dict[str, Any]:
-    is_asked = any(field["is_asked"] for field in question(unit)["fields"])
+    is_asked = has_question(unit)
     if isinstance(unit, UnreadUnit):
         return {"verdict": "unread", "reason": with_labels(unit.error, is_beside=True), "has_question": is_asked}
     return {
@@ -116,14 +116,15 @@ def _unit(unit: Unit, explanation: Explanation | None) -> dict[str, Any]:
         values = explained.values_table(explanation)._replace(title=explained.summary_words(explanation))
         tables += [explained.parts_table(explanation), values]
     worst_first = sorted(unit.checks, key=lambda check: ("fail", "inconclusive", "pass").index(check.verdict))
+    to_settle = advice(unit.checks)
     every = [each for cause in by_cause(warnings, unit.about_fit) for each in cause]
     every += [each for each in explanation.warnings if each not in every] if explanation else []
     return {
         "title": printable(trace.title),
         "about": printable(" · ".join(filter(None, about.values()))),
         "plot": spectrum_plot(unit, explanation),
-        "checks": _tables(check_table(worst_first, with_bounds=bool(advice(unit.checks)))),
-        "advice": [with_titles(with_labels(f"To settle {line}")) for line in advice(unit.checks)],
+        "checks": _tables(check_table(worst_first, with_bounds=bool(to_settle))),
+        "advice": [with_titles(with_labels(f"To settle {line}")) for line in to_settle],
         "tables": _tables(*tables),
         "source": _tables(Table("As read", (), [(key.capitalize(), value) for key, value in source.items()])),
         "gravest": [with_labels(each.message) for each in gravest(warnings, unit.about_fit)],

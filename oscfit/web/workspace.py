@@ -12,8 +12,9 @@ from oscfit.formats.paths import PassedOver, natural_order, why_no_unit
 from oscfit.qualification.lot import Lot, named_apart
 from oscfit.qualification.spec_file import spec_in
 from oscfit.qualification.unit import Unit, UnreadUnit, chosen_link
+from oscfit.spectrum import Trace
 from oscfit.text import printable
-from oscfit.web.entries import Entries, filled
+from oscfit.web.entries import Entries
 from oscfit.web.limits import Asked, SpecFile, asked_by, entries_of
 from oscfit.web.measuring import Measuring
 from oscfit.web.uploads import Source, Upload
@@ -98,10 +99,16 @@ class Workspace:
             raise InputError("A file was removed in another window. Reload this page.")
         return upload
 
+    def selected_trace(self, entries: Entries) -> Trace:
+        trace = self.upload(entries.selected).trace(entries.answers_for(entries.selected))
+        if isinstance(trace, UnreadUnit):
+            raise InputError(trace.error)
+        return trace
+
     def unit(
         self, id_: str, entries: Entries, asked: Asked, bands_hz: Sequence[tuple[float, float]] = ()
     ) -> Unit | UnreadUnit:
-        return self.upload(id_).unit(filled(entries.answers.get(id_, {})), asked, bands_hz)
+        return self.upload(id_).unit(entries.answers_for(id_), asked, bands_hz)
 
     def lot(self, ids: list[str], entries: Entries, asked: Asked, bands_hz: Sequence[tuple[float, float]] = ()) -> Lot:
         units = [self.unit(id_, entries, asked, bands_hz) for id_ in ids]

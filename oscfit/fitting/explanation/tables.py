@@ -48,6 +48,11 @@ def parts_table(found: Explanation) -> Table:
     return Table(title, header, [row(part) for part in found.parts])
 
 
+def part_label(part: NoisePart) -> str:
+    """For a legend: the share without its interval."""
+    return f"{part.title}: {share_words(part).split(' (')[0]}"
+
+
 def share_words(part: NoisePart) -> str:
     """Of the jitter's power."""
     share = part.jitter_share

@@ -15,6 +15,7 @@ from oscfit.instruments.driver import STILL_SWEEPING, Request, ScpiDriver
 from oscfit.instruments.families import sweep_checks
 from oscfit.instruments.families.front_end import FrontEnd, InputCommands
 from oscfit.instruments.numbers import is_on, number_in
+from oscfit.instruments.sweeping import await_completion
 from oscfit.progress import no_progress
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.spectrum.acquisition import Acquisition
@@ -81,11 +82,7 @@ class SweptAnalyzer(ScpiDriver):
         self._caveats += tuple(self.trigger("INIT:IMM", "See the message on its screen."))
 
     def wait_for_sweep(self, query: str) -> None:
-        """Send `query`, which ends in `*OPC?`, and nothing more until the answer comes."""
-        self.port.write(query)
-        reply = self.port.read_slow("*OPC?", "the end of the sweep")
-        if number_in(reply.text) != 1:
-            raise reply.garbled("1")
+        await_completion(self.port, "the end of the sweep", query)
 
     def levels(self) -> FloatArray:
         return self.scpi.numbers(self.trace_query)
