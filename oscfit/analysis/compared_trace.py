@@ -12,10 +12,8 @@ from oscfit.metrics.jitter import jitter
 from oscfit.metrics.measurement import spot_noise
 from oscfit.metrics.scatter import IntegralError
 from oscfit.spectrum import Spur, Trace
-from oscfit.spectrum.roughness import smoothing_width
 from oscfit.units import from_db, to_db
 
-_SMOOTHED = {"smoothed-in-db", "processed-trace"}
 _MOST_UNMEASURED = 0.01  # of the integrated noise
 
 
@@ -44,10 +42,10 @@ class ComparedTrace:
         with naming(name):
             found = jitter(trace, band_hz=band_hz)
         self.warnings = merged(found.warnings, self._fit.warnings if self._fit else ())
-        self._is_smoothed = _shares_scatter(trace) or any(warning.code in _SMOOTHED for warning in self.warnings)
+        self._is_smoothed = trace.curve.is_smoothed or trace.acquisition.spurs_removed
         self.spurs = [spur for spur in trace.all_spurs if shared_hz[0] <= spur.offset_hz <= shared_hz[1]]
         self.spots = {
-            hz: self._reading("dBc/Hz", level, level, float(trace.smoothed.at(np.array(hz))[1]))
+            hz: self._reading("dBc/Hz", level, level, float(trace.averaged.at(np.array(hz))[1]))
             for hz, level in spot_noise(trace).items()
             if shared_hz[0] / 1.01 <= hz <= shared_hz[1] * 1.01
         }
@@ -71,10 +69,9 @@ class ComparedTrace:
         trace = self.trace
         if spur in trace.spurs:
             return Reading("dBc", spur.level_dbc, spur.level_dbc, note=f"{self.name} lists spurs without their scatter")
-        peak = min(trace.separation.peaks, key=lambda peak: abs(peak.centre_hz - spur.offset_hz))
-        beneath = float(10 ** (peak.beneath_db / 10) @ trace.step_hz[peak.points])
-        point_db = float(trace.separation.scatter_db[peak.points].mean()) * trace.smoothed.error_db[peak.points].any()
-        return self._reading("dBc", spur.level_dbc, spur.level_dbc, float(point_db * (1 + beneath / peak.power)))
+        peak = min(trace.curve.separation.peaks, key=lambda peak: abs(peak.offset_hz - spur.offset_hz))
+        point_db = float(trace.curve.scatter.sigma_db[peak.top])
+        return self._reading("dBc", spur.level_dbc, spur.level_dbc, point_db * (1 + peak.noise_power / peak.power))
 
     def parameter(self, name: str) -> Reading:
         """`name` is l100, f3db or linf. The level of a frequency is 10·log10 of it."""
@@ -86,7 +83,7 @@ class ComparedTrace:
             shows = "does not show it" if found.high is None and found.low is None else "gives only a bound"
             return Reading(unit, note=f"{self.name} {shows}")
         level_db = as_db(found.value)
-        if not (found.low and found.high and self.trace.smoothed.error_db.any()):
+        if not (found.low and found.high and self.trace.averaged.error_db.any()):
             return self._reading(unit, found.value, level_db, 0)
         wider_side_db = max(as_db(found.high) - level_db, level_db - as_db(found.low))
         return Reading(unit, found.value, level_db, wider_side_db / 1.96)
@@ -97,11 +94,6 @@ class ComparedTrace:
         if self._is_smoothed:  # its points hide how far the next measurement would lie from them
             return Reading(unit, value, level_db, note=f"{self.name} is smoothed or processed")
         return Reading(unit, value, level_db, error_db)
-
-
-def _shares_scatter(trace: Trace) -> bool:
-    """Whether it was smoothed over several points, which its file need not say. Interpolation alone joins two."""
-    return smoothing_width(trace.noise_dbc_hz)[0] > 2
 
 
 def _total(parts: list[Reading], value: float | None) -> Reading:

@@ -26,6 +26,7 @@ _FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_NAME.split()} | 
     "rbw_percent": "--rbw N%",
     "read_screen": "--passive",
     "scaled_to": "--scale-to",
+    "smoothing_percent": "--smoothing",
     "start_hz": "--start",
     "stop_hz": "--stop",
     "tau_s": "--tau",

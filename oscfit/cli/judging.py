@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from oscfit.reporting.details import Details
 
 SpecFile = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="The limits: a spec in TOML, or a mask as a table.")
+    list[Path] | None, typer.Option("--spec", metavar="FILE", help="The limits: a spec in TOML, or a mask as a table.")
 ]
 SummaryFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Also write a row for each unit, as CSV or .xlsx.")
@@ -60,6 +60,18 @@ class DetailOptions:
         files = {"lab": self.lab and one_path(self.lab), "logo": self.logo and one_path(self.logo)}
         given: dict[str, Any] = vars(self) | files | {"conditions": self.conditions or ()}
         return Details.checked(**given, command=command_on_report(sys.argv[1:]))
+
+
+def one_spec(given: list[Path] | None) -> Path | None:
+    """A second spec must not quietly replace the first, whose limits may fail the unit."""
+    from oscfit.formats.paths import one_path
+
+    if given and len(given) > 1:
+        raise InputError(
+            f"--spec is given {len(given)} times: {', '.join(map(str, given))}. Put all limits into one spec, or run "
+            "the command once for each."
+        )
+    return one_path(given[0]) if given else None
 
 
 def qualify_arguments(

@@ -9,7 +9,16 @@ import typer
 
 from oscfit.cli import output
 from oscfit.cli.instruments import ConnectionOptions
-from oscfit.cli.judging import DetailOptions, JitterBands, Outputs, SpecFile, SummaryFile, Validate, qualify_arguments
+from oscfit.cli.judging import (
+    DetailOptions,
+    JitterBands,
+    Outputs,
+    SpecFile,
+    SummaryFile,
+    Validate,
+    one_spec,
+    qualify_arguments,
+)
 from oscfit.cli.options import FitBand, JsonFlag, LinkOptions, OfdmOptions, Seed, number
 from oscfit.cli.saver import Saver
 from oscfit.cli.verdict import conclude
@@ -45,7 +54,7 @@ def measure(
         ),
     ] = False,
     rbw: Annotated[str | None, typer.Option(metavar="N%", help="The widest RBW, such as 3% of the offset.")] = None,
-    spec: SpecFile = None,
+    specs: SpecFile = None,
     until_sure: Annotated[
         bool, typer.Option("--until-sure", help="Measure again, longer or finer, while that can settle the verdict.")
     ] = False,
@@ -70,6 +79,7 @@ def measure(
     from oscfit.formats.paths import one_path
     from oscfit.instruments.driver import Request
 
+    spec = one_spec(specs)
     asked = Request(
         start_hz=number("--start", start, "Hz"),
         stop_hz=number("--stop", stop, "Hz"),
@@ -101,7 +111,6 @@ def measure(
     }
     _refuse_any(conflicts)
     dialogue = one_path(Path(resource)) if replay else connection.record
-    spec = spec and one_path(spec)
     others = {"the recording": dialogue, "the spec": spec, "the lab file": details.lab}
     _refuse_any(
         {

@@ -35,6 +35,9 @@ class ReadingOptions:
             "levels per RBW. For a phase-noise trace, give a percentage of the offset, such as 3%.",
         ),
     ] = None
+    smoothing: Annotated[
+        str | None, _option("PERCENT", "The analyzer's smoothing, in percent of the points. 0 says that it was off.")
+    ] = None
     columns: Annotated[str | None, _option("X,Y", "A table's offset and level columns, counted from 1.")] = None
     offset_unit: Annotated[str | None, _option("UNIT", "A table's frequency unit: Hz, kHz, MHz, rad/s and so on.")] = (
         None
@@ -64,7 +67,7 @@ class ReadingOptions:
         from oscfit.spectrum.base import require_carrier
 
         given = self.keywords()
-        Acquisition(rbw_percent=given.get("rbw_percent") or 0)
+        Acquisition(rbw_percent=given.get("rbw_percent") or 0, smoothing_percent=given["smoothing_percent"])
         ReadOptions(**{key: value for key, value in given.items() if key in ReadOptions.__dataclass_fields__})
         require_carrier(number("--scale-to", self.scale_to, "Hz"))
 
@@ -75,6 +78,7 @@ class ReadingOptions:
             "trace": self.trace,
             "carrier_hz": number("--carrier", self.carrier, "Hz"),
             "rbw_percent" if is_percent else "rbw_hz": number("--rbw", self.rbw, "%" if is_percent else "Hz"),
+            "smoothing_percent": number("--smoothing", self.smoothing, "%"),
             "columns": None if self.columns is None else _column_pair(self.columns),
             "offset_unit": self.offset_unit,
             "level_unit": self.level_unit,

@@ -8,7 +8,16 @@ from typing import Annotated
 import typer
 
 from oscfit.cli import output
-from oscfit.cli.judging import DetailOptions, JitterBands, Outputs, SpecFile, SummaryFile, Validate, qualify_arguments
+from oscfit.cli.judging import (
+    DetailOptions,
+    JitterBands,
+    Outputs,
+    SpecFile,
+    SummaryFile,
+    Validate,
+    one_spec,
+    qualify_arguments,
+)
 from oscfit.cli.options import FitBand, JsonFlag, LinkOptions, OfdmOptions, Seed
 from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.verdict import conclude
@@ -24,7 +33,7 @@ def report(
     ofdm: OfdmOptions,
     details: DetailOptions,
     reading: ReadingOptions,
-    spec: SpecFile = None,
+    specs: SpecFile = None,
     pdf: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="The PDF. Default: NAME.pdf or lot.pdf, here.")
     ] = None,
@@ -44,11 +53,11 @@ def report(
 
     Example: `oscfit report lot/*.csv --spec lo.toml -o lot.pdf`
     """
-    from oscfit.formats.paths import list_files, one_path
+    from oscfit.formats.paths import list_files
     from oscfit.qualification.lot import lot_of, qualify_lot
     from oscfit.qualification.unit import qualify
 
-    spec = spec and one_path(spec)
+    spec = one_spec(specs)
     how = qualify_arguments(spec, link, ofdm, band, jitter_band, seed)
     (paths, passed_over), labels = list_files(files), details.checked()
     pdf = pdf or Path("lot.pdf" if len(paths) > 1 else f"{paths[0].stem}.pdf")

@@ -35,15 +35,18 @@ def spec(
     margin_db, trace = number("--margin", margin, "dB"), reading.read(one_path(file))
     if destination:
         require_safe_output(destination, "spec")
-    text = with_flags(golden_spec(trace, margin_db))
+    golden = golden_spec(trace, margin_db)
+    text, notes = with_flags(golden.text), [with_flags(note) for note in golden.notes]
     with output.naming_kept(json=json) as kept:
         if destination:
             with keeping(destination, kept.append):  # an earlier spec may have been edited by hand
                 write_whole(destination, text.encode())
     if json:
         limits = read_spec(text.encode()).model_dump(mode="json", exclude_none=True)
-        body = {"spec": limits, "file": destination and str(destination)}
+        body = {"spec": limits, "file": destination and str(destination), "notes": notes}
         output.print_json(body | output.kept_json(kept), trace.warnings)
         return
     output.print_line(f"Wrote {destination}" if destination else text.rstrip())
+    for note in notes if destination else ():  # the printed spec has them as comments
+        output.print_line(note)
     output.print_warnings(trace.warnings)

@@ -82,4 +82,8 @@ def _print_lot(lot: "Lot") -> None:
 
 
 def _print_verdict(lot: "Lot", reason: str) -> None:
+    from oscfit.qualification.tables import basis_lines
+
     output.print_line(f"{lot.verdict.upper()}. {reason}" if lot.verdict else reason, _STYLES[lot.verdict])
+    for line in basis_lines(lot.spec, lot.measured):
+        output.print_line(line)

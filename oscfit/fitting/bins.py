@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oscfit.fitting.scatter import Smoothing, measure_scatter, possible_loss_db
+from oscfit.fitting.points import Points, Smoothing
 from oscfit.spectrum import FloatArray
-from oscfit.spectrum.roughness import FEWEST_POINTS
+from oscfit.spectrum.curve.grid import FEWEST_POINTS
 from oscfit.units import DB
 
 TABLE_ERROR_DB = 1.0  # assumed of a table too short to show its own scatter
@@ -42,32 +42,25 @@ def rough_bins(offset_hz: FloatArray, level_db: FloatArray) -> Bins:
     return Bins(binning.offset_hz, binning.mean(level_db), ones, ones, (), len(offset_hz))
 
 
-def weighted_bins(
-    offset_hz: FloatArray,
-    noise_db: FloatArray,
-    measured: np.ndarray,
-    pilot: Callable[[FloatArray], FloatArray],
-    smoothing: Smoothing,
-) -> Bins:
+def weighted_bins(points: Points, pilot: Callable[[FloatArray], FloatArray]) -> Bins:
     """Means in power of the residual from `pilot`, a first fit, so that neither slope nor curvature biases a bin."""
-    pilot_db = pilot(offset_hz)
-    effect_db, biases_db = smoothing.effect_db(pilot_db)
-    kept = _usable_points(measured, smoothing)
-    offset_hz, residual_db = offset_hz[kept], (noise_db - pilot_db - effect_db)[kept]
-    scatter = measure_scatter(residual_db, smoothing)
-    biases_db = biases_db or [np.full_like(noise_db, possible_loss_db(scatter) / 2)]
+    pilot_db = pilot(points.offset_hz)
+    effect_db, biases_db = points.smoothing.effect_db(pilot_db)
+    kept = _usable_points(points.measured, points.smoothing)
+    offset_hz, residual_db = points.offset_hz[kept], (points.noise_db - pilot_db - effect_db)[kept]
+    biases_db = biases_db or [np.full_like(pilot_db, points.possible_loss_db / 2)]
 
     binning = _Binning(offset_hz)
     centre_db = binning.mean(residual_db)
     spread = np.exp((residual_db - np.repeat(centre_db, binning.counts)) / DB)
     mean_db = centre_db + DB * np.log(binning.mean(spread))
 
-    point_variance = binning.mean(scatter.variance_db2)
-    variance = point_variance * _variance_of_mean(binning.counts, scatter.correlated_points)
+    point_variance = binning.mean(points.variance_db2[kept])
+    variance = point_variance * _variance_of_mean(binning.counts, points.correlated_points)
     # The logarithm of a mean still reads low, by half its variance.
     mean_db += variance / (2 * DB) / (1 + variance / (3 * DB**2))
     misfit = max(0.0, float(np.median(mean_db**2 / 0.455 - variance)))  # 0.455 is the median of χ² for one degree
-    slow_variance = point_variance * scatter.correlated_points / binning.counts
+    slow_variance = point_variance * points.correlated_points / binning.counts
     min_db = TABLE_ERROR_DB if len(offset_hz) < FEWEST_POINTS else _MIN_ERROR_DB
     return Bins(
         offset_hz=binning.offset_hz,
@@ -75,7 +68,7 @@ def weighted_bins(
         scatter_db=np.sqrt(variance),
         error_db=np.maximum(np.sqrt(slow_variance + misfit), min_db),
         biases_db=tuple(binning.mean(bias_db[kept]) for bias_db in biases_db),
-        independent_points=len(offset_hz) / scatter.correlated_points,
+        independent_points=len(offset_hz) / points.correlated_points,
     )
 
 

@@ -13,11 +13,11 @@ from oscfit.fitting.families.three_parameter.curve import CORNER, FLOOR, L100, T
 from oscfit.fitting.families.three_parameter.parameters import Parameters
 from oscfit.fitting.grading import smoothing_warnings
 from oscfit.fitting.inference import Inference
+from oscfit.fitting.points import Points
 from oscfit.fitting.result import Fit
-from oscfit.fitting.scatter import Smoothing, find_smoothing
 from oscfit.fitting.search import refined, robust_cost, starting_curves
 from oscfit.formats.given import as_trace
-from oscfit.spectrum import FloatArray, Trace
+from oscfit.spectrum import Trace
 from oscfit.units import checked_band, format_band
 
 _FEWEST_POINTS = 4  # three parameters, and one point to check them
@@ -57,15 +57,13 @@ def fit(trace: Trace | PathLike, *, band_hz: tuple[float, float] | None = None) 
     (-93, 10000.0)
     """
     trace = as_trace(trace, "fit")
-    inside = points_inside(trace, band_hz)
-    offset_hz, noise_db = trace.offset_hz[inside], trace.noise_dbc_hz[inside]
-    fitted_band_hz = float(offset_hz[0]), float(offset_hz[-1])
-    measured = noise_db == trace.level_dbc_hz[inside]
+    points = Points.of(trace, points_inside(trace, band_hz))
+    fitted_band_hz = float(points.offset_hz[0]), float(points.offset_hz[-1])
 
-    inference, smoothing = select_curve([ThreeParameterCurve], offset_hz, noise_db, measured)
+    inference = select_curve([ThreeParameterCurve], points)
     parameters = Parameters(inference, fitted_band_hz, trace.carrier_hz)
     quality, misfit_db, about_fit = parameters.grade()
-    about_smoothing = tuple(smoothing_warnings(smoothing, has_spurs=not measured.all()))
+    about_smoothing = tuple(smoothing_warnings(points.smoothing, has_spurs=not points.measured.all()))
     warnings = merged(trace.warnings, about_fit, about_smoothing)
     return Fit(
         trace=trace,
@@ -89,22 +87,19 @@ def fit(trace: Trace | PathLike, *, band_hz: tuple[float, float] | None = None) 
     )
 
 
-def select_curve(
-    families: list[type[ModelCurve]], offset_hz: FloatArray, noise_db: FloatArray, measured: np.ndarray
-) -> tuple[Inference, Smoothing]:
-    """Fit every form of these families and choose one. `measured` is False where a spur hid the noise."""
-    rough = rough_bins(offset_hz, noise_db)
+def select_curve(families: list[type[ModelCurve]], points: Points) -> Inference:
+    """Fit every form of these families and choose one."""
+    rough = rough_bins(points.offset_hz, points.noise_db)
     candidates = starting_curves(families, rough)
     pilot = candidates[0] = refined(candidates[0], rough)
     for _ in range(2):  # the bins depend on the pilot fit, so repeat if it was poor
-        smoothing = find_smoothing(noise_db - pilot.level_at(offset_hz), measured)
-        bins = weighted_bins(offset_hz, noise_db, measured, pilot.level_at, smoothing)
+        bins = weighted_bins(points, pilot.level_at)
         candidates = [refined(candidate, bins) for candidate in candidates]
         inference = Inference(candidates, bins)
         if robust_cost(pilot, bins) < 2 * robust_cost(inference.curve, bins) + 0.1:
             break
         pilot = inference.curve
-    return inference, smoothing
+    return inference
 
 
 def points_inside(trace: Trace, band_hz: tuple[float, float] | None) -> slice:

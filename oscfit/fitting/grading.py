@@ -8,8 +8,8 @@ import numpy as np
 from oscfit.errors import Caveat
 from oscfit.fitting.bins import Bins
 from oscfit.fitting.curve import ModelCurve
+from oscfit.fitting.points import Smoothing
 from oscfit.fitting.result import Quality
-from oscfit.fitting.scatter import Smoothing
 from oscfit.units import format_si
 
 _GOOD_DB, _FAIR_DB = 1.0, 2.5  # RMS misfit

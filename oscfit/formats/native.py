@@ -113,7 +113,7 @@ def _header(trace: Trace) -> Iterator[tuple[str, object]]:
     yield from (("spur", f"{float(spur.offset_hz)} Hz {float(spur.level_dbc)} dBc") for spur in trace.spurs)
     groups = {
         "setting": trace.settings.items(),
-        "acquisition": [(name, _fact_text(fact)) for name, fact in asdict(trace.acquisition).items() if fact],
+        "acquisition": [(name, _fact_text(fact)) for name, fact in trace.acquisition.stated.items()],
         "warning": [(warning.code, warning.message) for warning in trace.warnings],
         "source": _provenance(trace).items(),
     }

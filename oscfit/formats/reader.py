@@ -45,6 +45,7 @@ def read_trace(
     rbw_percent: float | None = None,
     carrier_dbm: float | None = None,
     detector_v_per_rad: float | None = None,
+    smoothing_percent: float | None = None,
 ) -> Trace:
     r"""Read the phase noise L(f) from a file of any known format. The content decides the format, not the name.
 
@@ -60,6 +61,8 @@ def read_trace(
         The resolution bandwidth of a spectrum sweep in Hz, in place of the file's.
     rbw_percent : float, optional
         The resolution bandwidth of a phase-noise trace, in percent of the offset. Spur limits and masks use it.
+    smoothing_percent : float, optional
+        Over how many percent of its points the analyzer smoothed the trace. 0 says that it did not.
     carrier_dbm : float, optional
         The carrier's power in dBm, for levels in dBm/Hz.
     detector_v_per_rad : float, optional
@@ -108,7 +111,7 @@ def read_trace(
         carrier_dbm=carrier_dbm,
         detector_v_per_rad=detector_v_per_rad,
     )
-    given = Acquisition(rbw_percent=rbw_percent or 0)
+    given = Acquisition(rbw_percent=rbw_percent or 0, smoothing_percent=smoothing_percent)
     with naming(path):
         content = read_bytes(path, detect.WITHOUT_LINES)
         sha256 = hashlib.sha256(content).hexdigest()

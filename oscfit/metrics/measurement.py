@@ -84,7 +84,7 @@ def _about_points(trace: Trace) -> Iterator[Caveat]:
 def outline(trace: Trace, points: int = 150) -> FloatArray:
     """Offsets and levels of the noise without spurs and scatter. It ends in a NaN, so that many make one line."""
     offset_hz = np.geomspace(*trace.span_hz, points)
-    level_db = np.where(is_measured(trace, offset_hz), trace.smoothed.at(offset_hz)[0], np.nan)
+    level_db = np.where(is_measured(trace, offset_hz), trace.averaged.at(offset_hz)[0], np.nan)
     return np.column_stack([[offset_hz, level_db], [np.nan, np.nan]])
 
 
@@ -123,6 +123,6 @@ def spot_noise(trace: Spectrum | PathLike) -> dict[float, float]:
     first_hz, last_hz = covered_hz(trace)
     offset_hz = np.array([10.0**n for n in range(math.ceil(math.log10(first_hz)), math.floor(math.log10(last_hz)) + 1)])
     offset_hz = offset_hz[is_measured(trace, offset_hz)]
-    levels = (p.smoothed.at(offset_hz)[0] if isinstance(p, Trace) else p.level_at(offset_hz) for p in trace.parts)
+    levels = (p.averaged.at(offset_hz)[0] if isinstance(p, Trace) else p.level_at(offset_hz) for p in trace.parts)
     total_dbc_hz = 10 * np.log10(sum(10 ** (level / 10) for level in levels))
     return dict(zip(offset_hz.tolist(), total_dbc_hz.tolist(), strict=True))

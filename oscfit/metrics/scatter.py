@@ -6,17 +6,15 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import ndimage
 
 from oscfit.errors import Caveat
 from oscfit.metrics.integrals import segment_integrals
 from oscfit.spectrum import FloatArray, Spectrum, Trace
+from oscfit.spectrum.curve.grid import COARSEST_STEP
 from oscfit.spectrum.trace import traces_in
 from oscfit.units import to_db
 
 _NOTABLE_LOSS_DB = 0.2
-_TREND_POINTS = 21
-_WIDEST_STEP = 0.35  # in ln f. Over a wider one the levels differ by the slope rather than by scatter.
 
 
 @dataclass(frozen=True)
@@ -36,14 +34,15 @@ class IntegralError:
         """Of ∫ L·weight df, over the points in `band_hz` and the nearest beyond."""
         first, last = np.searchsorted(trace.offset_hz, band_hz)
         inside = slice(max(first - 1, 0), last + 1)
-        noise, offset_hz = trace.smoothed, trace.offset_hz[inside]
-        if len(offset_hz) < 2 or not noise.error_db[inside].any():
+        noise, offset_hz = trace.averaged, trace.offset_hz[inside]
+        error_db = trace.curve.point_error_db[inside]
+        if len(offset_hz) < 2 or not error_db.any():
             return cls()
         density, steps = 10 ** (trace.noise_dbc_hz[inside] / 10) * weight(offset_hz), np.diff(np.log(offset_hz))
         lines, heights = segment_integrals(offset_hz, density), density * offset_hz
-        means = np.where(steps < _WIDEST_STEP, (heights[1:] + heights[:-1]) / 2 * steps, lines)
+        means = np.where(steps < COARSEST_STEP, (heights[1:] + heights[:-1]) / 2 * steps, lines)
         shares = 10 ** (noise.level_dbc_hz[inside] / 10) * weight(offset_hz) * trace.step_hz[inside]
-        variance = np.sum((shares / shares.sum() * noise.error_db[inside]) ** 2 * noise.points[inside])
+        variance = np.sum((shares / shares.sum() * error_db) ** 2)
         return cls(to_db(means.sum() / lines.sum()), math.sqrt(variance))
 
 
@@ -61,5 +60,5 @@ def about_scatter(spectrum: Spectrum) -> list[Caveat]:
 
 @lru_cache(maxsize=2)  # each jitter and each prediction asks
 def _loss_db(trace: Trace) -> float:
-    trend_db = ndimage.uniform_filter1d(trace.noise_dbc_hz, _TREND_POINTS, mode="nearest")
-    return IntegralError.of(trace, lambda offset_hz: 10 ** (-trend_db / 10) / offset_hz, trace.span_hz).loss_db
+    weight = 10 ** (-trace.averaged.level_dbc_hz / 10) / trace.offset_hz
+    return IntegralError.of(trace, lambda _: weight, trace.span_hz).loss_db

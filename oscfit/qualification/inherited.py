@@ -4,12 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from oscfit.qualification.bounds import hidden_spur_dbc
-from oscfit.qualification.evidence import Evidence
-from oscfit.qualification.spec import Spec
 from oscfit.spectrum import Trace
 from oscfit.spectrum.acquisition import Acquisition, Pairs
 from oscfit.spectrum.arithmetic import Noise, Term, in_steps
+from oscfit.spectrum.curve.ranges import hidden_spur_dbc, reads_low_db
 from oscfit.units import from_db, to_db
 
 
@@ -19,12 +17,12 @@ def inherited_facts(terms: Sequence[Term], noise: Noise, bounded_spurs_hz: Pairs
     most, hidden, is_upper_bound = noise.mean.copy(), np.zeros_like(offset_hz), False
     for term in terms:
         trace, facts = term.trace, term.trace.acquisition
-        mean, low_by_db = term.power(trace.smoothed.level_dbc_hz, offset_hz), _evidence(trace).reads_low_db
+        mean, low_by_db = term.power(trace.averaged.level_dbc_hz, offset_hz), reads_low_db(trace.curve)
         # What makes a subtracted trace read high makes the result read low, and the other way round.
         if term.is_added:
             most += mean * (from_db(low_by_db) - 1)
             is_upper_bound |= facts.is_upper_bound
-            hidden += 0 if trace.is_sparse else term.power(hidden_spur_dbc(trace), offset_hz)
+            hidden += 0 if trace.is_sparse else term.power(hidden_spur_dbc(trace.curve), offset_hz)
         else:
             most += mean * facts.is_upper_bound
             is_upper_bound |= low_by_db > 0
@@ -37,6 +35,7 @@ def inherited_facts(terms: Sequence[Term], noise: Noise, bounded_spurs_hz: Pairs
         may_read_low=low_by_db > 0,
         low_by_db=low_by_db,
         smoothed=any(trace.acquisition.smoothed for trace in added),
+        smoothing_percent=0 if all(trace.acquisition.smoothing_percent == 0 for trace in added) else None,
         spurs_removed=any(trace.acquisition.spurs_removed for trace in added),
         may_miss_spurs=any(map(_may_miss_spurs, added)),
         from_table=any(trace.acquisition.from_table or (trace.is_sparse and not trace.spurs) for trace in added),
@@ -51,12 +50,7 @@ def inherited_facts(terms: Sequence[Term], noise: Noise, bounded_spurs_hz: Pairs
     )
 
 
-def _evidence(trace: Trace) -> Evidence:
-    return Evidence(trace, Spec.model_construct(format=1))  # without limits, which these doubts do not need
-
-
 def _may_miss_spurs(trace: Trace) -> bool:
     """Smoothing can be undone in a source, but no longer in the result."""
-    evidence = _evidence(trace)
-    is_smoothed = evidence.unsmoothing.traces or evidence.unsmoothing.is_certain or evidence.unsmoothing.bumps
-    return bool(evidence.about_unseen_spurs or (is_smoothed and not trace.spurs))
+    facts = trace.acquisition
+    return facts.may_miss_spurs or ((facts.spurs_removed or trace.curve.is_smoothed) and not trace.spurs)

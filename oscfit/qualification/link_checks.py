@@ -40,7 +40,7 @@ def check_link(prediction: Prediction, table: LimitsTable, evidence: Evidence, r
         else:
             error_db = to_db(error_power(prediction, judged_result(limit))[0])
             doubts = [*disagrees, *_about_cost(limit, prediction, evidence), *about_power(limit.name == "sir_min_db")]
-            yield _check_cost(limit, error_db, prediction.link.noise_variance, doubts)
+            yield _check_cost(limit, error_db, prediction.link.noise_variance, doubts, evidence)
 
 
 def check_ofdm(found: OfdmPrediction, table: LimitsTable, evidence: Evidence, refuted: bool) -> Iterator[Check]:
@@ -52,7 +52,8 @@ def check_ofdm(found: OfdmPrediction, table: LimitsTable, evidence: Evidence, re
         elif limit.name == "snr_loss_max_db" and snr_db is None:
             yield limit.unjudged("The SNR loss needs the link's SNR: give snr_db.")
         else:
-            yield _check_cost(limit, found.ici_db, from_db(-(snr_db or 0)), list(_about_ici(found, evidence, refuted)))
+            doubts = list(_about_ici(found, evidence, refuted))
+            yield _check_cost(limit, found.ici_db, from_db(-(snr_db or 0)), doubts, evidence)
 
 
 def _about_ici(found: OfdmPrediction, evidence: Evidence, refuted: bool) -> Iterator[Doubt]:
@@ -76,7 +77,7 @@ def _about_span(trace: Trace, edge_hz: float, share: float, rise: float) -> Doub
     return Doubt(-level_db(1 - share), math.inf if max(share, rise) > TOLERATED_SHARE else to_db(1 + rise), outside)
 
 
-def _check_cost(limit: Limit, error_db: float, noise_variance: float, doubts: list[Doubt]) -> Check:
+def _check_cost(limit: Limit, error_db: float, noise_variance: float, doubts: list[Doubt], evidence: Evidence) -> Check:
     def in_unit(power_db: float) -> float:
         if limit.name == "sir_min_db":
             return -power_db
@@ -86,7 +87,7 @@ def _check_cost(limit: Limit, error_db: float, noise_variance: float, doubts: li
             return 100 * from_db(power_db / 2)
         return to_db(1 + from_db(power_db) / noise_variance)
 
-    return limit.judge(error_db, doubts, in_unit=in_unit)
+    return evidence.judge(limit, error_db, doubts, in_unit=in_unit)
 
 
 def _about_cost(limit: Limit, prediction: Prediction, evidence: Evidence) -> Iterator[Doubt]:

@@ -118,6 +118,7 @@ class Lot(Displayable):
             "verdict": self.verdict,
             "yield_percent": self.yield_percent,
             "spec": self.spec and self.spec.model_dump(mode="json", exclude_none=True),
+            "spec_sha256": self.spec and self.spec.sha256,
             "link": self.link.to_dict(),
             "units": units,
             "passed_over": [each._asdict() for each in self.passed_over],

@@ -18,6 +18,7 @@ class Mask:
     name: str = ""
     remark: str = ""
     holds_beyond: bool = False
+    includes_spurs: bool = False
 
     @property
     def offset_hz(self) -> FloatArray:

@@ -8,10 +8,10 @@ import numpy as np
 
 from oscfit.estimate import Estimate
 from oscfit.fitting import Fit
-from oscfit.qualification.bounds import ERRORS_TO_PASS, errors_to_pass, is_bounded
 from oscfit.qualification.evidence import ONLY_A_BOUND, Evidence
 from oscfit.qualification.spec import LimitsTable
 from oscfit.qualification.verdicts import Again, Check, Doubt, Limit
+from oscfit.spectrum.curve.ranges import ERRORS_TO_PASS, errors_to_pass, is_bounded
 from oscfit.units import from_db, to_db
 
 # Each key of [limits], with its title and unit.
@@ -22,7 +22,7 @@ _PARAMETERS = {
     "linf_max_dbc_hz": ("Floor ℓ∞", "dBc/Hz"),
 }
 _NOT_SHOWN = "The trace shows only a bound for it: measure a wider span."
-_LOOSE = Again(("longer",), "The fit's interval includes the limit: average longer, or measure a wider span.")
+_LOOSE = Again(("longer",), "The fit's interval includes the limit: average longer.")
 
 
 def limits_of(table: LimitsTable, keys: dict[str, tuple[str, str]]) -> Iterator[Limit]:
@@ -67,20 +67,20 @@ def _check_parameter(limit: Limit, fit: Fit, evidence: Evidence) -> Check:
     in_db, in_unit = ((lambda hz: to_db(max(hz, 1e-30))), from_db) if is_corner else (float, float)
     if result.value is None or result.low is None:
         doubts.append(Doubt(math.inf, 0, _NOT_SHOWN))
-        return limit.judge(in_db(result.high), doubts, in_unit=in_unit, is_bound=True)
-    value_db, wider = in_db(result.value), errors_to_pass(evidence.trace) / ERRORS_TO_PASS
+        return evidence.judge(limit, in_db(result.high), doubts, in_unit=in_unit, is_bound=True)
+    value_db, wider = in_db(result.value), errors_to_pass(evidence.trace.acquisition) / ERRORS_TO_PASS
     interval = Doubt(wider * (value_db - in_db(result.low)), wider * (in_db(result.high) - value_db), _LOOSE)
-    return limit.judge(value_db, [*doubts, interval], in_unit=in_unit)
+    return evidence.judge(limit, value_db, [*doubts, interval], in_unit=in_unit)
 
 
 def _about_derived(fit: Fit, evidence: Evidence, *, is_corner: bool) -> Iterator[Doubt]:
     """The fit takes bounds for values, and sees only part of the sources' scatter."""
     trace = evidence.trace
     fitted = (fit.band_hz[0] <= trace.offset_hz) & (trace.offset_hz <= fit.band_hz[1])
-    if is_bounded(trace, trace.offset_hz[fitted]).any():
+    if is_bounded(trace.acquisition, trace.offset_hz[fitted]).any():
         yield Doubt(math.inf, math.inf if is_corner else 0, ONLY_A_BOUND)
     if is_corner and trace.acquisition.low_by_db > 0:
         yield Doubt(math.inf, math.inf, "The sources may have bent the curve: measure them as RMS, raw.")
     if trace.acquisition.error_steps_db and fitted.any():
-        reach_db = errors_to_pass(trace) * float(np.median(trace.smoothed.error_db[fitted]))
+        reach_db = errors_to_pass(trace.acquisition) * float(np.median(trace.averaged.error_db[fitted]))
         yield Doubt(reach_db, reach_db, _LOOSE)

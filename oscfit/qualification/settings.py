@@ -9,7 +9,6 @@ from oscfit.instruments.driver import Request
 from oscfit.link import Link
 from oscfit.ofdm_link import OfdmLink
 from oscfit.qualification.spec import Spec
-from oscfit.spectrum.resolution import BANDWIDTH_PER_RBW
 
 USUAL_RBW_PERCENT, FINEST_RBW_PERCENT = 10.0, 0.1
 _FINEST_AT_FIRST_PERCENT = 1.0  # a finer one takes long, and most units are far quieter than their mask
@@ -24,9 +23,9 @@ def request_for(spec: Spec, link: Link | OfdmLink) -> Request:
     offsets_hz = list(_limited_offsets_hz(spec, link))
     if not offsets_hz:
         return Request()
-    start_hz, stop_hz = _round_step(min(offsets_hz), up=False), _round_step(max(offsets_hz), up=True)
+    start_hz, stop_hz = round_step(min(offsets_hz), up=False), round_step(max(offsets_hz), up=True)
     if stop_hz < 9 * start_hz:  # a single spot, say, needs noise on both sides of it
-        start_hz, stop_hz = _round_step(start_hz / 3, up=False), _round_step(stop_hz * 3, up=True)
+        start_hz, stop_hz = round_step(start_hz / 3, up=False), round_step(stop_hz * 3, up=True)
     if spec.mask and spec.mask.to_mask().holds_beyond:
         stop_hz = max(stop_hz, 10e6)
     return Request(start_hz=start_hz, stop_hz=stop_hz, rbw_percent=_rbw_percent(spec))
@@ -61,15 +60,15 @@ def _rbw_percent(spec: Spec) -> float | None:
         mask = spec.mask.to_mask()
         offset_hz = np.clip(mask.offset_hz, *(band_hz or (0, math.inf)))
         room_db = limit_dbc - spec.uncertainty_db - _SPUR_ROOM_DB - mask.level_at(offset_hz)
-        percents.append(100 * float(np.min(10 ** (room_db / 10) / offset_hz)) / BANDWIDTH_PER_RBW)
-    return max(_round_step(min(percents), up=False), _FINEST_AT_FIRST_PERCENT)
+        percents.append(100 * float(np.min(10 ** (room_db / 10) / offset_hz)))
+    return max(round_step(min(percents), up=False), _FINEST_AT_FIRST_PERCENT)
 
 
 def finer(rbw_percent: float) -> float:
-    return max(_round_step(rbw_percent / 2, up=False), FINEST_RBW_PERCENT)
+    return max(round_step(rbw_percent / 2, up=False), FINEST_RBW_PERCENT)
 
 
-def _round_step(value: float, *, up: bool) -> float:
+def round_step(value: float, *, up: bool) -> float:
     """To 1, 3, 10, 30 and so on, which every analyzer has."""
     power = math.floor(math.log10(value))
     steps = [float(f"{digit}e{exponent}") for exponent in (power - 1, power, power + 1) for digit in (1, 3)]

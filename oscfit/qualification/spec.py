@@ -1,7 +1,10 @@
 """The tables and keys of a spec, format 1."""
 
+import datetime
+import hashlib
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Annotated, Self
 
@@ -13,9 +16,10 @@ from oscfit.ofdm_link import OfdmLink
 from oscfit.qualification.masks import BUILTIN_MASKS, Mask
 from oscfit.qualification.toml_tables import REPEATED, TomlTable, suggestion
 from oscfit.reprs import shortened
-from oscfit.units import checked_band, parse_band, parse_quantity, require_within
+from oscfit.units import checked_band, format_band, format_si, parse_band, parse_quantity, require_within
 
 SPEC_FORMAT = 1
+RULES = ("guarded", "as-measured")
 
 
 def _quantity(unit: str, low: float = -math.inf, high: float = math.inf, hint: str = "") -> BeforeValidator:
@@ -100,6 +104,7 @@ class LinkTable(_Table):
 class MaskTable(_Table):
     points: tuple[Annotated[tuple[_Hz, _Level], BeforeValidator(_pair)], ...] | None = None
     builtin: Annotated[str, AfterValidator(str.lower)] | None = None
+    includes_spurs: bool = False
 
     @model_validator(mode="after")
     def _is_one_mask(self) -> Self:
@@ -116,7 +121,8 @@ class MaskTable(_Table):
         return self
 
     def to_mask(self) -> Mask:
-        return BUILTIN_MASKS[self.builtin] if self.builtin else Mask(tuple(sorted(self.points or ())))
+        mask = BUILTIN_MASKS[self.builtin] if self.builtin else Mask(tuple(sorted(self.points or ())))
+        return replace(mask, includes_spurs=self.includes_spurs)
 
 
 class LimitsTable(_Table):
@@ -166,6 +172,37 @@ class SpotTable(_Table):
     max_dbc_hz: _Level
 
 
+def _not_blank(text: str) -> str:
+    if not text.strip():
+        raise InputError("say why, since the report prints it.")
+    return text
+
+
+class IgnoreTable(_Table):
+    band: _Band
+    reason: Annotated[str, AfterValidator(_not_blank)]
+
+
+def _rule(given: object) -> str:
+    if (rule := str(given).strip().lower().replace("_", "-").replace(" ", "-")) not in RULES:
+        raise InputError(f"choose {' or '.join(map(repr, RULES))}, not {given!r}.")
+    return rule
+
+
+def _revision(given: object) -> object:
+    """A whole number or a date needs no quotes. A decimal number does, or 1.10 would become 1.1."""
+    if isinstance(given, bool | float):
+        raise InputError('put it in quotes, as in "1.10".')
+    return str(given) if isinstance(given, int | datetime.date) else given
+
+
+@dataclass(frozen=True)
+class _Source:
+    """Of a spec's file. Two files with the same limits still give equal specs."""
+
+    sha256: str | None = field(default=None, compare=False)
+
+
 def _carrier_range(given: object) -> object:
     """One carrier, or the two ends of a tuning range."""
     if isinstance(given, str) and ":" in given:
@@ -182,6 +219,8 @@ class Spec(_Table):
 
     format: int = SPEC_FORMAT
     name: str = ""
+    revision: Annotated[str, BeforeValidator(_revision)] = ""
+    rule: Annotated[str, BeforeValidator(_rule)] = RULES[0]
     carrier: Annotated[tuple[_Hz, _Hz], BeforeValidator(_carrier_range), AfterValidator(_in_order)] | None = None
     uncertainty_db: Annotated[float, _quantity("dB", 0, 20)] = 0.0
     link: LinkTable | None = None
@@ -190,7 +229,30 @@ class Spec(_Table):
     jitter: Annotated[tuple[JitterTable, ...], REPEATED] = ()
     spurs: Annotated[tuple[SpursTable, ...], REPEATED] = ()
     spot: Annotated[tuple[SpotTable, ...], REPEATED] = ()
+    ignore: Annotated[tuple[IgnoreTable, ...], REPEATED] = ()
     _warnings: tuple[Caveat, ...] = ()
+    _source: _Source = _Source()
+
+    @property
+    def sha256(self) -> str | None:
+        """Of the spec's file."""
+        return self._source.sha256
+
+    @property
+    def is_guarded(self) -> bool:
+        return self.rule == "guarded"
+
+    @property
+    def ignored_hz(self) -> tuple[tuple[float, float], ...]:
+        return tuple(sorted(table.band for table in self.ignore))
+
+    def judged_parts_hz(self, band_hz: tuple[float, float]) -> list[tuple[float, float]]:
+        """What the ignored bands leave of `band_hz`."""
+        parts_hz = [band_hz]
+        for first_hz, last_hz in self.ignored_hz:
+            below = [(low_hz, min(high_hz, first_hz)) for low_hz, high_hz in parts_hz if low_hz < first_hz]
+            parts_hz = below + [(max(low_hz, last_hz), high_hz) for low_hz, high_hz in parts_hz if high_hz > last_hz]
+        return parts_hz
 
     @property
     def warnings(self) -> tuple[Caveat, ...]:
@@ -209,15 +271,23 @@ class Spec(_Table):
     def __repr__(self) -> str:
         return f"<Spec {shortened(self.name)}: {self.limit_count} {'limit' if self.limit_count == 1 else 'limits'}>"
 
-    def with_warnings(self, warnings: Iterable[Caveat]) -> Self:
+    def read_from(self, content: bytes, warnings: Iterable[Caveat] = ()) -> Self:
         spec = self.model_copy()
-        spec._warnings = tuple(warnings)
+        spec._source, spec._warnings = _Source(hashlib.sha256(content).hexdigest()), tuple(warnings)
         return spec
 
     @model_validator(mode="after")
     def _checks_something(self) -> Self:
         if not self.limit_count:
             raise InputError("there is nothing to check. Add a [mask], [[spot]], [[spurs]], [[jitter]] or [limits].")
+        bands_hz = [table.band for table in self.spurs] + [table.band for table in self.jitter]
+        bands_hz += [(table.offset, table.offset) for table in self.spot]
+        if self.mask and self.mask.points:
+            bands_hz.append((min(self.mask.points)[0], max(self.mask.points)[0]))
+        for band_hz in filter(None, bands_hz):
+            if not self.judged_parts_hz(band_hz):
+                where = format_band(band_hz) if band_hz[0] < band_hz[1] else format_si(band_hz[0], "Hz")
+                raise InputError(f"[[ignore]] leaves nothing of the limit at {where}. Remove one of the two.")
         return self
 
 
@@ -229,4 +299,5 @@ _TABLES: dict[str, type[TomlTable]] = {
     "under [[jitter]]": JitterTable,
     "under [[spurs]]": SpursTable,
     "under [[spot]]": SpotTable,
+    "under [[ignore]]": IgnoreTable,
 }

@@ -15,7 +15,7 @@ from oscfit.spectrum import Trace
 # Every spec has a line such as [mask], mask = {...} or mask.points = [...], and no table has.
 _SPEC_LINE = re.compile(
     rb"""(?im)^[^\w#\n]*?(\[[ "']*NAME[ "']*\]|NAME[ "']*(\.[\w"' ]+=|= *[{[]))""".replace(
-        b"NAME", b"(mask|limits|jitter|link|spurs|spot)"
+        b"NAME", b"(mask|limits|jitter|link|spurs|spot|ignore)"
     )
 )
 
@@ -50,7 +50,7 @@ def read_spec(path: PathLike | bytes) -> Spec:
 
 def spec_in(content: bytes, file: PurePath) -> Spec:
     if file.suffix.lower() == ".toml" or _SPEC_LINE.search(content.replace(b"\0", b"")):
-        return Spec.of(parse_toml(content, "spec", SPEC_FORMAT))
+        return Spec.of(parse_toml(content, "spec", SPEC_FORMAT)).read_from(content)
     try:
         table = read_trace(content)
     except InputError as error:
@@ -59,14 +59,14 @@ def spec_in(content: bytes, file: PurePath) -> Spec:
             f"It is neither a spec in TOML nor a mask that can be read as a table. {cause} "
             "Give a mask two columns, headed Offset (Hz) and Limit (dBc/Hz)."
         ) from None
-    return _from_table(table, file.name)
+    return _from_table(table, content, file.name)
 
 
 def as_spec(given: Spec | PathLike | bytes | None) -> Spec | None:
     return given if given is None or isinstance(given, Spec) else read_spec(given)
 
 
-def _from_table(table: Trace, file_name: str) -> Spec:
+def _from_table(table: Trace, content: bytes, file_name: str) -> Spec:
     """A trace may lose a bad row, or average two. In a mask, that would change a limit."""
     assert table.source
     if "repeated offsets" in table.source.choices:
@@ -76,9 +76,8 @@ def _from_table(table: Trace, file_name: str) -> Spec:
     points = list(zip(table.offset_hz.tolist(), table.level_dbc_hz.tolist(), strict=True))
     spec = Spec.of({"name": table.name or file_name, "carrier": table.carrier_hz, "mask": {"points": points}})
     doubts = (warning for warning in table.warnings if warning.code != "limit-mask")
-    return spec.with_warnings(
-        Caveat(doubt.code, f"In the mask {file_name}: {_without_options(doubt.message)}") for doubt in doubts
-    )
+    about = (Caveat(doubt.code, f"In the mask {file_name}: {_without_options(doubt.message)}") for doubt in doubts)
+    return spec.read_from(content, about)
 
 
 def _without_options(message: str) -> str:

@@ -18,11 +18,13 @@ _PREFIXED_UNITS = dict.fromkeys(_IN_HZ.split(), "Hz") | {"symbol_rate": "Bd", "m
 
 def spec_text(spec: Spec) -> str:
     """TOML that reads back as exactly this spec."""
-    top = [f"format = {SPEC_FORMAT}", *_lines(spec, ("name", "carrier", "uncertainty_db"))]
+    top = [f"format = {SPEC_FORMAT}", *_lines(spec, ("name", "revision", "carrier", "uncertainty_db", "rule"))]
     tables = ["\n".join(top), table_text("[link]", spec.link)]
-    tables.append(mask_text(spec.mask.points) if spec.mask and spec.mask.points else table_text("[mask]", spec.mask))
+    mask = spec.mask
+    tables.append(mask_text(mask.points, mask.includes_spurs) if mask and mask.points else table_text("[mask]", mask))
     tables.append(table_text("[limits]", spec.limits))
-    tables += [table_text(f"[[{key}]]", table) for key in ("spot", "spurs", "jitter") for table in getattr(spec, key)]
+    for key in ("spot", "spurs", "jitter", "ignore"):
+        tables += [table_text(f"[[{key}]]", table) for table in getattr(spec, key)]
     return "\n\n".join(filter(None, tables)) + "\n"
 
 
@@ -44,9 +46,10 @@ def link_keys(link: Link | OfdmLink) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if value is not None and (key, value) != ("beta", 1)}
 
 
-def mask_text(points: Iterable[tuple[float, float]]) -> str:
+def mask_text(points: Iterable[tuple[float, float]], includes_spurs: bool = False) -> str:
     rows = "".join(f"    [{toml_value('offset', hz)}, {toml_value('level', db)}],\n" for hz, db in points)
-    return f"[mask]  # the noise without spurs, in dBc/Hz\npoints = [\n{rows}]"
+    about = "in dBc/Hz\nincludes_spurs = true" if includes_spurs else "the noise without spurs, in dBc/Hz"
+    return f"[mask]  # {about}\npoints = [\n{rows}]"
 
 
 def toml_value(key: str, value: Any) -> str:
@@ -62,6 +65,8 @@ def as_typed(key: str, value: Any) -> str:
         return ":".join(dict.fromkeys(as_typed(key, end) for end in value))
     if isinstance(value, str):
         return printable(value)
+    if isinstance(value, bool):
+        return str(value).lower()
     if unit := _PREFIXED_UNITS.get(key):
         spellings = (format_si(value, unit, digits) for digits in range(1, 18))
         return next(text for text in spellings if parse_quantity(text, unit) == value)

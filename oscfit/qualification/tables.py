@@ -1,27 +1,33 @@
 """Checks and verdicts in words, for the terminal and the PDF."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from oscfit.analysis.ofdm.tables import ofdm_headline_table
 from oscfit.analysis.single_carrier.tables import headline_table
 from oscfit.estimate import MISSING, Estimate, format_estimate
-from oscfit.metrics.integrals import is_measured
+from oscfit.qualification.curve_checks import judged_levels
 from oscfit.qualification.lot import Lot
 from oscfit.qualification.masks import Mask
+from oscfit.qualification.spec import Spec
 from oscfit.qualification.statistics import LimitStatistics
 from oscfit.qualification.unit import Unit, UnreadUnit
 from oscfit.qualification.verdicts import Check
 from oscfit.spectrum import Trace
+from oscfit.spectrum.acquisition import Pairs
 from oscfit.text import Table
-from oscfit.units import format_si
+from oscfit.units import format_band, format_si
 
 _MOST_NAMED = 4
 _MOST_MASK_POINTS = 16
 
 
 def check_table(checks: Iterable[Check], *, with_bounds: bool = False) -> Table:
+    checks = list(checks)
+    with_bounds = with_bounds and any(check.low is not None or check.high is not None for check in checks)
+
     def row(check: Check) -> tuple[str, ...]:
         bounds = [_bounds_words(check)] * with_bounds
         return _title(check), value_words(check), *bounds, limit_words(check), margin_words(check), check.verdict
@@ -71,6 +77,8 @@ def margin_words(check: Check) -> str:
 
 def miss_words(check: Check) -> str:
     """How far a failed check is past its limit."""
+    if (check.margin or 0) > 0:
+        return f"only {margin_words(check).lstrip('+')} inside the limit, less than the guard band"
     return f"{margin_words(check).lstrip('-+')} {'under' if check.is_minimum else 'over'} the limit"
 
 
@@ -88,10 +96,10 @@ def _some_of(phrases: list[str]) -> str:
     return "; ".join(phrases)
 
 
-def mask_table(trace: Trace, mask: Mask) -> Table:
+def mask_table(trace: Trace, mask: Mask, ignored_hz: Pairs) -> Table:
     """The noise at each point of the mask. Of a long mask, the point with the least margin in each stretch."""
     offset_hz, limit_db = mask.offset_hz, mask.level_at(mask.offset_hz)
-    level_db = np.where(is_measured(trace, offset_hz), trace.smoothed.at(offset_hz)[0], -np.inf)
+    level_db = judged_levels(trace, mask, offset_hz, ignored_hz)
     stretches = np.array_split(np.arange(len(offset_hz)), min(len(offset_hz), _MOST_MASK_POINTS))
     rows = []
     for at in (int(each[np.argmax((level_db - limit_db)[each])]) for each in stretches):
@@ -126,11 +134,29 @@ def verdict_reason(unit: Unit | UnreadUnit) -> str:
         return "No spec was given, so nothing is judged."
     if unit.verdict == "pass":
         met = {1: "The limit is met.", 2: "Both limits are met."}.get(len(checks), f"All {len(checks)} limits are met.")
+        if checks[0].margin is None:
+            return met
         return f"{met} The smallest margin is {margin_words(checks[0]).lstrip('+')}: {checks[0].title}."
     failed = [f"{check.title}: {miss_words(check)}" for check in checks if check.verdict == "fail"]
     unsettled = [check.title for check in unit.checks if check.verdict == "inconclusive"]
     sentences = [_some_of(failed), f"The measurement does not settle: {_some_of(unsettled)}" * bool(unsettled)]
     return " ".join(f"{sentence}." for sentence in sentences if sentence)
+
+
+def basis_lines(spec: Spec | None, units: Sequence[Unit]) -> list[str]:
+    """What a verdict rests on: one line of assumptions, and what the spec agrees beyond its limits."""
+    if spec is None:
+        return []
+    counts = Counter(words for unit in units for words in unit.assumptions)
+    assumed = [
+        words if count == len(units) else f"{words} ({count} of {len(units)} units)" for words, count in counts.items()
+    ]
+    lines = [f"Assumes {', and '.join(assumed[:_MOST_NAMED])}."] if assumed else []
+    if not spec.is_guarded:
+        guard = f", with a guard band of {spec.uncertainty_db:g} dB" if spec.uncertainty_db else ""
+        lines.append(f"Judged as measured{guard}: the spec allows nothing for scatter or resolution.")
+    ignored = [f"{format_band(table.band)} ({table.reason})" for table in spec.ignore]
+    return [*lines, f"Ignored by the spec: {_some_of(ignored)}."] if ignored else lines
 
 
 def yield_words(lot: Lot) -> str:

@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from oscfit.analysis.assessment import Assessment, assess
 from oscfit.analysis.ofdm.prediction import OfdmAssessment, assess_ofdm
 from oscfit.arguments.checking import checked
@@ -20,16 +18,16 @@ from oscfit.metrics.jitter import Jitter, jitter
 from oscfit.metrics.measurement import Measurement, outline, usual_jitters
 from oscfit.ofdm_link import OfdmLink
 from oscfit.progress import Progress, no_progress
-from oscfit.qualification.curve_checks import check_jitter, check_mask, check_spot, check_spurs, spurs_over_mask
+from oscfit.qualification.curve_checks import check_jitter, check_mask, check_spot, spurs_over_mask
 from oscfit.qualification.evidence import Evidence
 from oscfit.qualification.link_checks import check_link, check_ofdm
 from oscfit.qualification.model_checks import check_parameters
 from oscfit.qualification.spec import JitterTable, Spec
 from oscfit.qualification.spec_file import as_spec
+from oscfit.qualification.spur_checks import check_spurs
 from oscfit.qualification.verdicts import Check, Verdict, combined
 from oscfit.reprs import shortened
 from oscfit.spectrum import FloatArray, Trace
-from oscfit.spectrum.resolution import BANDWIDTH_PER_RBW
 from oscfit.spectrum.trace import forget_derived
 from oscfit.units import checked_band, format_band
 
@@ -51,6 +49,7 @@ class Unit(Displayable):
     checks: tuple[Check, ...]
     validation: "Validation | None"
     warnings: tuple[Caveat, ...]
+    assumptions: tuple[str, ...] = ()  # behind the verdict, where neither the file nor the user stated a fact
     about_assumed_link: tuple[Caveat, ...] = ()  # those of the warnings that concern a link which nobody asked about
     ofdm: OfdmAssessment | None = None  # for an OFDM link. `assessment` is then that of the default link.
     _outline: FloatArray | None = field(default=None, compare=False)
@@ -92,6 +91,7 @@ class Unit(Displayable):
             "sha256": source and source.sha256,
             "origin": self.trace.origin,
             "verdict": self.verdict,
+            "assumptions": list(self.assumptions),
             "error": None,
             "checks": [check.to_dict() for check in self.checks],
             "fit": self.fit and self.fit.to_dict(),
@@ -231,6 +231,7 @@ def judged(
         validation=validation,
         warnings=warnings,
         ofdm=ofdm,
+        assumptions=tuple(trace.curve.assumptions) if spec else (),
         about_assumed_link=merged(about_prediction, about_link) if is_assumed else (),
     )
 
@@ -283,15 +284,7 @@ def _about_spec(trace: Trace, spec: Spec | None) -> Iterator[Caveat]:
     if spec.mask:
         mask = spec.mask.to_mask()
         yield from [Caveat("informative-mask", mask.remark)] if mask.remark else ()
-        yield from () if limits_spurs else spurs_over_mask(trace, mask)
-    if limits_spurs and not trace.is_sparse and (source := trace.resolution.source) != "stated":
-        percent = 100 * np.median(trace.resolution.widest_hz / trace.offset_hz) / BANDWIDTH_PER_RBW
-        why = "as its spurs show" if source == "inferred" else "which is cautious"
-        yield Caveat(
-            "rbw-assumed",
-            f"The trace does not state its RBW. For the spur limit it was taken as up to {percent:.2g}% of the offset, "
-            f"{why}. If you know it, give `rbw_percent`.",
-        )
+        yield from () if limits_spurs else spurs_over_mask(trace, mask, spec.ignored_hz)
 
 
 def _refuted(validation: "Validation | None") -> bool:

@@ -10,7 +10,6 @@ from oscfit.estimate import Estimate
 Verdict = Literal["pass", "fail", "inconclusive"]
 Remedy = Literal["longer", "finer"]
 _ROUNDING = 1e-9
-_MOST_REASONS = 2
 
 
 class Again(NamedTuple):
@@ -30,10 +29,10 @@ Advice = str | Again
 class Check:
     """One limit of a spec, applied. `value` and `limit` are in `unit`, and `margin` is positive on the good side.
 
-    The true value lies between `low` and `high`; an end that the trace leaves open is None. `offset_hz` is where the
-    margin is worst. If the data give no value but only a bound, `bound` holds that, and the margin is the bound's.
-    `band_hz` is the band of a spur limit or a jitter limit. If only scatter or resolution leaves the check
-    inconclusive, `remedies` says how to measure again.
+    The true value lies between `low` and `high`; an end that the trace leaves open is None. All of these belong to
+    `offset_hz`, the worst of the offsets that give the verdict. If the data give no value but only a bound, `bound`
+    holds that, and the margin is the bound's. `band_hz` is the band of a spur limit or a jitter limit. If only scatter
+    or resolution leaves the check inconclusive, `remedies` says how to measure again.
     """
 
     name: str
@@ -141,19 +140,18 @@ class Limit:
         return -room if self.is_minimum else room
 
     def _advice(self, result_db: float, doubts: Sequence[Doubt], in_unit: Callable[[float], float]) -> str:
-        """What to do about the largest doubts on the side of the limit, until the rest would settle it."""
-        limit_db = self._in_db(in_unit)
-        sizes_db = [doubt.above_db if result_db <= limit_db else doubt.below_db for doubt in doubts]
-        largest_first = sorted(zip(sizes_db, doubts, strict=True), key=lambda pair: -pair[0])
-        advice = []
-        for rank, (size_db, doubt) in enumerate(largest_first):
-            room_db = abs(limit_db - result_db) - sum(other_db for other_db, _ in largest_first[rank + 1 :])
-            factor = size_db / room_db if room_db > 0 else math.inf
-            words = doubt.advice if isinstance(doubt.advice, str) else doubt.advice.words
-            advice.append(words if isinstance(words, str) else words(factor))
-            if room_db >= 0 or doubt.below_db == doubt.above_db == math.inf:  # then the rest is beside the point
-                break
-        return " ".join(list(dict.fromkeys(advice))[:_MOST_REASONS])
+        """What to do about the largest doubt on the side of the limit.
+
+        Doubts that measuring again would not remove come first, if they reach the limit by themselves.
+        """
+        room_db = self._in_db(in_unit) - result_db
+        sized = [(doubt.above_db if room_db >= 0 else doubt.below_db, doubt) for doubt in doubts]
+        lasting = [(size_db, doubt) for size_db, doubt in sized if isinstance(doubt.advice, str)]
+        causes = lasting if sum(size_db for size_db, _ in lasting) > abs(room_db) else sized
+        size_db, cause = max(causes, key=lambda pair: (pair[0], pair[1].below_db + pair[1].above_db))
+        words = cause.advice if isinstance(cause.advice, str) else cause.advice.words
+        left_db = abs(room_db) - sum(other_db for other_db, other in sized if other is not cause)
+        return words if isinstance(words, str) else words(size_db / left_db if left_db > 0 else math.inf)
 
     def _remedies(
         self, result_db: float, doubts: Sequence[Doubt], in_unit: Callable[[float], float]

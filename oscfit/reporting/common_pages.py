@@ -8,12 +8,14 @@ from oscfit.errors import Caveat
 from oscfit.qualification.lot import Lot
 from oscfit.qualification.masks import Mask
 from oscfit.qualification.spec import Spec
+from oscfit.qualification.tables import basis_lines
 from oscfit.ranking import by_cause, gravest
 from oscfit.reporting import method, parts
 from oscfit.reporting.details import Details
 from oscfit.reporting.parts import Facts, Part
 from oscfit.spectrum import Trace
 from oscfit.text import Table
+from oscfit.units import format_band
 
 TITLE = "Phase-noise qualification report"
 NOT_RECORDED = "not recorded"
@@ -34,7 +36,7 @@ def opening(lot: Lot, details: Details, name: str, known: Facts, reason: str, wi
         ("Report number", details.number),
         ("Customer", details.customer),
         ("Serial number", details.serial),
-        ("Spec", (lot.spec.name or "unnamed") if lot.spec else ""),
+        ("Spec", _spec_words(lot.spec)),
         *known,
         ("Issued", f"{details.date}"),
     ]
@@ -43,6 +45,7 @@ def opening(lot: Lot, details: Details, name: str, known: Facts, reason: str, wi
     return [
         parts.masthead(TITLE, name, pairs, lines, details.lab.name, details.lab.address),
         parts.banner(lot.verdict.upper() if lot.verdict else "NO VERDICT", reason, lot.verdict or "neutral"),
+        parts.text(" ".join(basis_lines(lot.spec, lot.measured)), quiet=False),
         *_origin_banners(unit.trace for unit in lot.measured),
     ]
 
@@ -76,10 +79,13 @@ def figure_height_in(most_in: float, others: Iterable[Part]) -> float:
 def closing(lot: Lot, details: Details, known: Facts, attached: str) -> list[Part]:
     """The last page: how the results came about, and who answers for them."""
     analyzers = dict.fromkeys(filter(None, (details.analyzer_of(unit.trace) for unit in lot.measured)))
+    ignored = [(format_band(table.band), table.reason) for table in (lot.spec.ignore if lot.spec else ())]
     record = [
         *details.conditions,
         *(("Calibration", str(analyzer)) for analyzer in analyzers),
         *known,
+        ("Spec", _spec_words(lot.spec)),
+        ("Spec's SHA-256", (lot.spec and lot.spec.sha256) or ""),
         ("Software", f"oscfit {__version__}"),
         ("Command", details.command),
         ("Attached to this PDF", attached),
@@ -87,6 +93,7 @@ def closing(lot: Lot, details: Details, known: Facts, attached: str) -> list[Par
     return [
         parts.facts("", record),
         parts.table(Table("Files passed over, and not judged", ("File", "Why"), lot.passed_over), "LL", 7),
+        parts.table(Table("Ignored by the spec", ("Offsets", "Why"), ignored), "lL", 7),
         parts.text(method.decision_rule(lot.spec), title="Decision rule and uncertainty", quiet=False),
         parts.bullets("Method", method.METHOD),
         remarks("All remarks on the measurement", lot.about_measurement),
@@ -94,6 +101,10 @@ def closing(lot: Lot, details: Details, known: Facts, attached: str) -> list[Par
         parts.facts("Terms", method.TERMS),
         parts.signatures([("Measured by", details.operator), ("Approved by", details.lab.approver)], method.SCOPE),
     ]
+
+
+def _spec_words(spec: Spec | None) -> str:
+    return (spec.name or "unnamed") + f", revision {spec.revision}" * bool(spec.revision) if spec else ""
 
 
 def _is_brief(text: str) -> bool:

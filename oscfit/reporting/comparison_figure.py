@@ -26,7 +26,7 @@ def comparison_figure(comparison: Comparison) -> Figure:
     above, below = figure.subplots(2, sharex=True, height_ratios=(2, 1))
     looks = itertools.chain([("-", style.INK)], itertools.cycle(itertools.product(_DASHES, style.COLOURS)))
     offset_hz = np.geomspace(*comparison.shared_hz, _DIFFERENCE_POINTS)
-    levels = [np.where(is_measured(trace, offset_hz), trace.smoothed.at(offset_hz)[0], np.nan) for trace in traces]
+    levels = [np.where(is_measured(trace, offset_hz), trace.averaged.at(offset_hz)[0], np.nan) for trace in traces]
     for trace, level, (dash, colour) in zip(traces, levels, looks, strict=False):
         draw_trace(above, trace, dash, colour)
         below.plot(offset_hz, level - levels[0], linestyle=dash, color=colour, linewidth=1.0)

@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from oscfit.metrics.integrals import is_measured
+from oscfit.qualification.curve_checks import judged_levels
 from oscfit.qualification.masks import Mask
+from oscfit.qualification.power import is_ignored
 from oscfit.qualification.unit import Unit
 from oscfit.qualification.verdicts import Check
 from oscfit.spectrum import FloatArray, Trace
-from oscfit.spectrum.roughness import runs_of
+from oscfit.spectrum.curve.grid import runs_of
 
+IGNORED_LABEL = "Ignored by the spec"
 MARK_LABELS = {"fail": "Over the limit", "inconclusive": "Not settled"}
 _MOST_DRAWN_POINTS = 3000
 
@@ -56,7 +58,7 @@ def bound_arrows(trace: Trace) -> tuple[FloatArray, FloatArray]:
         np.geomspace(lo, hi, 3 + int(8 * math.log10(hi / lo)))[1:-1] for lo, hi in trace.acquisition.bounded_hz
     ]
     at_hz = np.concatenate(stretches)
-    return at_hz, trace.smoothed.at(at_hz)[0]
+    return at_hz, trace.averaged.at(at_hz)[0]
 
 
 def spur_tops(trace: Trace, spur_hz: FloatArray) -> FloatArray:
@@ -79,16 +81,17 @@ def against_mask(unit: Unit) -> AgainstMask | None:
         return None
     trace, mask = unit.trace, unit.spec.mask.to_mask()
     corners_hz = [*mask.offset_hz, check.offset_hz or mask.offset_hz[0]]
-    offset_hz = np.union1d(np.geomspace(*mask.band_hz(trace), 1000), corners_hz)
-    level_db, limit_db = trace.smoothed.at(offset_hz)[0], mask.level_at(offset_hz)
-    return AgainstMask(offset_hz, level_db, limit_db, (level_db > limit_db) & is_measured(trace, offset_hz))
+    corners_hz += [trace.offset_hz[peak.top] for peak in trace.curve.separation.peaks if mask.includes_spurs]
+    offset_hz = np.union1d(np.geomspace(*mask.band_hz(trace), 1000), np.clip(corners_hz, *mask.band_hz(trace)))
+    level_db, limit_db = judged_levels(trace, mask, offset_hz, unit.spec.ignored_hz), mask.level_at(offset_hz)
+    return AgainstMask(offset_hz, np.maximum(level_db, limit_db), limit_db, level_db > limit_db)
 
 
 def marks_of(unit: Unit, against: AgainstMask | None) -> Iterator[Mark]:
     """`against` is what `against_mask` gave for this unit."""
     for check in (check for check in unit.checks if check.verdict != "pass"):
         if check.name == "mask" and against and unit.spec:
-            yield from _mask_marks(against, check, unit.spec.uncertainty_db)
+            yield from _mask_marks(against, check, unit.spec.uncertainty_db * unit.spec.is_guarded)
         elif check.unit == "dBc":
             yield from spur_marks(unit, check)
         elif check.name.startswith("spot") and check.offset_hz and check.value is not None:
@@ -103,7 +106,9 @@ def missed_jitter_limits(unit: Unit) -> list[Check]:
 def spur_marks(unit: Unit, check: Check) -> Iterator[Mark]:
     low_hz, high_hz = check.band_hz or (0, np.inf)
     for spur in (spur for spur in unit.measurement.spurs if low_hz <= spur.offset_hz <= high_hz):
-        if spur.level_dbc > check.limit:
+        if spur.level_dbc > check.limit and not (
+            unit.spec and is_ignored(unit.trace, spur.offset_hz, unit.spec.ignored_hz)
+        ):
             top = float(spur_tops(unit.trace, np.array([spur.offset_hz]))[0])
             yield Mark(spur.offset_hz, top, check.verdict, spur.level_dbc - check.limit)
 

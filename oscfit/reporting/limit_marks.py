@@ -10,7 +10,7 @@ from oscfit.qualification.tables import miss_words
 from oscfit.qualification.unit import Unit
 from oscfit.qualification.verdicts import Check
 from oscfit.reporting import style
-from oscfit.reporting.curves import MARK_LABELS, against_mask, marks_of, mask_line, missed_jitter_limits
+from oscfit.reporting.curves import IGNORED_LABEL, MARK_LABELS, against_mask, marks_of, mask_line, missed_jitter_limits
 from oscfit.spectrum import FloatArray
 
 _MOST_LABELS = 6
@@ -22,7 +22,7 @@ _RINGS: dict[str, dict[str, Any]] = {
 
 
 def draw_limits(axes: Axes, spec: Spec | None, last_hz: float) -> list[float]:
-    """Draw the mask and the spot limits, and give their offsets."""
+    """Draw the mask, the spot limits and the ignored bands, and give the offsets of the limits."""
     offsets_hz = [spot.offset for spot in spec.spot] if spec else []
     if spec and spec.spot:
         levels = [spot.max_dbc_hz for spot in spec.spot]
@@ -31,6 +31,10 @@ def draw_limits(axes: Axes, spec: Spec | None, last_hz: float) -> list[float]:
         mask_hz, limit_db = mask_line(spec.mask.to_mask(), last_hz)
         axes.plot(mask_hz, limit_db, "--", color=style.VERMILION, linewidth=1.1, label="Mask", zorder=4)
         offsets_hz += [mask_hz[0], mask_hz[-1]]
+    if spec and spec.ignore:
+        spans = [(low_hz, high_hz - low_hz) for low_hz, high_hz in spec.ignored_hz]
+        hatched: dict[str, Any] = {"facecolor": "none", "edgecolor": style.GREY, "hatch": "///", "linewidth": 0.5}
+        axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), **hatched, label=IGNORED_LABEL, zorder=1)
     return offsets_hz
 
 

@@ -4,9 +4,10 @@ from oscfit.qualification.spec import Spec
 
 SCOPE = "The results relate only to the items tested, under the conditions stated."
 METHOD = (
-    "Measurement. Spurs are separated from the noise. Masks and spot values use the noise alone, averaged in power "
-    "over a tenth of a decade. Jitter includes the spurs and both sidebands; integrated noise counts one sideband. "
-    "Between points the curve is a straight line in dB against log f.",
+    "Measurement. A peak about as narrow as the RBW is a spur, and anything wider is noise. Spot values and masks use "
+    "the noise alone, averaged in power over about a tenth of a decade, unless a mask says that it includes the spurs. "
+    "Jitter includes the spurs and both sidebands; integrated noise counts one sideband. Between points the curve is a "
+    "straight line in dB against log f.",
     "Fit. L(f) = 10¹⁰·ℓ100²/(f3dB² + f²) + ℓ∞² is fitted to the noise in dB, with a close-in term where the data call "
     "for one. Its 95% intervals allow for scatter and misfit, but not for the analyzer's calibration.",
     "Link. The results are predictions, by the theory of Piemontese, Colavolpe and Eriksson (Discrete-time models and "
@@ -28,6 +29,9 @@ CPK = (
 
 
 def brief_rule(spec: Spec) -> str:
+    if not spec.is_guarded:
+        room = f" with {spec.uncertainty_db:g} dB to spare" if spec.uncertainty_db else ""
+        return f"A check passes if the measured value meets the limit{room}."
     allowed = (
         f"the analyzer's uncertainty of ±{spec.uncertainty_db:g} dB"
         if spec.uncertainty_db
@@ -39,7 +43,14 @@ def brief_rule(spec: Spec) -> str:
 def decision_rule(spec: Spec | None) -> str:
     if spec is None:
         return "No limits were given, so nothing is judged. The results include no uncertainty of the analyzer."
+    if not spec.is_guarded:
+        return (
+            f"The spec's rule is as-measured. {brief_rule(spec)} Otherwise it fails. It is inconclusive only where "
+            "nothing valid was measured. Nothing is allowed for scatter, resolution or smoothing, so a unit near a "
+            "limit may get the wrong verdict. A unit fails if any check fails, and passes only if all pass."
+        )
     rule = (
+        "The spec's rule is guarded. "
         "Each check bounds the true value from what the trace can show, allowing for its scatter, resolution and gaps. "
         "It passes if the worst value meets the limit, fails if the best value misses it, and is otherwise "
         "inconclusive. A unit fails if any check fails, and passes only if all pass. "

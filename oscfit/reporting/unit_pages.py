@@ -92,7 +92,9 @@ def _main_results(unit: Unit) -> list[Part]:
 def _measurement(unit: Unit) -> Part:
     found, fit, mask = unit.measurement, unit.fit, common.mask_of(unit.spec)
     levels = (
-        parts.table(mask_table(unit.trace, mask), "Lrrr", 7.6) if mask else parts.table(spot_table(found), "Lr", 7.6)
+        parts.table(mask_table(unit.trace, mask, unit.spec.ignored_hz), "Lrrr", 7.6)
+        if mask and unit.spec
+        else parts.table(spot_table(found), "Lr", 7.6)
     )
     allan = parts.table(allan_table(found), "Lr", 7.6)
     bandwidth = allan and parts.text(f"In a bandwidth of {format_si(unit.trace.span_hz[1], 'Hz')}.")

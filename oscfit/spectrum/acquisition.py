@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,6 +23,7 @@ class Acquisition:
     is_upper_bound: bool = False  # a peak detector, or AM noise included
     may_read_low: bool = False  # by up to 2.5 dB, as after averaging in dB
     smoothed: bool = False
+    smoothing_percent: float | None = None  # of the points. 0 says that there was none.
     spurs_removed: bool = False
     may_miss_spurs: bool = False  # its points are samples, further apart than the RBW
     wrong_input_level: bool = False  # the analyzer reported an overload or an underload
@@ -39,6 +41,7 @@ class Acquisition:
 
     def __post_init__(self) -> None:
         require_within("The RBW", self.rbw_percent, 0, 100, "%")
+        require_within("The smoothing", self.smoothing_percent or 0, 0, 100, "%")
         require_within("The attempt", self.attempt, 0, 1000)
         for size_db in (self.low_by_db, *(error_db for _, error_db in self.error_steps_db)):
             require_within("The error of a derived trace", size_db, 0, 1000, "dB")
@@ -55,7 +58,12 @@ class Acquisition:
 
     def __or__(self, other: "Acquisition") -> "Acquisition":
         """The facts of a trace to which both apply."""
-        return Acquisition(**{f.name: getattr(self, f.name) or getattr(other, f.name) for f in fields(self)})
+        return Acquisition(**other.stated | self.stated)
+
+    @property
+    def stated(self) -> dict[str, Any]:
+        """The facts that differ from the defaults."""
+        return {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) != f.default}
 
     @classmethod
     def from_warnings(cls, warnings: Iterable[Caveat]) -> "Acquisition":
@@ -70,8 +78,7 @@ class Acquisition:
         )
 
     def __repr__(self) -> str:
-        facts = (each.name for each in fields(self) if getattr(self, each.name))
-        return f"<Acquisition: {', '.join(facts) or 'nothing stated'}>"
+        return f"<Acquisition: {', '.join(self.stated) or 'nothing stated'}>"
 
 
 def step_at(steps: Pairs, offset_hz: FloatArray) -> FloatArray:

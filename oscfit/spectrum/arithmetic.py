@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from oscfit.spectrum.acquisition import Pairs, touches
 from oscfit.spectrum.base import FloatArray, Spur
-from oscfit.spectrum.roughness import runs_of
-from oscfit.spectrum.smoothing import WINDOW_DECADES
+from oscfit.spectrum.curve.average import WINDOW_DECADES
+from oscfit.spectrum.curve.grid import runs_of
+from oscfit.spectrum.curve.scatter import rise_db
 from oscfit.spectrum.trace import Trace
 from oscfit.units import DB, from_db
 
@@ -82,8 +83,8 @@ class Noise:
         added, taken, ripple, peaks, variance, least_variance = np.zeros((6, len(offset_hz)))
         inherited = np.zeros_like(added)
         for term in terms:
-            trace, smoothed = term.trace, term.trace.smoothed
-            mean, error_db = term.power(smoothed.level_dbc_hz, offset_hz), term.between(smoothed.error_db, offset_hz)
+            trace, averaged = term.trace, term.trace.averaged
+            mean, error_db = term.power(averaged.level_dbc_hz, offset_hz), term.between(averaged.error_db, offset_hz)
             variance += (mean * error_db / DB) ** 2
             least_variance += (mean * np.maximum(error_db, _LEAST_ERROR_DB) / DB) ** 2
             is_bound = touches(trace.acquisition.bounded_hz, offset_hz, offset_hz)
@@ -113,21 +114,10 @@ class Noise:
 
 
 def _about_the_mean(trace: Trace) -> tuple[FloatArray, FloatArray]:
-    """Each point as a multiple of the mean noise: its usual scatter, and what stands out but is no sure spur."""
-    level_db = trace.noise_dbc_hz.copy()
-    for peak in _doubtful_peaks(trace):
-        level_db[peak] = trace.level_dbc_hz[peak]
-    whole, noise = (10 ** ((each - trace.smoothed.level_dbc_hz) / 10) for each in (level_db, trace.noise_dbc_hz))
-    # The cube root of a mean power is nearly normal.
-    usual = np.minimum(noise, (1 + _ERRORS_OF_A_PEAK * trace.separation.scatter_db / DB / 3) ** 3)
-    return usual, whole - usual
-
-
-def _doubtful_peaks(trace: Trace) -> list[slice]:
-    """Peaks that may be spurs or noise. They stay in the curve, so that a verdict on the result doubts them too."""
-    certain = {id(line.peak) for line in trace.resolution.lines if line.certain}
-    peaks = trace.separation.peaks
-    return [peak.points for peak in peaks if peak.lifted and id(peak) not in certain and not peak.listed_power]
+    """Each point as a multiple of the mean noise: its usual scatter, and what stands out of that but is no spur."""
+    noise = 10 ** ((trace.noise_dbc_hz - trace.averaged.level_dbc_hz) / 10)
+    usual = np.minimum(noise, 10 ** (rise_db(trace.curve.scatter.sigma_db, _ERRORS_OF_A_PEAK) / 10))
+    return usual, noise - usual
 
 
 def _level_at_ends(values: FloatArray, offset_hz: FloatArray) -> FloatArray:
@@ -151,7 +141,7 @@ def combined_spurs(terms: Sequence[Term], *, share_a_source: bool) -> tuple[tupl
 
     If the added terms `share_a_source`, its spur counts in full even where the noise of one of them hides it.
     """
-    found = sorted((spur, index) for index, term in enumerate(terms) for spur in _sure_spurs(term.trace))
+    found = sorted((spur, index) for index, term in enumerate(terms) for spur in term.trace.all_spurs)
     groups: list[dict[int, Spur]] = []
     for spur, index in found:
         if not groups or index in groups[-1] or spur.offset_hz > _SAME_SPUR * min(groups[-1].values()).offset_hz:
@@ -173,12 +163,6 @@ def combined_spurs(terms: Sequence[Term], *, share_a_source: bool) -> tuple[tupl
         spurs.append(Spur(at_hz, float(np.clip(10 * math.log10(net), -400, 300))))
         bounded_hz += [(at_hz, at_hz)] * is_bound
     return tuple(spurs), tuple(bounded_hz)
-
-
-def _sure_spurs(trace: Trace) -> list[Spur]:
-    doubtful = _doubtful_peaks(trace)
-    doubtful_hz = {peak.centre_hz for peak in trace.separation.peaks if peak.points in doubtful}
-    return [spur for spur in trace.all_spurs if spur in trace.spurs or spur.offset_hz not in doubtful_hz]
 
 
 def in_steps(offset_hz: FloatArray, values_db: FloatArray) -> Pairs:

@@ -10,12 +10,12 @@ from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from oscfit.errors import Caveat, InputError
 from oscfit.spectrum.acquisition import Acquisition
 from oscfit.spectrum.base import FloatArray, Spur
+from oscfit.spectrum.curve.curve import Curve
 from oscfit.spectrum.trace import Trace
 from oscfit.units import format_band, format_si, from_db, require_within, to_db
 
@@ -206,22 +206,16 @@ class Sweep:
 
     def _without_tones(self) -> tuple[FloatArray, list[tuple[int, float]]]:
         """The levels with each tone replaced by the noise around it, and the tones' points and powers in mW."""
-        baseline_dbm = _running_median(self.level_dbm, self._points(8))
-        excess_db = self.level_dbm - baseline_dbm
-        # The cube root of an averaged power is nearly normal (Wilson and Hilferty, 1931); this is 5.5 σ of it.
-        threshold_db = max(30 * math.log10(1 + 5.5 * self.scatter_db / 13), 3)
-        edges = np.flatnonzero(np.diff(np.r_[False, excess_db > threshold_db, False]))
         noise_dbm, tones = self.level_dbm.copy(), []
-        for first, end in edges.reshape(-1, 2):
-            top = int(first + np.argmax(self.level_dbm[first:end]))
-            # A Gaussian filter is 12·(f/RBW)² dB down; follow the tone to 15 dB under the noise.
-            reach = self._points(math.sqrt((excess_db[top] + 15) / 12))
-            is_line = end - first <= 3 * reach and 0 < top < len(noise_dbm) - 1
-            if is_line and self.level_dbm[top] < self.level_dbm.max():
-                covered = slice(max(min(first, top - reach), 0), max(end, top + reach + 1))
-                noise_dbm[covered] = baseline_dbm[covered]
-                if self._far[top]:
-                    tones.append((top, self._line_mw(top, from_db(baseline_dbm[top]))))
+        facts = Acquisition(rbw_steps_hz=((0.0, self.rbw_hz),), smoothing_percent=0)
+        for side in (-1, 1):
+            offset_hz = side * (self.frequency_hz - self.peak_hz)
+            at = np.flatnonzero(self._far & (offset_hz > 0))[::side]
+            if len(at) > 1:
+                found = Curve(offset_hz[at], self.level_dbm[at], (), facts).separation
+                noise_dbm[at] = found.noise_dbc_hz
+                tops = (int(at[peak.top]) for peak in found.peaks)
+                tones += [(top, self._line_mw(top, from_db(noise_dbm[top]))) for top in tops]
         return noise_dbm, tones
 
     def _limitations(self, *, own_carrier: bool) -> tuple[Acquisition, tuple[Caveat, ...]]:
@@ -269,14 +263,6 @@ _MESSAGES = {
         "of the spurs. The curve is only an upper bound. Sweep again with more points."
     ),
 }
-
-
-def _running_median(values: FloatArray, reach: int) -> FloatArray:
-    """The median within `reach` points either side, taken at a few places per window and interpolated."""
-    reach = min(reach, len(values) - 1)
-    places = np.unique(np.r_[0 : len(values) : max(reach // 8, 1), len(values) - 1])
-    windows = sliding_window_view(np.pad(values, reach, mode="reflect"), 2 * reach + 1)[places]
-    return np.asarray(np.interp(np.arange(len(values)), places, np.median(windows, axis=1)))
 
 
 def _fold(offset_hz: FloatArray, power: FloatArray) -> tuple[FloatArray, FloatArray]:

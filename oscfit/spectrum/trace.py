@@ -13,13 +13,11 @@ from oscfit.arguments.kinds import Label
 from oscfit.display import Displayable
 from oscfit.errors import Caveat, InputError
 from oscfit.reprs import shortened, showing
-from oscfit.spectrum.acquisition import Acquisition, step_at, touches
+from oscfit.spectrum.acquisition import Acquisition
 from oscfit.spectrum.base import FloatArray, Spectrum, Spur, about_division, require_carrier, scaling_db
-from oscfit.spectrum.gaps import find_gaps, is_sparse
-from oscfit.spectrum.resolution import Resolution
-from oscfit.spectrum.roughness import runs_of
-from oscfit.spectrum.smoothing import SmoothedNoise
-from oscfit.spectrum.spurs import Separation, separate_spurs
+from oscfit.spectrum.curve.average import AveragedNoise
+from oscfit.spectrum.curve.curve import Curve
+from oscfit.spectrum.curve.grid import is_sparse, runs_of
 from oscfit.units import DB, format_band, format_si, require_within
 
 Origin = Literal["measured", "emulated", "synthetic"]
@@ -120,40 +118,40 @@ class Trace(Spectrum, Displayable):
         return is_sparse(self.offset_hz)
 
     @cached_property
+    def curve(self) -> Curve:
+        """What the points show of scatter, resolution, spurs and noise."""
+        return Curve(self.offset_hz, self.level_dbc_hz, self.spurs, self.acquisition)
+
+    def with_curve(self, curve: Curve) -> Self:
+        """The same measurement with other levels, of which `curve` may already know much."""
+        trace = replace(self, level_dbc_hz=curve.level_dbc_hz, acquisition=curve.facts)
+        vars(trace)["curve"] = curve
+        return trace
+
+    @cached_property
     def gaps_hz(self) -> tuple[tuple[float, float], ...]:
         """The stretches between points that were not measured. Gaps that touch count as one."""
-        return tuple((float(self.offset_hz[run.start]), float(self.offset_hz[run.stop])) for run in runs_of(self._gaps))
+        runs = runs_of(self.curve.grid.gaps)
+        return tuple((float(self.offset_hz[run.start]), float(self.offset_hz[run.stop])) for run in runs)
 
-    @cached_property
+    @property
     def step_hz(self) -> FloatArray:
         """The spacing of the points, without the gaps."""
-        if self._gaps.all():
-            return np.asarray(np.gradient(self.offset_hz))
-        middles_hz = (self.offset_hz[1:] + self.offset_hz[:-1]) / 2
-        return np.asarray(np.interp(self.offset_hz, middles_hz[~self._gaps], np.diff(self.offset_hz)[~self._gaps]))
-
-    @cached_property
-    def separation(self) -> Separation:
-        return separate_spurs(self.offset_hz, self.level_dbc_hz, self.spurs, self._gaps)
-
-    @cached_property
-    def resolution(self) -> Resolution:
-        return Resolution.of(self)
+        return self.curve.grid.step_hz
 
     @property
     def noise_dbc_hz(self) -> FloatArray:
         """`level_dbc_hz` with the spurs lifted out."""
-        return self.separation.noise_dbc_hz
-
-    @property
-    def all_spurs(self) -> tuple[Spur, ...]:
-        return self.separation.spurs
+        return self.curve.separation.noise_dbc_hz
 
     @cached_property
-    def smoothed(self) -> SmoothedNoise:
+    def all_spurs(self) -> tuple[Spur, ...]:
+        return self.curve.separation.spurs
+
+    @property
+    def averaged(self) -> AveragedNoise:
         """The noise without spurs and without the scatter of single points."""
-        smoothed, stated_db = SmoothedNoise.of(self.offset_hz, self.noise_dbc_hz), self.acquisition.error_steps_db
-        return smoothed.with_errors(step_at(stated_db, self.offset_hz)) if stated_db else smoothed
+        return self.curve.averaged
 
     @checked
     def density_at(self, offset_hz: RealValues) -> FloatArray:
@@ -193,18 +191,13 @@ class Trace(Spectrum, Displayable):
             "offset_hz": self.offset_hz.tolist(),
             "level_dbc_hz": self.level_dbc_hz.tolist(),
             "spurs": [spur.to_dict() for spur in self.spurs],
+            "smoothing_percent": self.acquisition.smoothing_percent,
             "derived": self.acquisition.derived,
             "bounded_hz": [list(stretch_hz) for stretch_hz in self.acquisition.bounded_hz],
         }
 
     def __repr__(self) -> str:
         return f"<Trace {shortened(self.name)}: {len(self.offset_hz)} points, {format_band(self.span_hz)}>"
-
-    @cached_property
-    def _gaps(self) -> np.ndarray:
-        middles_hz = (self.offset_hz[1:] + self.offset_hz[:-1]) / 2
-        stated = touches(self.acquisition.gaps_hz, middles_hz, middles_hz)
-        return np.asarray(stated | find_gaps(self.offset_hz, self.acquisition.rbw_at(self.offset_hz)))
 
     @cached_property
     def _interpolation(self) -> tuple[FloatArray, float, float]:

@@ -1,6 +1,5 @@
 """What the page's buttons do to the workspace."""
 
-import re
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -8,7 +7,6 @@ from oscfit.cli.flags import with_flags
 from oscfit.formats.kinds import kind_of
 from oscfit.formats.parsing.text import require_file_size
 from oscfit.qualification.golden import golden_spec
-from oscfit.qualification.spec_writing import UNCERTAINTY_HINT
 from oscfit.units import parse_quantity
 from oscfit.web import fields
 from oscfit.web.entries import Entries, Errors, filled
@@ -50,10 +48,9 @@ def example(workspace: Workspace, title: str) -> dict[str, Any]:
 
 
 def golden(workspace: Workspace, entries: Entries) -> dict[str, Any]:
-    """A spec from the selected trace. Its comments say what the trace could not limit."""
+    """A spec from the selected trace. Its notes say what the trace could not limit."""
     upload, trace = workspace.upload(entries.selected), workspace.selected_trace(entries)
-    text = golden_spec(trace, parse_quantity(filled(entries.golden).get("margin", _USUAL_MARGIN_DB), "dB"))
-    notes = re.findall(r"(?m)^# (.*)", text.replace(UNCERTAINTY_HINT, ""))
+    text, notes = golden_spec(trace, parse_quantity(filled(entries.golden).get("margin", _USUAL_MARGIN_DB), "dB"))
     spec = workspace.add_spec(f"{upload.path.stem}.toml", with_flags(text).encode(), is_typed=True)
     return {"spec": spec, "notes": [fields.with_labels(note) for note in notes]}
 

@@ -8,6 +8,7 @@ from oscfit.instruments.registry import DRIVERS
 from oscfit.link import MODULATIONS
 from oscfit.ofdm_link import PRESETS
 from oscfit.qualification.masks import BUILTIN_MASKS
+from oscfit.qualification.spec import RULES
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ READING = (
     Field("level_unit", "Level unit", "", ["level_unit"], suggested=["dBc/Hz"]),
     Field("columns", "Columns", "offset and level, such as 1,3", ["columns"]),
     Field("rbw", "RBW", "such as 1 kHz, or 3%", ["rbw_hz", "rbw_percent"]),
+    Field("smoothing", "Smoothing", "such as 1%, or 0 for none", ["smoothing_percent"]),
     Field("scale_to", "Scale to carrier", "such as 20 GHz", ["scaled_to"]),
     Field("carrier_power", "Carrier power", "dBm", ["carrier_dbm"]),
     Field("detector_gain", "Detector gain", "V/rad", ["detector_v_per_rad"]),
@@ -40,8 +42,10 @@ READING = (
 # From here to LIMITS, the keys are those of a spec.
 ABOUT = (
     Field("name", "Name of the spec"),
+    Field("revision", "Revision"),
     Field("carrier", "For the carrier", "any"),
     Field("uncertainty_db", "Analyzer uncertainty, dB", "0"),
+    Field("rule", "Decision rule", RULES[0], choices=RULES[1:]),
 )
 LINKS = {
     "single": (
@@ -60,6 +64,7 @@ LINKS = {
     ),
 }
 _POINT = (Field("offset", "Offset", "offset"), Field("max_dbc_hz", "Most noise", "dBc/Hz"))
+_BUILTIN = Field("builtin", "Mask", "choose", choices=list(BUILTIN_MASKS))
 _BAND = Field("band", "Band", "12k:20M")
 _TIME, _PHASE = Field("max", "Most jitter", "such as 700 fs"), Field("max_deg", "Most RMS phase", "degrees")
 _FILTERS = (Field("high_pass", "High-pass corner", "high-pass"), Field("low_pass", "Low-pass corner", "low-pass"))
@@ -88,7 +93,10 @@ LIMITS = {
     "phase": LimitKind("RMS phase, °", "jitter", [_BAND, _PHASE]),
     "filtered jitter": LimitKind("RMS jitter, filtered", "jitter", [_BAND, _TIME, *_FILTERS]),
     "filtered phase": LimitKind("RMS phase, °, filtered", "jitter", [_BAND, _PHASE, *_FILTERS]),
-    "builtin": LimitKind("Standard mask", "mask", [Field("builtin", "Mask", "choose", choices=list(BUILTIN_MASKS))]),
+    "builtin": LimitKind("Standard mask", "mask", [_BUILTIN]),
+    "mask with spurs": LimitKind("Mask with spurs, dBc/Hz", "points", _POINT),
+    "builtin with spurs": LimitKind("Standard mask with spurs", "mask", [_BUILTIN]),
+    "ignore": LimitKind("Ignored band", "ignore", [Field("band", "Band", "45:55"), Field("reason", "Reason", "why")]),
     **_single("l100_max_dbc_hz", "ℓ100, dBc/Hz", "dBc/Hz"),
     **_single("f3db_min_hz", "f3dB at least", "Hz"),
     **_single("f3db_max_hz", "f3dB at most", "Hz"),

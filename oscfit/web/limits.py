@@ -9,7 +9,16 @@ from pydantic import ValidationError
 
 from oscfit.link import Link
 from oscfit.ofdm_link import OfdmLink
-from oscfit.qualification.spec import JitterTable, LimitsTable, LinkTable, MaskTable, Spec, SpotTable, SpursTable
+from oscfit.qualification.spec import (
+    IgnoreTable,
+    JitterTable,
+    LimitsTable,
+    LinkTable,
+    MaskTable,
+    Spec,
+    SpotTable,
+    SpursTable,
+)
 from oscfit.qualification.spec_file import read_spec
 from oscfit.qualification.spec_writing import as_typed, spec_text
 from oscfit.qualification.toml_tables import TomlTable, cause_of
@@ -23,8 +32,10 @@ _TABLES: dict[str, type[TomlTable]] = {
     "spot": SpotTable,
     "spurs": SpursTable,
     "jitter": JitterTable,
+    "ignore": IgnoreTable,
 }
 _OPTIONAL = {("spurs", "band"), ("jitter", "high_pass"), ("jitter", "low_pass")}
+_WITH_SPURS = " with spurs"
 _ANY_LIMIT = {"limits": {"sir_min_db": 0}}
 Table = TypeVar("Table", bound=TomlTable)
 
@@ -55,21 +66,28 @@ class Asked:
 
 def entries_of(spec: Spec) -> dict[str, Any]:
     link = _texts(spec.link) | {"kind": "single" if spec.link.symbol_rate else "ofdm"} if spec.link else {}
-    about = {field.key: as_typed(field.key, value) for field in ABOUT if (value := getattr(spec, field.key))}
+    stated = spec.model_dump(include={field.key for field in ABOUT}, exclude_defaults=True)
+    about = {key: as_typed(key, value) for key, value in stated.items()}
     return {"about": about, "limits": list(_rows(spec)), "link": link}
 
 
 def _rows(spec: Spec) -> Iterator[Texts]:
+    spurs = _WITH_SPURS if spec.mask and spec.mask.includes_spurs else ""
     if spec.mask and spec.mask.builtin:
-        yield {"kind": "builtin", "builtin": spec.mask.builtin}
+        yield {"kind": f"builtin{spurs}", "builtin": spec.mask.builtin}
     for offset_hz, level_db in (spec.mask and spec.mask.points) or ():
-        yield {"kind": "mask", "offset": as_typed("offset", offset_hz), "max_dbc_hz": as_typed("level", level_db)}
+        yield {
+            "kind": f"mask{spurs}",
+            "offset": as_typed("offset", offset_hz),
+            "max_dbc_hz": as_typed("level", level_db),
+        }
     yield from (_texts(table) | {"kind": "spot"} for table in spec.spot)
     yield from (_texts(table) | {"kind": "spurs"} for table in spec.spurs)
     for table in spec.jitter:
         filtered = "filtered " * bool(table.high_pass or table.low_pass)
         yield _texts(table) | {"kind": filtered + ("jitter" if table.max else "phase")}
     yield from ({"kind": key, key: text} for key, text in _texts(spec.limits).items())
+    yield from (_texts(table) | {"kind": "ignore"} for table in spec.ignore)
 
 
 def _texts(table: TomlTable) -> Texts:
@@ -133,8 +151,14 @@ def _tables(rows: dict[str, Texts], errors: Errors) -> dict[str, Any]:
     if len(points) == 1 and not errors:
         errors[next(iter(points))] = "A mask needs two or more points. Add another, or make this a spot limit."
     own_mask = {"points": sorted((each["offset"], each["max_dbc_hz"]) for each in points.values())} if points else None
+    mask, with_spurs = (
+        own_mask or next(iter(masks.values()), None),
+        [rows[path]["kind"].endswith(_WITH_SPURS) for path in (*points, *masks)],
+    )
+    if len(set(with_spurs)) > 1 and not errors:
+        errors[[*points][with_spurs.index(not with_spurs[0])]] = "Give all points of the mask the same kind."
     return {name: list(tables.values()) for name, tables in found.items()} | {
-        "mask": own_mask or next(iter(masks.values()), None),
+        "mask": mask and mask | {"includes_spurs": any(with_spurs)},
         "limits": {key: value for each in limits.values() for key, value in each.items()},
     }
 

@@ -16,7 +16,7 @@ from oscfit.qualification.unit import Unit
 from oscfit.reporting import curves
 from oscfit.reporting.link_figures import marked_rates_hz, rate_curves, shown_rates_hz
 from oscfit.spectrum import Trace
-from oscfit.spectrum.roughness import runs_of
+from oscfit.spectrum.curve.grid import runs_of
 
 Series = dict[str, Any]
 _POINTS_OF_A_MODEL = 300
@@ -44,6 +44,8 @@ def spectrum_plot(unit: Unit, explanation: Explanation | None) -> dict[str, Any]
         "series": [*_measured(trace), *_models(unit, explanation), *limits, *_violations(unit)],
         "shaded": [band_hz for band_hz in outside_hz if band_hz[0] < band_hz[1]],
         "shaded_label": "Not measured",
+        "ignored": [] if unit.spec is None else np.clip(unit.spec.ignored_hz, *span_hz).tolist(),
+        "ignored_label": curves.IGNORED_LABEL,
         "bars": [
             {"band": c.band_hz, "text": f"{c.title}: {miss_words(c) if c.verdict == 'fail' else 'not settled'}"}
             for c in curves.missed_jitter_limits(unit)

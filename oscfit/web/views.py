@@ -12,7 +12,15 @@ from oscfit.fitting.explanation.result import Explanation
 from oscfit.fitting.tables import fit_table
 from oscfit.metrics import tables as measured
 from oscfit.metrics.measurement import outline
-from oscfit.qualification.tables import advice, causes_table, check_table, link_table, verdict_reason, yield_words
+from oscfit.qualification.tables import (
+    advice,
+    basis_lines,
+    causes_table,
+    check_table,
+    link_table,
+    verdict_reason,
+    yield_words,
+)
 from oscfit.qualification.unit import Unit, UnreadUnit, chosen_link, jitter_in
 from oscfit.ranking import by_cause, gravest
 from oscfit.spectrum import Trace
@@ -72,6 +80,7 @@ def lot(workspace: Workspace, entries: Entries) -> dict[str, Any]:
     return {
         "verdict": found.verdict,
         "reason": _WITHHELD if asked.errors else yield_words(found),
+        "basis": printable(" ".join(basis_lines(asked.spec, found.measured))),
         "tables": _tables(causes_table(found)),
     }
 
@@ -97,6 +106,7 @@ def _row(unit: Unit | UnreadUnit, asked: Asked) -> dict[str, Any]:
     return {
         "verdict": unit.verdict,
         "reason": _WITHHELD if asked.errors else verdict_reason(unit) if asked.spec else _NOT_JUDGED,
+        "basis": printable(" ".join(basis_lines(asked.spec, [unit]))),
         "has_question": is_asked,
         "is_emulated": unit.trace.origin == "emulated",
         "outline": series("", "", *outline(unit.trace, _POINTS_PER_OUTLINE).round(9)),

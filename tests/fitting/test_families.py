@@ -7,6 +7,8 @@ from oscfit.fitting.curve import ModelCurve
 from oscfit.fitting.families.three_parameter.curve import ThreeParameterCurve
 from oscfit.fitting.fitter import select_curve
 from oscfit.fitting.grading import grade
+from oscfit.fitting.points import Points
+from oscfit.spectrum import Trace
 from tests.fitting.synthetic import Truth
 
 OFFSET_HZ = np.geomspace(100, 10e6, 801)
@@ -33,7 +35,7 @@ class PowerLaw(ModelCurve):
 
 def fitted(families, level_db):
     noise_db = level_db + 10 * np.log10(np.random.default_rng(0).gamma(10, 0.1, len(OFFSET_HZ)))
-    return select_curve(families, OFFSET_HZ, noise_db, np.ones(len(OFFSET_HZ), bool))[0]
+    return select_curve(families, Points.of(Trace(OFFSET_HZ, noise_db)))
 
 
 def test_a_new_family_recovers_the_truth_within_its_intervals():

@@ -137,7 +137,7 @@ def test_spur_limit(trace, verdict):
 def test_noise_that_could_hide_a_spur_is_inconclusive_and_the_advice_settles_it():
     found = check(synthetic(averages=100, points=4001), limits={"spur_max_dbc": -50})
     assert (found.verdict, found.value) == ("inconclusive", None)
-    percent = float(re.search(r"use an RBW under ([\d.]+)% between", found.reason)[1])
+    percent = float(re.search(r"between .* use an RBW of ([\d.]+)%", found.reason)[1])
     finer = synthetic(averages=100, points=4001, acquisition=Acquisition(rbw_percent=percent))
     assert check(finer, limits={"spur_max_dbc": -50}).verdict == "pass"
 

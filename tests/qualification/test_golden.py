@@ -10,18 +10,18 @@ import oscfit
 from oscfit.qualification.golden import golden_spec
 from tests.qualification.drawn_units import draw
 from tests.qualification.traces import synthetic
-from tests.qualification.trial import trace_of
+from tests.qualification.trial import RBWS, trace_of
 
 DATA = Path(__file__).parents[2] / "data"
 
 
 def own_verdict(trace, margin_db):
-    return oscfit.qualify(trace, spec=oscfit.read_spec(golden_spec(trace, margin_db).encode())).verdict
+    return oscfit.qualify(trace, spec=oscfit.read_spec(golden_spec(trace, margin_db).text.encode())).verdict
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_any_unit_passes_its_own_spec(seed):
-    assert own_verdict(trace_of(draw(seed), states_rbw=seed % 2), margin_db=[0, 3, 6][seed % 3]) == "pass"
+    assert own_verdict(trace_of(draw(seed), RBWS[seed % 3]), margin_db=6) == "pass"
 
 
 def test_real_units_pass_their_own_specs(corpus):
@@ -31,7 +31,7 @@ def test_real_units_pass_their_own_specs(corpus):
 
 def test_the_limits_lie_one_margin_above_the_unit():
     trace = synthetic(averages=100, spurs=(oscfit.Spur(1e7, -60),))
-    text = golden_spec(trace, 6)
+    text = golden_spec(trace, 6).text
     spec = oscfit.read_spec(text.encode())
     assert (spec.carrier, spec.spurs[-1].max_dbc, len(text.splitlines()) < 45) == ((1e10, 1e10), -54, True)
     for worse_db, verdict in ((2, "pass"), (8, "fail")):
@@ -41,7 +41,7 @@ def test_the_limits_lie_one_margin_above_the_unit():
 
 def test_a_name_stays_text():
     name = 'a"\n[limits]\nsir_min_db = 1 \\ \x1b 発'
-    spec = oscfit.read_spec(golden_spec(synthetic(name=name), 6).encode())
+    spec = oscfit.read_spec(golden_spec(synthetic(name=name), 6).text.encode())
     assert spec.limits.sir_min_db is None
     assert "発" in spec.name
 

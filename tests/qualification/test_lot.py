@@ -38,7 +38,7 @@ def test_a_unit_of_a_lot_is_light_and_still_whole(folder):
     light, whole = qualify_lot([folder / "u1.csv"], spec=SPEC).units[0], qualify(folder / "u1.csv", spec=SPEC)
     assert len(pickle.dumps(light)) < len(pickle.dumps(whole)) / 2
     assert light.to_dict() == whole.to_dict()
-    assert light.trace.smoothed.level_dbc_hz.tolist() == whole.trace.smoothed.level_dbc_hz.tolist()
+    assert light.trace.averaged.level_dbc_hz.tolist() == whole.trace.averaged.level_dbc_hz.tolist()
 
 
 def test_workers_and_wildcards_give_the_same_results(folder):

@@ -49,4 +49,5 @@ def test_the_rbw_is_stored_with_the_trace(tmp_path):
 
 
 def test_the_rbw_of_a_real_rohde_schwarz_file_is_read(corpus):
-    assert read_trace(corpus / "rs-fswp__10GHz-decimal-comma-jitter.csv").resolution.source == "stated"
+    trace = read_trace(corpus / "rs-fswp__10GHz-decimal-comma-jitter.csv")
+    assert (trace.acquisition.rbw_at(np.array([1.5e5])).tolist(), trace.curve.assumptions) == ([2000], [])

@@ -133,9 +133,14 @@ def with_line(*spur, listed=()):
     return Trace(OFFSET_HZ, 10 * np.log10(TRUTH.density(OFFSET_HZ) + line(OFFSET_HZ, *spur)), spurs=listed)
 
 
-@pytest.mark.parametrize("rbw", [0.12, 0.2])
-def test_a_tall_peak_is_a_spur_even_behind_a_wide_filter(rbw):
-    assert_spurs(with_line(1e6, -20, rbw * 1e6), [(1e6, -20)])
+def test_a_tall_peak_may_be_a_little_wider_than_the_assumed_rbw():
+    assert_spurs(with_line(1e6, -20, 120e3), [(1e6, -20)])
+
+
+def test_a_peak_as_wide_as_a_fifth_of_its_offset_is_a_spur_only_behind_so_wide_a_filter():
+    wide = with_line(1e6, -20, 200e3)
+    assert wide.all_spurs == ()
+    assert_spurs(replace(wide, acquisition=Acquisition(rbw_percent=20)), [(1e6, -20)])
 
 
 def test_a_wide_peak_that_the_instrument_lists_counts_once():

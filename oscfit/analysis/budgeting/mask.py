@@ -47,7 +47,7 @@ def _smooth_density(part: Spectrum, offset_hz: FloatArray) -> FloatArray:
     """A trace goes on rising below its first point, so that the mask asks for no more than such a source gives."""
     if not isinstance(part, Trace):
         return part.density_at(offset_hz)
-    level_db = np.interp(np.log(offset_hz), np.log(part.offset_hz), part.smoothed.level_dbc_hz)
+    level_db = np.interp(np.log(offset_hz), np.log(part.offset_hz), part.averaged.level_dbc_hz)
     return np.where(offset_hz < part.span_hz[0], continued_density(part, offset_hz), 10 ** (level_db / 10))
 
 

@@ -16,10 +16,11 @@ from oscfit.fitting.families.source.curve import SourceCurve
 from oscfit.fitting.families.source.selection import select_source
 from oscfit.fitting.fitter import points_inside
 from oscfit.fitting.grading import grade
+from oscfit.fitting.points import Points
 from oscfit.formats.given import as_trace
 from oscfit.metrics.integrals import segment_integrals
 from oscfit.spectrum import FloatArray, Trace
-from oscfit.spectrum.roughness import runs_of
+from oscfit.spectrum.curve.grid import runs_of
 from oscfit.units import checked_band, format_band, from_db, require_within, to_db
 
 _LAWS = ("White phase", "Flicker phase", "White frequency", "Flicker frequency", "Random-walk frequency")
@@ -72,11 +73,10 @@ def explain(
         if trace.carrier_hz is None:
             raise InputError("The normalised floor and flicker need the carrier frequency: give it with `carrier_hz`.")
         require_within("The PFD frequency", pfd_hz, 1, 1e11, "Hz")
-    inside = points_inside(trace, band_hz)
-    offset_hz, noise_db = trace.offset_hz[inside], trace.noise_dbc_hz[inside]
-    span_hz = float(offset_hz[0]), float(offset_hz[-1])
+    points = Points.of(trace, points_inside(trace, band_hz))
+    span_hz = float(points.offset_hz[0]), float(points.offset_hz[-1])
     jitter_hz = _within(span_hz, jitter_band_hz)
-    curve, bins = select_source(offset_hz, noise_db, noise_db == trace.level_dbc_hz[inside])
+    curve, bins = select_source(points)
     quality, misfit_db, about_fit = grade(curve, bins)
     spread = Spread(curve, bins)
     floor, flicker = _normalised(spread, trace.carrier_hz, pfd_hz)
@@ -172,7 +172,7 @@ def _lorentzian_linewidth(spread: Spread) -> Estimate | None:
 def _separation_linewidth(trace: Trace, span_hz: tuple[float, float], error_db: float) -> Estimate | None:
     """√(8·ln 2·∫ Sν df), over where Sν = 2f²·L lies above the β-separation line (Di Domenico et al., 2010)."""
     offset_hz = np.geomspace(*span_hz, 4000)
-    widths_hz, density = [], 10 ** (trace.smoothed.at(offset_hz)[0] / 10)
+    widths_hz, density = [], 10 ** (trace.averaged.at(offset_hz)[0] / 10)
     for factor in (1, from_db(-error_db), from_db(error_db)):
         above = factor * density * offset_hz > _SEPARATION_LINE
         area = segment_integrals(offset_hz, 2 * factor * density * offset_hz**2) @ ((above[1:] * 1.0 + above[:-1]) / 2)

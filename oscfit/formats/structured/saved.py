@@ -19,13 +19,14 @@ def restored(trace: Trace, group: Group, *, has_carrier: bool) -> Trace:
         if isinstance(each, dict) and not (has_carrier and each.get("code") == "no-carrier")
     )
     settings = own["settings"] if isinstance(own["settings"], dict) else {}
+    smoothing_percent = stated if isinstance(stated := own.get("smoothing_percent"), int | float) else None
     name, instrument, measured_at = (str(own.get(key) or "") for key in ("name", "instrument", "measured_at"))
     return replace(
         trace,
         origin=own["origin"],
         settings={key: str(value) for key, value in settings.items()},
         warnings=warnings,
-        acquisition=Acquisition.from_warnings(warnings),
+        acquisition=Acquisition.from_warnings(warnings) | Acquisition(smoothing_percent=smoothing_percent),
         name=name,
         instrument=instrument,
         measured_at=measured_at,

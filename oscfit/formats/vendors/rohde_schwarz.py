@@ -68,7 +68,8 @@ def read(document: Document) -> Trace:
         trace = from_sweep(document, *points, HeaderSettings(settings + header))
     else:
         _warn_of_am_and_offset(document, export)
-        document.facts.append(Acquisition(rbw_steps_hz=_rbw_steps_hz(header)))
+        is_raw = settings.text("smoothing").upper() == "OFF"
+        document.facts.append(Acquisition(rbw_steps_hz=_rbw_steps_hz(header), smoothing_percent=0 if is_raw else None))
         kept = header.picked("xcorr factor", "sweep count", "rf att")
         kept |= settings.picked("trace mode", "smoothing", _SPUR_REMOVAL)
         trace = Trace(*points, carrier_hz=carrier_hz or None, carrier_dbm=header.number("signal level"), settings=kept)

@@ -3,6 +3,7 @@
 import { element } from "./dom.js";
 
 const INK = "#e8edf4", DIM = "#a3afc0", RED = "#ff8570", AMBER = "#ffc857", BLUE = "#6cc0ff", SHADE = "#6b768833";
+const IGNORED = "#b79cff";
 export const MARGIN = { l: 58, r: 26, t: 8, b: 40 };
 
 // Series differ in dash or symbol as well as in colour. `sign` stands for a symbol in the legend.
@@ -71,6 +72,7 @@ export function drawChart(place, plot, { xRange = plot.span.map(Math.log10), yRa
   }));
   const decades = xRange[1] - xRange[0], decadeWidth = place.clientWidth / decades;
   const shaded = (plot.shaded ?? []).map((band) => stripe(band, { fillcolor: SHADE, line: { width: 0 }, layer: "below" }));
+  const ignored = (plot.ignored ?? []).map((band) => stripe(band, { fillcolor: IGNORED, opacity: 0.2, line: { color: IGNORED, width: 1 } }));
   const isFixed = !layout.dragmode;
   return Plotly.react(
     place,
@@ -102,7 +104,7 @@ export function drawChart(place, plot, { xRange = plot.span.map(Math.log10), yRa
         zeroline: false,
         fixedrange: isFixed,
       },
-      shapes: [...shaded, ...lines, ...shapes],
+      shapes: [...shaded, ...ignored, ...lines, ...shapes],
       annotations: names,
       ...layout,
     },
@@ -123,5 +125,6 @@ export function swatch({ color, dash, sign }) {
 export function legendOf(plot, series = plot.series) {
   const items = series.filter((each) => each.label).map((each) => [styleOf(each, plot), each.label]);
   if (plot.shaded?.length) items.push([{ color: "#59637a", sign: "▇" }, plot.shaded_label]);
+  if (plot.ignored?.length) items.push([{ color: IGNORED, sign: "▇" }, plot.ignored_label]);
   return items.map(([style, label]) => element("span", {}, swatch(style), label));
 }

@@ -90,8 +90,8 @@ export function showErrors(errors, ...roots) {
 
 const WORDS = { pass: "PASS", fail: "FAIL", inconclusive: "INCONCLUSIVE", unread: "NOT READ" };
 
-export function showVerdict(place, { verdict, reason }, subject = "") {
+export function showVerdict(place, { verdict, reason, basis }, subject = "") {
   const words = verdict ? `${SIGNS[verdict]} ${subject}${WORDS[verdict]}` : "No verdict";
   place.dataset.verdict = verdict ?? "";
-  place.replaceChildren(element("strong", {}, words), element("p", {}, reason));
+  place.replaceChildren(element("strong", {}, words), element("p", {}, [reason, basis].filter(Boolean).join(" ")));
 }

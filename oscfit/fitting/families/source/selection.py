@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from oscfit.fitting.bins import Bins, rough_bins, weighted_bins
-from oscfit.fitting.scatter import find_smoothing
+from oscfit.fitting.points import Points
 from oscfit.fitting.search import fit_levels, refined, robust_cost
 from oscfit.spectrum import FloatArray
 from oscfit.units import DB
@@ -25,19 +25,17 @@ _LEAST_LOOP_EFFECT_DB, _RINGING_MARGIN_DEG = 1.5, 25.0
 _LOOP_LEVELS = (names.POWER_LAWS[0], names.VCO)
 
 
-def select_source(offset_hz: FloatArray, noise_db: FloatArray, measured: np.ndarray) -> tuple[SourceCurve, Bins]:
-    rough = rough_bins(offset_hz, noise_db)
+def select_source(points: Points) -> tuple[SourceCurve, Bins]:
+    rough = rough_bins(points.offset_hz, points.noise_db)
 
     def outline(wanted_hz: FloatArray) -> FloatArray:
         return np.asarray(np.interp(np.log(wanted_hz), np.log(rough.offset_hz), rough.level_db))
 
     (laws,) = SourceCurve.grid(rough)
     laws = _started(laws, [{}], rough)[0]
-    smoothing = find_smoothing(noise_db - laws.level_at(offset_hz), measured)
-    bins = weighted_bins(offset_hz, noise_db, measured, outline, smoothing)
+    bins = weighted_bins(points, outline)
     curve = _Search(replace(bins, error_db=np.hypot(bins.error_db, _SEARCH_ERROR_DB)), _NEGLIGIBLE_COST).run(laws)
-    smoothing = find_smoothing(noise_db - curve.level_at(offset_hz), measured)
-    bins = weighted_bins(offset_hz, noise_db, measured, curve.level_at, smoothing)
+    bins = weighted_bins(points, curve.level_at)
     return _Search(bins, _NEGLIGIBLE_COST / 10).pruned(_refined(curve, bins)), bins
 
 

@@ -11,7 +11,7 @@ from scipy import ndimage
 from oscfit.fitting.bins import Bins
 from oscfit.fitting.curve import ModelCurve
 from oscfit.spectrum import FloatArray
-from oscfit.spectrum.roughness import FEWEST_POINTS
+from oscfit.spectrum.curve.grid import FEWEST_POINTS
 from oscfit.units import DB
 
 L100, CORNER, FLOOR, CLOSE_IN, EXPONENT = "l100", "corner", "floor", "close_in", "exponent"

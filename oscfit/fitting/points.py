@@ -1,17 +1,18 @@
-"""How a trace scatters about its curve: how widely, over how many points, and whether it was smoothed."""
+"""The points that a fit is given, with their scatter and with what smoothing did to them."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+from scipy import ndimage, special
 
-from oscfit.spectrum import FloatArray
-from oscfit.spectrum.roughness import FEWEST_POINTS, LOCAL_POINTS, local_spread, smoothing_width, standard_steps
+from oscfit.spectrum import FloatArray, Trace
+from oscfit.spectrum.curve.curve import Curve
+from oscfit.spectrum.curve.grid import FEWEST_POINTS, BoolArray
 from oscfit.units import DB
 
 _MIN_SCATTER_DB = 1e-3
-_FILTER_POINTS = 4
+_SLOPE_POINTS = 31
 
 
 @dataclass(frozen=True)
@@ -48,30 +49,58 @@ class Smoothing:
 
 
 @dataclass(frozen=True)
-class PointScatter:
-    """Each point's variance in dB², and how many neighbouring points are worth one independent point."""
+class Points:
+    """`measured` is False where a spur hid the noise. `correlated_points` of them are worth one independent one."""
 
+    offset_hz: FloatArray
+    noise_db: FloatArray
+    measured: BoolArray
     variance_db2: FloatArray
     correlated_points: float
+    smoothing: Smoothing
+
+    @classmethod
+    def of(cls, trace: Trace, inside: slice = slice(None)) -> "Points":
+        scatter, measured = trace.curve.scatter, trace.noise_dbc_hz == trace.level_dbc_hz
+        return cls(
+            offset_hz=trace.offset_hz[inside],
+            noise_db=trace.noise_dbc_hz[inside],
+            measured=measured[inside],
+            variance_db2=scatter.sigma_db[inside] ** 2,
+            correlated_points=scatter.correlated_points,
+            smoothing=_smoothing(trace.curve, measured),
+        )
+
+    @property
+    def possible_loss_db(self) -> float:
+        """How low the trace would read if its points were correlated by some other smoothing in dB."""
+        raw_variance = float(np.median(self.variance_db2)) * self.correlated_points
+        return _log_loss_db(_averages(raw_variance)) * (1 - 1 / self.correlated_points)
 
 
-def find_smoothing(residual_db: FloatArray, measured: np.ndarray) -> Smoothing:
-    """Recognise a moving average, and its kind, from the steps between neighbouring points.
+def _smoothing(curve: Curve, measured: BoolArray) -> Smoothing:
+    """The kind of the curve's moving average and its loss, from the steps between neighbouring points.
 
     Over w points each step is d[i] = (x[i + w] − x[i])/w. The steps give the variance of the raw points x, hence their
     number of averages M and the loss ln M − ψ(M) of a mean of logarithms. E[d[i]·d[i + w]·(d[i + w] − d[i])] is twice
     the third moment of x/w, and tells the two kinds apart: the skewness of a gamma variate is 2/√M, and that of its
     logarithm is negative.
     """
-    points, is_moving_average = smoothing_width(residual_db)
-    if not is_moving_average or points < 3:  # interpolation alone joins two neighbours
-        return Smoothing()
-    steps, spread = standard_steps(residual_db)
-    usable = measured[1:] & measured[:-1]
+    points, scatter = curve.moving_average_points, curve.scatter
+    if points == 1 or not scatter.sigma_db.all():
+        return Smoothing(points)
+    steps_db = np.diff(curve.level_dbc_hz)
+    steps_db -= ndimage.median_filter(steps_db, _SLOPE_POINTS, mode="mirror")
+    steps = steps_db / scatter.sigma_db[1:]
+    usable = measured[1:] & measured[:-1] & (np.abs(steps) <= 7.5 * np.median(np.abs(steps)))  # five sigma
     pairs = usable[:-points] & usable[points:]
     if pairs.sum() < FEWEST_POINTS or not steps[usable].any():
-        return Smoothing()
-    averages = _averages(points**2 * float(np.mean((steps * spread)[usable] ** 2)) / 2)
+        return Smoothing(points)
+    if np.mean((steps[1:] * steps[:-1])[usable[1:] & usable[:-1]]) > 0.4 * np.mean(steps[usable] ** 2):
+        return Smoothing()  # the window is rounded, or the raw points were not independent
+    if curve.unsmoothed is None:
+        return Smoothing(points)
+    averages = _averages(points**2 * float(np.mean(steps_db[usable] ** 2)) / 2)
 
     early, late = steps[:-points][pairs], steps[points:][pairs]
     if np.mean(early * late) / np.mean(steps[usable] ** 2) > -0.5 + max(0.17, 4 / math.sqrt(len(early))):
@@ -83,38 +112,6 @@ def find_smoothing(residual_db: FloatArray, measured: np.ndarray) -> Smoothing:
     skew = float(np.mean(triples))
     log_odds = ((skew - in_power) ** 2 - (skew - in_db) ** 2) * len(triples) / (1.5 * np.var(triples) + 1e-9)
     return Smoothing(points, float(special.expit(log_odds)), _log_loss_db(averages) * (1 - 1 / points))
-
-
-def measure_scatter(residual_db: FloatArray, smoothing: Smoothing) -> PointScatter:
-    """The scatter, from differences between points that are just far enough apart to be independent."""
-    if len(residual_db) < FEWEST_POINTS:
-        return PointScatter(np.zeros_like(residual_db), 1.0)
-    lag, correlated = (smoothing.points,) * 2 if smoothing.points > 1 else _correlation_length(residual_db)
-    lag = min(lag, len(residual_db) // 2)
-    differences = (residual_db[lag:] - residual_db[:-lag]) / math.sqrt(2)
-    variance = local_spread(differences, round(LOCAL_POINTS * correlated)) ** 2
-    # One sweep scatters by 5.57 dB, and a filter spans only a few points: what is both larger and slower is shape.
-    variance = np.minimum(variance, 5.57**2 * min(1, _FILTER_POINTS / correlated))
-    return PointScatter(np.pad(variance, (lag // 2, lag - lag // 2), "edge"), correlated)
-
-
-def possible_loss_db(scatter: PointScatter) -> float:
-    """How low the trace would read if its points were correlated by some other smoothing in dB."""
-    raw_variance = float(np.median(scatter.variance_db2)) * scatter.correlated_points
-    return _log_loss_db(_averages(raw_variance)) * (1 - 1 / scatter.correlated_points)
-
-
-def _correlation_length(residual_db: FloatArray) -> tuple[int, float]:
-    """The lag at which the variogram levels off, and the sum of the autocorrelation up to there."""
-    lags, variogram = [0], [0.0]
-    while (lag := max(1, 2 * lags[-1])) <= len(residual_db) / 8:
-        differences = np.abs(residual_db[lag:] - residual_db[:-lag])
-        lags.append(lag)
-        variogram.append(float(np.mean(np.minimum(differences, 5 * np.median(differences)) ** 2)))
-        if variogram[-1] < (1.15 + 2 / math.sqrt(len(residual_db))) * variogram[-2]:
-            correlation = 1 - np.array(variogram[:-1]) / variogram[-2]
-            return lags[-2], max(1.0, 2 * float(np.trapezoid(correlation, lags[:-1])))
-    return 1, 1.0  # it never levels off, so this is shape, not scatter
 
 
 def _averages(variance_db2: float) -> float:
