@@ -11,7 +11,7 @@ import oscfit
 from oscfit import InputError, Link, Oscillator, Spur, Trace
 from oscfit.qualification.spec import Spec
 from oscfit.spectrum import Spectrum
-from oscfit.spectrum.smoothing import SmoothedNoise
+from oscfit.spectrum.curve.average import AveragedNoise
 from tests.qualification.traces import PLL, synthetic
 
 LINK = Link(symbol_rate_hz=10e6, snr_db=10)
@@ -95,12 +95,12 @@ def test_three_points_are_measured_judged_and_reported(tmp_path):
 
 
 @pytest.mark.parametrize("validate", [False, True])
-def test_one_qualify_fits_once_and_smooths_once(validate):
+def test_one_qualify_fits_once_and_averages_once(validate):
     spec = oscfit.read_spec(Path(__file__).parents[1] / "data" / "lo.toml")
     with (
         mock.patch("oscfit.fitting.fitter.Fit", wraps=oscfit.Fit) as fits,
-        mock.patch.object(SmoothedNoise, "of", wraps=SmoothedNoise.of) as smoothings,
+        mock.patch.object(AveragedNoise, "of", wraps=AveragedNoise.of) as averages,
         mock.patch("oscfit.validation.run.check", return_value=[]),
     ):
         oscfit.qualify(synthetic(averages=10), spec=spec, validate=validate)
-    assert (fits.call_count, smoothings.call_count) == (1, 1)
+    assert (fits.call_count, averages.call_count) == (1, 1)

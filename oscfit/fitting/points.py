@@ -87,12 +87,16 @@ def _smoothing(curve: Curve, measured: BoolArray) -> Smoothing:
     logarithm is negative.
     """
     points, scatter = curve.moving_average_points, curve.scatter
-    if points == 1 or not scatter.sigma_db.all():
+    is_wide = FEWEST_POINTS < scatter.correlated_points < len(measured) / 4
+    if not ((points > 1 or is_wide) and scatter.sigma_db.all()):
         return Smoothing(points)
     steps_db = np.diff(curve.level_dbc_hz)
     steps_db -= ndimage.median_filter(steps_db, _SLOPE_POINTS, mode="mirror")
     steps = steps_db / scatter.sigma_db[1:]
     usable = measured[1:] & measured[:-1] & (np.abs(steps) <= 7.5 * np.median(np.abs(steps)))  # five sigma
+    if points == 1:  # a wide average in power, on a slope, weighs its ends so unevenly that its echo is faint
+        widths = np.arange(round(0.75 * scatter.correlated_points), round(1.25 * scatter.correlated_points))
+        points = int(min(widths, key=lambda width: (steps * usable)[width:] @ (steps * usable)[:-width]))
     pairs = usable[:-points] & usable[points:]
     if pairs.sum() < FEWEST_POINTS or not steps[usable].any():
         return Smoothing(points)

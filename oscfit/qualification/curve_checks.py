@@ -21,7 +21,7 @@ from oscfit.spectrum.curve.ranges import is_bounded, is_unresolved, noise_range
 from oscfit.units import format_si, from_db
 
 ALL_IGNORED = "The spec ignores all of this limit that was measured: narrow its [[ignore]] bands."
-_UNRESOLVED = Again(("finer",), "The peak there may be spurs that are too close to tell apart: use a finer RBW.")
+_UNRESOLVED = Again(("finer",), "The peak there may be spurs that the trace does not resolve: use a finer RBW.")
 
 
 def check_mask(mask: Mask, evidence: Evidence) -> Check:

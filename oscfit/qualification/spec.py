@@ -104,7 +104,7 @@ class LinkTable(_Table):
 class MaskTable(_Table):
     points: tuple[Annotated[tuple[_Hz, _Level], BeforeValidator(_pair)], ...] | None = None
     builtin: Annotated[str, AfterValidator(str.lower)] | None = None
-    includes_spurs: bool = False
+    includes_spurs: bool | None = None
 
     @model_validator(mode="after")
     def _is_one_mask(self) -> Self:
@@ -122,7 +122,7 @@ class MaskTable(_Table):
 
     def to_mask(self) -> Mask:
         mask = BUILTIN_MASKS[self.builtin] if self.builtin else Mask(tuple(sorted(self.points or ())))
-        return replace(mask, includes_spurs=self.includes_spurs)
+        return replace(mask, includes_spurs=bool(self.includes_spurs))
 
 
 class LimitsTable(_Table):

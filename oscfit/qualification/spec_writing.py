@@ -21,7 +21,9 @@ def spec_text(spec: Spec) -> str:
     top = [f"format = {SPEC_FORMAT}", *_lines(spec, ("name", "revision", "carrier", "uncertainty_db", "rule"))]
     tables = ["\n".join(top), table_text("[link]", spec.link)]
     mask = spec.mask
-    tables.append(mask_text(mask.points, mask.includes_spurs) if mask and mask.points else table_text("[mask]", mask))
+    tables.append(
+        mask_text(mask.points, bool(mask.includes_spurs)) if mask and mask.points else table_text("[mask]", mask)
+    )
     tables.append(table_text("[limits]", spec.limits))
     for key in ("spot", "spurs", "jitter", "ignore"):
         tables += [table_text(f"[[{key}]]", table) for table in getattr(spec, key)]

@@ -48,7 +48,7 @@ def check_spurs(limit_dbc: float, band_hz: Band | None, evidence: Evidence) -> C
     checks = list(_shown(limit, band_hz, common, evidence))
     if unseen:
         return deciding(checks) if checks else limit.unjudged(str([*evidence.invalid, *unseen][0].advice))
-    checks += _hidden(limit, band_hz, common, evidence)
+    checks += _hidden(limit, band_hz, evidence)
     if checks or evidence.invalid:
         check = deciding(checks) if checks else limit.unjudged(str(evidence.invalid[0].advice))
         return replace(check, reason=check.reason or _NONE_FOUND * (check.value is None))
@@ -88,7 +88,7 @@ def _highest_dbc(spur: SpurRange) -> float:
     return to_db(spur.most * spur.resampled * spur.cut)
 
 
-def _hidden(limit: Limit, band_hz: Band, common: list[Doubt], evidence: Evidence) -> Iterator[Check]:
+def _hidden(limit: Limit, band_hz: Band, evidence: Evidence) -> Iterator[Check]:
     """The strongest spur that would not show, as a bound. A table's spur list is taken as it is stated."""
     trace, spec = evidence.trace, evidence.spec
     offset_hz, reach_hz = trace.offset_hz, trace.step_hz / 2
@@ -98,8 +98,9 @@ def _hidden(limit: Limit, band_hz: Band, common: list[Doubt], evidence: Evidence
         return
     hidden_dbc = np.where(inside, hidden_spur_dbc(trace.curve), -np.inf)
     at = int(np.argmax(hidden_dbc))
-    unknown = Doubt(math.inf, 0, _finer_rbw(trace, hidden_dbc, limit.limit - spec.uncertainty_db))
-    check = evidence.judge(limit, float(hidden_dbc[at]), [*common, unknown], is_bound=True)
+    check = _bound(
+        limit, float(hidden_dbc[at]), _finer_rbw(trace, hidden_dbc, limit.limit - spec.uncertainty_db), evidence
+    )
     if check.verdict == "pass":
         yield check
     elif spec.is_guarded:
@@ -112,7 +113,17 @@ def _hidden(limit: Limit, band_hz: Band, common: list[Doubt], evidence: Evidence
         ]
         raw_dbc = np.where(inside, hidden_spur_dbc(raw.curve), -np.inf)
         most_dbc, at_hz = max([*flattened, (float(raw_dbc.max()), float(offset_hz[np.argmax(raw_dbc)]))])
-        yield evidence.judge(limit, most_dbc, [*common, Doubt(math.inf, 0, UNSMOOTH)], is_bound=True, offset_hz=at_hz)
+        check = _bound(limit, most_dbc, UNSMOOTH, evidence)
+        yield check if check.verdict == "pass" else replace(check, offset_hz=at_hz)
+
+
+def _bound(limit: Limit, most_dbc: float, advice: Advice, evidence: Evidence) -> Check:
+    """Whatever else keeps it from passing, it is the bound that must come down."""
+    check = evidence.judge(limit, most_dbc, [*evidence.about_level, Doubt(math.inf, 0, advice)], is_bound=True)
+    if check.verdict == "pass" or evidence.invalid:
+        return check
+    remedies, words = ((), advice) if isinstance(advice, str) else advice
+    return replace(check, reason=str(words), remedies=remedies)
 
 
 def _finer_rbw(trace: Trace, hidden_dbc: FloatArray, limit_dbc: float) -> Advice:

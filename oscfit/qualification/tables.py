@@ -25,9 +25,6 @@ _MOST_MASK_POINTS = 16
 
 
 def check_table(checks: Iterable[Check], *, with_bounds: bool = False) -> Table:
-    checks = list(checks)
-    with_bounds = with_bounds and any(check.low is not None or check.high is not None for check in checks)
-
     def row(check: Check) -> tuple[str, ...]:
         bounds = [_bounds_words(check)] * with_bounds
         return _title(check), value_words(check), *bounds, limit_words(check), margin_words(check), check.verdict

@@ -8,7 +8,9 @@ from oscfit.errors import Caveat
 from oscfit.qualification.lot import Lot
 from oscfit.qualification.masks import Mask
 from oscfit.qualification.spec import Spec
-from oscfit.qualification.tables import basis_lines
+from oscfit.qualification.tables import basis_lines, check_table
+from oscfit.qualification.unit import Unit
+from oscfit.qualification.verdicts import Check
 from oscfit.ranking import by_cause, gravest
 from oscfit.reporting import method, parts
 from oscfit.reporting.details import Details
@@ -65,6 +67,15 @@ def main_remarks(lot: Lot, details: Details) -> list[Part]:
 
 def remarks(title: str, warnings: Collection[Caveat]) -> Part:
     return parts.bullets(title, [warning.message for cause in by_cause(warnings) for warning in cause])
+
+
+def checks_table(unit: Unit, checks: Iterable[Check]) -> Table:
+    """A check that is judged as measured has no range of true values."""
+    return check_table(checks, with_bounds=bool(unit.spec and unit.spec.is_guarded))
+
+
+def checks_layout(table: Table) -> str:
+    return "L".ljust(len(table.header) - 1, "r") + "l"
 
 
 def mask_of(spec: Spec | None) -> Mask | None:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from oscfit.qualification.lot import Lot
-from oscfit.qualification.tables import advice, causes_table, check_table, link_table, statistics_table, yield_words
+from oscfit.qualification.tables import advice, causes_table, link_table, statistics_table, yield_words
 from oscfit.qualification.unit import Unit, UnreadUnit
 from oscfit.reporting import common_pages as common
 from oscfit.reporting import lot_rows, method, parts
@@ -128,7 +128,11 @@ def _not_passed(lot: Lot) -> list[Part]:
         own = [each.message for each in unit.warnings if each.code not in shared and each not in minor]
         pages.append(
             parts.together(
-                parts.table(_missed(unit)._replace(title=f"{unit.name}: {unit.verdict}"), "Lrrrrl", 7.2),
+                parts.table(
+                    _missed(unit)._replace(title=f"{unit.name}: {unit.verdict}"),
+                    common.checks_layout(_missed(unit)),
+                    7.2,
+                ),
                 parts.figure(small_figure(unit), "Its trace") if position < plotted else None,
                 parts.bullets("", [*advice(unit.checks), *own]),
             )
@@ -137,7 +141,7 @@ def _not_passed(lot: Lot) -> list[Part]:
 
 
 def _missed(unit: Unit) -> Table:
-    return check_table([check for check in unit.checks if check.verdict != "pass"], with_bounds=True)
+    return common.checks_table(unit, [check for check in unit.checks if check.verdict != "pass"])
 
 
 def _in_brief(units: list[Unit]) -> list[Part]:
@@ -149,7 +153,7 @@ def _in_brief(units: list[Unit]) -> list[Part]:
     return [
         listing(
             Table("The other units that did not pass", ("Unit", *_missed(units[0]).header), rows[:_MOST_LISTED]),
-            "llrrrrl",
+            "l" + common.checks_layout(_missed(units[0])).lower(),
         ),
         parts.text(f"{len(rows) - _MOST_LISTED:,} more rows are left out." * (len(rows) > _MOST_LISTED)),
         parts.bullets("What would settle most of them", [f"{count} × {line}" for line, count in needed]),

@@ -8,7 +8,7 @@ from oscfit.fitting.explanation.explain import explain
 from oscfit.fitting.tables import fit_table, parameters, quality_words
 from oscfit.metrics.tables import allan_table, band_words, jitter_table, jitter_words, spot_table, spur_table
 from oscfit.qualification.lot import Lot
-from oscfit.qualification.tables import advice, check_table, link_table, mask_table, verdict_reason
+from oscfit.qualification.tables import advice, link_table, mask_table, verdict_reason
 from oscfit.qualification.unit import Unit
 from oscfit.reporting import common_pages as common
 from oscfit.reporting import method, parts
@@ -53,8 +53,9 @@ def _result(lot: Lot, details: Details) -> Part:
         ("Derived", summary.get("Derived", "")),
     ]
     above = common.opening(lot, details, details.device or unit.name, known, verdict_reason(unit), wide)
+    checks = common.checks_table(unit, unit.checks)
     below = [
-        parts.table(check_table(unit.checks, with_bounds=True), "Lrrrrl", 7.4),
+        parts.table(checks, common.checks_layout(checks), 7.4),
         parts.text(method.brief_rule(unit.spec)) if unit.spec else None,
         parts.bullets("What would settle it", advice(unit.checks)),
         *_main_results(unit),

@@ -6,6 +6,7 @@ averaging decibels (2.51 dB) or voltages (1.05 dB) takes from noise. Tones get n
 
 import math
 import re
+from collections import Counter
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 
@@ -212,10 +213,15 @@ class Sweep:
             offset_hz = side * (self.frequency_hz - self.peak_hz)
             at = np.flatnonzero(self._far & (offset_hz > 0))[::side]
             if len(at) > 1:
-                found = Curve(offset_hz[at], self.level_dbm[at], (), facts).separation
-                noise_dbm[at] = found.noise_dbc_hz
-                tops = (int(at[peak.top]) for peak in found.peaks)
-                tones += [(top, self._line_mw(top, from_db(noise_dbm[top]))) for top in tops]
+                curve = Curve(offset_hz[at], self.level_dbm[at], (), facts)
+                found, widest_hz = curve.separation, np.maximum(curve.resolution.line_hz, 2.5 * self.step_hz)
+                # A peak that is wider, or touches another, stays in: the mean of both sidebands tells it from a hump.
+                ends = Counter(end for peak in found.peaks for end in (peak.points.start, peak.points.stop))
+                for peak in found.peaks:
+                    if peak.width_hz > widest_hz[peak.top] or ends[peak.points.start] + ends[peak.points.stop] > 2:
+                        continue
+                    top, noise_dbm[at[peak.points]] = int(at[peak.top]), found.noise_dbc_hz[peak.points]
+                    tones.append((top, self._line_mw(top, from_db(noise_dbm[top]))))
         return noise_dbm, tones
 
     def _limitations(self, *, own_carrier: bool) -> tuple[Acquisition, tuple[Caveat, ...]]:

@@ -158,7 +158,7 @@ def _tables(rows: dict[str, Texts], errors: Errors) -> dict[str, Any]:
     if len(set(with_spurs)) > 1 and not errors:
         errors[[*points][with_spurs.index(not with_spurs[0])]] = "Give all points of the mask the same kind."
     return {name: list(tables.values()) for name, tables in found.items()} | {
-        "mask": mask and mask | {"includes_spurs": any(with_spurs)},
+        "mask": mask and mask | {"includes_spurs": any(with_spurs) or None},
         "limits": {key: value for each in limits.values() for key, value in each.items()},
     }
 

@@ -133,7 +133,7 @@ def _unit(unit: Unit, explanation: Explanation | None) -> dict[str, Any]:
         "title": printable(trace.title),
         "about": printable(" · ".join(filter(None, about.values()))),
         "plot": spectrum_plot(unit, explanation),
-        "checks": _tables(check_table(worst_first, with_bounds=bool(to_settle))),
+        "checks": _tables(check_table(worst_first, with_bounds=bool(to_settle and unit.spec and unit.spec.is_guarded))),
         "advice": [with_titles(with_labels(f"To settle {line}")) for line in to_settle],
         "tables": _tables(*tables),
         "source": _tables(Table("As read", (), [(key.capitalize(), value) for key, value in source.items()])),

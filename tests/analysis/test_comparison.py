@@ -8,6 +8,8 @@ from scipy import ndimage
 
 from oscfit import InputError, Spur, Trace
 from oscfit.analysis.comparison import compare
+from oscfit.spectrum.acquisition import Acquisition
+from tests.qualification.fft_analyzer import FftAnalyzer
 
 
 def measured(seed, *, up_db=0.0, averages=30, spurs=((3e5, -55),), points=601, span_hz=(1e2, 1e8), **more):
@@ -73,6 +75,24 @@ def test_smoothing_does_not_pass_for_a_small_scatter(points):
         return Trace(raw.offset_hz, ndimage.uniform_filter1d(raw.level_dbc_hz, points, mode="nearest"))
 
     assert {row.exceeds_scatter for row in rows(smoothed(0), smoothed(1))[:-3]} == {None}
+
+
+def test_a_trace_that_states_its_smoothing_is_not_judged():
+    for facts in (Acquisition(smoothed=True), Acquisition(smoothing_percent=1)):
+        assert {row.exceeds_scatter for row in rows(measured(0), measured(1, acquisition=facts))[:-3]} == {None}
+
+
+@pytest.mark.parametrize(("up_db", "least", "most"), [(0, 0, 0.07), (3, 0.85, 1)])
+def test_raw_traces_with_an_rbw_of_ten_percent_are_judged(up_db, least, most):
+    def raw(seed, up_db):
+        analyzer = FftAnalyzer(points_per_decade=200, interpolates=True)
+        level_db = analyzer.measure(lambda hz: 1e-2 / (1e8 + hz**2) + 1e-15, [(2e5, -60)], np.random.default_rng(seed))
+        return Trace(analyzer.offset_hz, level_db + up_db)
+
+    pairs = (rows(raw(2 * seed, 0), raw(2 * seed + 1, up_db)) for seed in range(8))
+    verdicts = [row.exceeds_scatter for found in pairs for row in found if row.quantity != "f3db"]
+    assert None not in verdicts
+    assert least <= np.mean(verdicts) <= most
 
 
 def test_a_bound_or_a_poor_fit_gives_no_difference():

@@ -5,7 +5,7 @@ one just inside an end of the trace or of the limits' band. Its `flaw` makes it 
 
 - hump: a hump of noise that the limits ignore, 3.5 to 8 RBWs wide, and at least three points.
 - wide hump: the same, and at least a fifth of its offset wide.
-- gap: points are missing, from three to half a decade of them.
+- gap: points are missing, over an eighth of the offset to half a decade.
 - merged comb: a comb goes on until its lines are too close to resolve.
 """
 
@@ -39,6 +39,7 @@ class DrawnUnit:
     mask: np.ndarray
     spur_dbc: float
     phase_deg: float
+    has_spur_on_hump: bool
 
     def spec(self, room_db, **other_rooms_db):
         """As TOML. Each limit has `room_db`, unless it is given its own, as in `spur=-3`."""
@@ -108,7 +109,7 @@ def draw_hump(rng, analyzer, mask_dbc_hz, least_width):
         x = (2 * at_hz * np.log(hz / at_hz) / width_hz) ** 2
         return 10 ** (mask_dbc_hz(at_hz) / 10 + 1.6) * (2 ** -np.minimum(x, 200) if is_gaussian else 1 / (1 + x))
 
-    return hump
+    return hump, (at_hz - width_hz, at_hz + width_hz)
 
 
 def draw(seed, flaw=""):
@@ -128,13 +129,15 @@ def draw(seed, flaw=""):
     limited_dbc = np.array([dbc for hz, dbc in lines if band_hz[0] <= hz <= band_hz[1]])
     power = integrate.trapezoid(noise(band) * band, np.log(band)) + np.sum(10 ** (limited_dbc / 10))
 
-    hump, kept = np.zeros_like, np.ones(len(offset_hz), bool)
+    hump, hump_hz, kept = np.zeros_like, (0, 0), np.ones(len(offset_hz), bool)
     if "hump" in flaw:
         least_width = 0.2 if flaw == "wide hump" else 0
-        hump = draw_hump(rng, analyzer, lambda hz: np.interp(np.log(hz), np.log(corners_hz), mask_db), least_width)
+        hump, hump_hz = draw_hump(
+            rng, analyzer, lambda hz: np.interp(np.log(hz), np.log(corners_hz), mask_db), least_width
+        )
     if flaw == "gap":
         distance = np.abs(np.log10(offset_hz / log_uniform(rng, *band_hz)))
-        kept[2:-2] = (distance > max(np.sort(distance)[2], log_uniform(rng, 0.01, 0.25)))[2:-2]
+        kept[2:-2] = (distance > log_uniform(rng, 0.03, 0.25))[2:-2]
     level_db = analyzer.measure(lambda hz: noise(hz) + hump(hz), lines, rng)
     return DrawnUnit(
         analyzer=analyzer,
@@ -145,4 +148,5 @@ def draw(seed, flaw=""):
         mask=np.column_stack([corners_hz, mask_db]),
         spur_dbc=float(max([*limited_dbc, db(np.max(noise(band) * band / 10))])),
         phase_deg=float(np.degrees(np.sqrt(2 * power))),
+        has_spur_on_hump=any(hump_hz[0] < hz < hump_hz[1] for hz, _ in lines),
     )

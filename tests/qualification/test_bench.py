@@ -14,7 +14,6 @@ from oscfit.qualification.spec import Spec
 from oscfit.spectrum.acquisition import Acquisition
 from oscfit.spectrum.curve.ranges import errors_to_pass
 from tests.qualification import repeats
-from tests.qualification.traces import synthetic
 
 LO = Path(__file__).parents[2] / "data" / "lo.toml"
 
@@ -110,8 +109,6 @@ def test_until_sure_stops_and_says_why(spec, options, words):
 
 
 def test_all_attempts_together_risk_no_more_than_one():
-    risks = [
-        special.ndtr(-errors_to_pass(synthetic(acquisition=Acquisition(attempt=n))).acquisition) for n in range(30)
-    ]
+    risks = [special.ndtr(-errors_to_pass(Acquisition(attempt=n))) for n in range(30)]
     assert sum(risks[1:]) <= risks[0]
     assert [repeats.verdict(seed, 0.001, until_sure=True) for seed in range(8)].count("pass") == 0

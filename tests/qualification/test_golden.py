@@ -13,6 +13,7 @@ from tests.qualification.traces import synthetic
 from tests.qualification.trial import RBWS, trace_of
 
 DATA = Path(__file__).parents[2] / "data"
+SETTLING = Path(__file__).with_name("settling")
 
 
 def own_verdict(trace, margin_db):
@@ -37,6 +38,21 @@ def test_the_limits_lie_one_margin_above_the_unit():
     for worse_db, verdict in ((2, "pass"), (8, "fail")):
         worse = replace(trace, level_dbc_hz=trace.level_dbc_hz + worse_db)
         assert oscfit.qualify(worse, spec=spec).verdict == verdict
+
+
+def test_the_limits_follow_the_truth_of_a_trace_as_an_analyzer_makes_it():
+    spec = oscfit.read_spec(golden_spec(oscfit.read_trace(SETTLING / "golden.csv"), 6).text.encode())
+    offset_hz = np.geomspace(100, 1e6, 50)
+    over_db = spec.mask.to_mask().level_at(offset_hz) - 10 * np.log10(1e-5 / offset_hz**2 + 1e-15)
+    assert over_db == pytest.approx(np.full(50, 6.5), abs=1)
+    assert ([table.max_dbc for table in spec.spurs], len(spec.jitter)) == ([pytest.approx(-72, abs=1)], 1)
+    assert oscfit.qualify(SETTLING / "worse-by-20dB.csv", spec=spec).verdict == "fail"
+
+
+def test_the_command_says_what_it_left_out_and_when_the_margin_is_too_small(cli, tmp_path):
+    assert "Spurs have no limit. The trace has" in cli("spec", DATA / "datasheet.csv", "-o", tmp_path / "a.toml").stdout
+    notes = cli("spec", DATA / "pll.csv", "--margin", "0", "--json").json["notes"]
+    assert any("own trace does not settle Mask" in note for note in notes)
 
 
 def test_a_name_stays_text():

@@ -41,7 +41,12 @@ def cases(unit, flaw, rbw, seed):
     """Each row's name, whether the unit is good, its trace and its spec."""
     raw = trace_of(unit, rbw)
     if flaw == "wide hump" or (flaw == "hump" and rbw != "not stated"):
-        yield f"A {flaw}, 6 dB over the mask", False, raw, unit.spec(60, mask=10)
+        yield (
+            "A hump under a spur" if unit.has_spur_on_hump else f"A {flaw}, 6 dB over the mask",
+            False,
+            raw,
+            unit.spec(60, mask=10),
+        )
     elif flaw == "gap":
         yield "A gap in the band, 10 dB inside", None, raw, unit.spec(10)
     elif flaw == "merged comb":

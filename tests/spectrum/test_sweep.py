@@ -1,5 +1,7 @@
 """Sweeps are simulated from complex voltages, so no correction is shared with the code under test."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -64,6 +66,16 @@ def test_a_tone_keeps_its_dbc_and_leaves_the_curve(averaging, tone_hz, dbc, both
     assert spur.offset_hz == pytest.approx(tone_hz, abs=RBW_HZ / 2)
     assert spur.level_dbc == pytest.approx(dbc, abs=0.6)
     assert mean_level(trace) == pytest.approx(NOISE_DBC_HZ, abs=0.2)
+
+
+@pytest.mark.parametrize("rbws", [3, 4, 7])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_hump_a_few_rbws_wide_stays_noise(rbws, seed):
+    sweep, hump_db = simulated(seed=seed), 15
+    hump = 1 + 10 ** (hump_db / 10) * gain((np.abs(OFFSET_HZ) - 2e5) / rbws)
+    trace = replace(sweep, level_dbm=sweep.level_dbm + 10 * np.log10(hump)).to_trace()
+    assert trace.all_spurs == ()
+    assert trace.averaged.level_dbc_hz.max() > NOISE_DBC_HZ + hump_db - 3
 
 
 def test_a_carrier_near_the_edge_gives_the_longer_side():

@@ -24,13 +24,19 @@ filters = {"high_pass": hz, "low_pass": hz}
 specs = table(
     {"spot": st.lists(table({"offset": hz, "max_dbc_hz": level}), min_size=1, max_size=2)},
     name=st.text('ab "\\#é<', min_size=1).map(str.strip),
+    revision=st.just("B.2"),
+    rule=st.just("as-measured"),
+    ignore=st.just([{"band": [1e-5, 1e-4], "reason": "Mains"}]),
     carrier=hz | band,
     uncertainty_db=st.floats(0, 20),
     link=table({"symbol_rate": st.floats(1, 1e12), "snr_db": st.floats(-30, 100)}, roll_off=st.floats(0, 1))
     | table({"spacing": st.floats(1, 1e9), "subcarriers": st.integers(2, 65_536)}, snr_db=st.just(0))
     | st.just({"preset": "lte-20mhz"}),
-    mask=st.just({"builtin": "dvb-s2-typical"})
-    | table({"points": st.dictionaries(hz, level, min_size=2, max_size=4).map(lambda points: sorted(points.items()))}),
+    mask=table({"builtin": st.just("dvb-s2-typical")}, includes_spurs=st.just(True))
+    | table(
+        {"points": st.dictionaries(hz, level, min_size=2, max_size=4).map(lambda points: sorted(points.items()))},
+        includes_spurs=st.just(True),
+    ),
     limits=table({}, l100_max_dbc_hz=level, f3db_min_hz=hz, sir_min_db=st.floats(0, 300), spur_max_dbc=level),
     spurs=st.lists(table({"max_dbc": level}, band=band), max_size=2),
     jitter=st.lists(

@@ -12,7 +12,7 @@ import oscfit
 from tests.web.driving import DATA
 
 PLL, SPEC = DATA / "pll.csv", DATA / "lo.toml"
-LOT = [DATA / "lot" / f"SN000{number}.csv" for number in (1, 2, 7)]
+LOT = [DATA / "lot" / f"SN{number:04}.csv" for number in (2, 7, 13)]
 NO_UNIT = b"0.1,-70\n1,-80\n10,-95\n100,-115\n"
 TWO_TRACES = b"Offset (Hz),Unit A (dBc/Hz),Unit B (dBc/Hz)\n1000,-80,-70\n10000,-95,-85\n100000,-115,-105\n"
 
@@ -112,7 +112,7 @@ def test_limits_are_loaded_changed_and_saved(user, cli, folder):
     user.settle()
     assert "✗ FAIL" in user.text("#verdict")
     assert [-64, -68, -97, -105, -121] in [pytest.approx(each["y"]) for each in user.drawn()]
-    assert "3.8 dB over" in user.page.locator("#plot").text_content()
+    assert "3.7 dB over" in user.page.locator("#plot").text_content()
     saved = user.download("Save the spec", folder)
     run = cli("report", PLL, "--spec", saved)
     assert (saved.name, run.status) == ("lo-edited.toml", 1)
@@ -211,10 +211,10 @@ def test_stop_a_fault_and_the_emulated_analyzer(user):
 def test_downloads_are_those_of_the_copied_command(user, cli, folder):
     for path in (*LOT, SPEC):
         shutil.copy(path, folder)
-    (folder / "SN0009.csv").write_bytes(b"no trace")
-    user.drop(*LOT, SPEC, folder / "SN0009.csv")
+    (folder / "SN0099.csv").write_bytes(b"no trace")
+    user.drop(*LOT, SPEC, folder / "SN0099.csv")
     expect(user.page.locator("#lot-verdict")).to_contain_text("Lot: FAIL")
-    assert user.page.locator("#files b").all_inner_texts() == ["? inconclusive", "✓ pass", "✗ fail", "! not read"]
+    assert user.page.locator("#files b").all_inner_texts() == ["✓ pass", "✗ fail", "? inconclusive", "! not read"]
     user.fill({"From": "1k", "To": "1M"})
     user.press("Download")
     user.page.get_by_text("Names on the report").click()

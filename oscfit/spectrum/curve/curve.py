@@ -63,12 +63,11 @@ class Curve:
 
     @cached_property
     def scatter(self) -> Scatter:
-        points = self.moving_average_points
-        return Scatter.of(self.grid, self.level_dbc_hz, points if points > 1 else max(round(self._stated_points), 1))
+        return Scatter.of(self.grid, self.level_dbc_hz, self._smoothed_points)
 
     @cached_property
     def resolution(self) -> Resolution:
-        return Resolution.of(self.grid, self.facts, self.scatter.correlated_points, is_smoothed=self.is_smoothed)
+        return Resolution.of(self.grid, self.facts, self.scatter, self._smoothed_points)
 
     @cached_property
     def separation(self) -> Separation:
@@ -114,6 +113,10 @@ class Curve:
             return rbw
         shown = f"smoothing over {self.moving_average_points} points, as the trace shows"
         return [*rbw, shown if self.is_smoothed else "no smoothing"]
+
+    @property
+    def _smoothed_points(self) -> int:
+        return self.moving_average_points if self.moving_average_points > 1 else max(round(self._stated_points), 1)
 
     @property
     def _stated_points(self) -> float:

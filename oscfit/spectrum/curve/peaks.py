@@ -9,6 +9,7 @@ import numpy as np
 
 from oscfit.spectrum.base import FloatArray
 from oscfit.spectrum.curve.grid import Grid, runs_of
+from oscfit.spectrum.curve.resolution import Resolution, half_decade_start_hz
 from oscfit.spectrum.curve.scatter import LEAST_PEAK_DB, raised_runs
 
 _DEEP_DB = 10.0
@@ -18,12 +19,12 @@ _HANN_SKIRT = 0.55  # in widths of the line: the skirt is 60·log10 of the dista
 
 @dataclass(frozen=True)
 class Relief:
-    """A curve's excess over its trend, in dB, and at each point the least rise of a peak and the width of a line."""
+    """A curve's excess over its trend, in dB, and at each point the least that a peak rises."""
 
     grid: Grid
     excess_db: FloatArray
     least_db: FloatArray
-    line_hz: FloatArray
+    resolution: Resolution
 
     def peaks(self, sigma_db: FloatArray) -> Iterator[tuple[slice, int]]:
         """The points and the top of each peak."""
@@ -40,7 +41,10 @@ class Relief:
         offset_hz = self.grid.offset_hz
         widths = max(1.0, _HANN_SKIRT * 10 ** (self.excess_db[top] / 60))
         reach_hz = widths * max(width_hz, 1.5 * self.grid.step_hz[top])
-        start, stop = np.searchsorted(offset_hz, [offset_hz[top] - reach_hz, offset_hz[top] + reach_hz]).tolist()
+        low_hz, high_hz = offset_hz[top] - reach_hz, offset_hz[top] + reach_hz
+        if half_decade_start_hz(high_hz) > offset_hz[top]:  # from there on, the RBW is three times wider
+            high_hz = offset_hz[top] + 3 * reach_hz
+        start, stop = np.searchsorted(offset_hz, [low_hz, high_hz]).tolist()
         start, stop = max(start, peak.start), min(stop, peak.stop)
         return slice(
             peak.start if self._is_steep(np.arange(peak.start, start)) else start,
@@ -62,19 +66,22 @@ class Relief:
         over_db = self.excess_db[flank] - self.least_db[flank]
         if len(raised := flank[over_db > 0]) < 2:
             return True
-        width_hz = max(self.line_hz[raised].max(), 2.5 * self.grid.step_hz[raised].max())
+        width_hz = max(self.resolution.drifted_hz[raised].max(), 2.5 * self.grid.step_hz[raised].max())
         return bool(over_db.max() >= _STEEP_DB * np.ptp(self.grid.offset_hz[raised]) / width_hz)
 
     def _parted(self, run: slice, sigma_db: float) -> Iterator[slice]:
-        """A deep valley parts two peaks. A shallow one does only if it is the only one, and the tops are far apart.
-
-        Among more peaks that overlap, the noise is out of sight. And a dip in the top of a hump is scatter.
-        """
+        """A deep valley parts two peaks. A shallow one parts only a pair: among more, the noise is out of sight."""
         for peak in self._split(run, max(_DEEP_DB, 4 * sigma_db)):
             pair = self._split(peak, max(LEAST_PEAK_DB / 2, 3 * sigma_db))
-            across = self.upper_half(pair[-1]).stop - 1 - self.upper_half(pair[0]).start
-            is_pair = len(pair) == 2 and self._top(pair[1]) - self._top(pair[0]) >= across / 2
-            yield from pair if is_pair else [peak]
+            yield from pair if len(pair) == 2 and self._are_two_lines(*pair) else [peak]
+
+    def _are_two_lines(self, first: slice, second: slice) -> bool:
+        """Whether both are narrow, and their tops far apart. Otherwise the dip between them is scatter on a hump."""
+        left, right = self.upper_half(first), self.upper_half(second)
+        are_narrow = all(
+            np.ptp(self.grid.offset_hz[each]) <= self.resolution.line_hz[each.start] for each in (left, right)
+        )
+        return are_narrow and self._top(second) - self._top(first) >= (right.stop - 1 - left.start) / 2
 
     def _split(self, run: slice, depth_db: float) -> list[slice]:
         """At each point where the curve has fallen by `depth_db`, and rises by as much again."""

@@ -39,11 +39,14 @@ class Scatter:
             return cls(level_db, np.zeros_like(level_db), np.full_like(level_db, np.inf), 1.0)
         decades, quiet = np.log10(grid.offset_hz), np.ones(len(level_db), bool)
         per_segment = SEGMENT_DECADES / np.median(np.diff(decades))
+        has_scatter = not is_computed(level_db)
         for quantile in (1 / 3, 0.5, 0.5):
             trend_db = _running_quantile(decades, level_db, quiet, quantile)
-            lag, correlated = _correlation(level_db, quiet, smoothed_points)
+            lag, correlated = _correlation(level_db, quiet, smoothed_points) if has_scatter else (0, smoothed_points)
             window = round(max(per_segment, _READINGS * correlated))
             sigma_db = _running_sigma_db(level_db - trend_db * (lag > 1), quiet, lag, window) if lag else 0 * level_db
+            if quantile < 0.5:  # an analyzer averages more at higher offsets, so what seems to scatter more is a comb
+                sigma_db = np.minimum(sigma_db, 2 * np.minimum.accumulate(sigma_db))
             errors = -float(special.stdtrit(_READINGS, _FALSE_PEAK_RISK * correlated / len(decades)))
             roughest_db = ndimage.maximum_filter1d(sigma_db, window // 2)  # where two segments meet
             peak_db = np.maximum(rise_db(roughest_db, errors), LEAST_PEAK_DB)
@@ -56,6 +59,12 @@ class Scatter:
     def relative(self) -> FloatArray:
         """The standard deviation of a point's power, as a fraction of its mean."""
         return relative_scatter(self.sigma_db)
+
+
+def is_computed(level_db: FloatArray) -> bool:
+    """Whether the curve bends so little, and so evenly, that it has no scatter."""
+    bend_db, change_db = (np.median(np.abs(np.diff(level_db, order))) for order in (2, 3))
+    return bool(bend_db < _ROUNDING_DB and change_db <= bend_db / 10)
 
 
 def relative_scatter(sigma_db: FloatArray) -> FloatArray:

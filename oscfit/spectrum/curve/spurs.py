@@ -9,14 +9,14 @@ from oscfit.spectrum.base import FloatArray, Spur
 from oscfit.spectrum.curve.grid import COARSEST_STEP, BoolArray, Grid, runs_of
 from oscfit.spectrum.curve.peaks import Relief
 from oscfit.spectrum.curve.resolution import Resolution
-from oscfit.spectrum.curve.scatter import LEAST_PEAK_DB, Scatter, rise_db
+from oscfit.spectrum.curve.scatter import LEAST_PEAK_DB, SEGMENT_DECADES, Scatter, rise_db
 from oscfit.units import to_db
 
 _TALL_DB = 6.0
 _LISTED_ERRORS = 3  # a peak needs less where the instrument lists a spur
 _LIST_TOLERANCE = 1.12  # the curve may hold 0.5 dB more than the instrument lists
 _WIDEST_CLUSTER = 0.45  # of the offset: three or four lines at an RBW of 10%
-_IN_FEW_POINTS = 0.9  # of a line's power, where the points lie further apart than the RBW
+_SHARES_IN_POINTS = {2: 0.9, 3: 0.98}  # of the power of one line or two, where the RBW is finer than the points
 
 
 @dataclass(frozen=True)
@@ -74,14 +74,14 @@ class _Search:
         self, grid: Grid, level_db: FloatArray, scatter: Scatter, resolution: Resolution, listed: tuple[Spur, ...]
     ) -> None:
         self._grid, self._level_db, self._scatter, self._resolution = grid, level_db, scatter, resolution
-        self._cell_hz, self._is_end = grid.cell_hz, grid.is_end
+        self._cell_hz, self._is_end, self._decades = grid.cell_hz, grid.is_end, np.log10(grid.offset_hz)
         self._listed_power = 10 ** (np.array([spur.level_dbc for spur in listed]) / 10)
         # At each point, the range of the listed spurs that lie within a step of it.
         listed_hz = [spur.offset_hz for spur in listed]
         self._first, self._stop = (np.searchsorted(listed_hz, grid.offset_hz + s * grid.step_hz) for s in (-1.01, 1.01))
         if_listed_db = np.clip(rise_db(scatter.sigma_db, _LISTED_ERRORS), LEAST_PEAK_DB, scatter.peak_db)
         self._least_db = np.where(self._stop > self._first, if_listed_db, scatter.peak_db)
-        self._relief = Relief(grid, level_db - scatter.trend_db, self._least_db, resolution.drifted_hz)
+        self._relief = Relief(grid, level_db - scatter.trend_db, self._least_db, resolution)
         self._peaks = list(self._relief.peaks(scatter.sigma_db))
         self._flank_points = max(3, round(2 * scatter.correlated_points))
 
@@ -153,10 +153,16 @@ class _Search:
 
     def _stands_out(self, peak: Peak, beneath_db: FloatArray, free_at: np.ndarray) -> bool:
         """Of the noise beneath it, and of both flanks. The edge of a step rises above only one."""
-        top_db, at = self._level_db[peak.top], int(np.searchsorted(free_at, peak.points.start))
+        top, at, decades = peak.top, int(np.searchsorted(free_at, peak.points.start)), self._decades
+        near = np.searchsorted(decades, decades[top] + SEGMENT_DECADES * np.linspace(-1, 1, 11)).clip(
+            1, len(decades) - 1
+        )
+        trend_db = self._scatter.trend_db  # it follows a step as a ramp, so only its usual slope is taken out
+        slope = np.median((trend_db[near] - trend_db[near - 1]) / (decades[near] - decades[near - 1]))
         flanks = free_at[max(at - self._flank_points, 0) : at], free_at[at : at + self._flank_points]
-        is_edge = any(top_db < np.median(self._level_db[side]) + LEAST_PEAK_DB / 2 for side in flanks if len(side))
-        return bool(top_db - beneath_db[peak.top] > self._least_db[peak.top] and not is_edge)
+        flanks_db = [np.median(self._level_db[f] + slope * (decades[top] - decades[f])) for f in flanks if len(f)]
+        is_edge = any(self._level_db[top] < flank_db + LEAST_PEAK_DB / 2 for flank_db in flanks_db)
+        return bool(self._level_db[top] - beneath_db[top] > self._least_db[top] and not is_edge)
 
     def _is_narrow(self, peak: Peak, beneath_db: FloatArray, unseen: float = 0) -> bool:
         """Whether half of its power, with an `unseen` share more, lies within half the width of a line.
@@ -170,14 +176,11 @@ class _Search:
         powers = self._excess(points, beneath_db) * step_hz[points]
         edges_hz, below = (np.cumsum(np.append(0, each)) for each in (step_hz[points], powers))
         within = np.max(np.interp(edges_hz + widest_hz / 2, edges_hz, below) - below)
-        is_dense = step_hz[top] < COARSEST_STEP * self._grid.offset_hz[top]
+        near_top = np.sort(powers[max(top - points.start - 4, 0) : top - points.start + 5])
+        in_few = any(near_top[-count:].sum() >= share * near_top.sum() for count, share in _SHARES_IN_POINTS.items())
         return bool(
             within >= powers.sum() * (1 + unseen) / 2
-            or (
-                is_dense
-                and np.sort(powers)[-3 if self._relief.has_steep_flanks(points) else -2 :].sum()
-                >= _IN_FEW_POINTS * powers.sum()
-            )
+            or (in_few and step_hz[top] < COARSEST_STEP * self._grid.offset_hz[top])
             or self._listed_power[self.listed_at_top(points)].sum() > peak.power / 2
         )
 
