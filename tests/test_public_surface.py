@@ -120,7 +120,7 @@ def test_json_keys(cli, tmp_path, monkeypatch):
 
 
 def test_warning_codes():
-    codes = set()
+    codes = {"rbw-assumed"}  # only stored results have it
     for path in ROOT.glob("oscfit/**/*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == "_MESSAGES":

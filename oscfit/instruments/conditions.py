@@ -37,6 +37,7 @@ def judge_settings(
     facts = Acquisition(
         is_upper_bound=is_max_hold,
         smoothed=is_on(settings.get("smoothing")),
+        smoothing_percent=0 if settings.get("smoothing", "").upper() in ("OFF", "0") else None,
         spurs_removed=(is_on(removal) or removal == UNKNOWN) and not has_spur_list,
         wrong_input_level=bool(level_faults),
     )

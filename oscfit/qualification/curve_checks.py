@@ -21,7 +21,7 @@ from oscfit.spectrum.curve.ranges import is_bounded, is_unresolved, noise_range
 from oscfit.units import format_si, from_db
 
 ALL_IGNORED = "The spec ignores all of this limit that was measured: narrow its [[ignore]] bands."
-_UNRESOLVED = Again(("finer",), "The peak there may be spurs that the trace does not resolve: use a finer RBW.")
+UNRESOLVED = Again(("finer",), "The peak there may be spurs that the trace does not resolve: use a finer RBW.")
 
 
 def check_mask(mask: Mask, evidence: Evidence) -> Check:
@@ -55,7 +55,7 @@ def _check_noise(limit: Limit, mask: Mask, evidence: Evidence) -> Check:
             _, low_db, high_db = _levels(raw, mask, offset_hz, spec.ignored_hz)
             ranges.append((low_db, high_db, UNSMOOTH))
         may_be_spurs = is_unresolved(trace.curve, offset_hz) & (not mask.includes_spurs)
-        ranges.append((np.where(may_be_spurs, -np.inf, shown_db), shown_db, _UNRESOLVED))
+        ranges.append((np.where(may_be_spurs, -np.inf, shown_db), shown_db, UNRESOLVED))
     bounded = is_bounded(trace.acquisition, offset_hz)
     ranges.append((np.where(bounded, -np.inf, shown_db), shown_db, ONLY_A_BOUND))
     common = [*evidence.about_level, *unmeasured]

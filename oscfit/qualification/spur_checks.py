@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from oscfit.qualification.curve_checks import ALL_IGNORED, deciding
+from oscfit.qualification.curve_checks import ALL_IGNORED, UNRESOLVED, deciding
 from oscfit.qualification.evidence import (
     AT_AN_EDGE,
     AVERAGE_LONGER,
@@ -18,11 +18,11 @@ from oscfit.qualification.evidence import (
     level_db,
     widening,
 )
-from oscfit.qualification.power import Band, judged_spurs
+from oscfit.qualification.power import Band, is_ignored, judged_spurs
 from oscfit.qualification.settings import FINEST_RBW_PERCENT, round_step
 from oscfit.qualification.verdicts import Advice, Again, Check, Doubt, Limit
 from oscfit.spectrum import FloatArray, Trace
-from oscfit.spectrum.acquisition import touches
+from oscfit.spectrum.acquisition import Pairs, touches
 from oscfit.spectrum.curve.ranges import SpurRange, hidden_spur_dbc
 from oscfit.units import format_band, format_si, to_db
 
@@ -67,6 +67,7 @@ def _shown(limit: Limit, band_hz: Band, common: list[Doubt], evidence: Evidence)
         is_inside = band_hz[0] <= spur.offset_hz - reach_hz and spur.offset_hz + reach_hz <= band_hz[1]
         steps: list[Step] = [
             (level_db(spur.least), to_db(spur.most), AVERAGE_LONGER),
+            (level_db(spur.least / spur.lines), shown_db, UNRESOLVED),
             (shown_db, to_db(spur.most * spur.resampled), RESAMPLED),
             (shown_db if is_inside else -math.inf, _highest_dbc(spur), AT_AN_EDGE),
         ]
@@ -96,7 +97,7 @@ def _hidden(limit: Limit, band_hz: Band, evidence: Evidence) -> Iterator[Check]:
     inside &= ~touches(spec.ignored_hz, offset_hz, offset_hz)
     if trace.is_sparse or not inside.any():
         return
-    hidden_dbc = np.where(inside, hidden_spur_dbc(trace.curve), -np.inf)
+    hidden_dbc = np.where(inside, _hidden_dbc(trace, band_hz, spec.ignored_hz), -np.inf)
     at = int(np.argmax(hidden_dbc))
     check = _bound(
         limit, float(hidden_dbc[at]), _finer_rbw(trace, hidden_dbc, limit.limit - spec.uncertainty_db), evidence
@@ -111,10 +112,20 @@ def _hidden(limit: Limit, band_hz: Band, evidence: Evidence) -> Iterator[Check]:
             for spur in judged_spurs(raw, spec.ignored_hz)
             if touches([band_hz], spur.offset_hz - spur.reach_hz, spur.offset_hz + spur.reach_hz)
         ]
-        raw_dbc = np.where(inside, hidden_spur_dbc(raw.curve), -np.inf)
+        raw_dbc = np.where(inside, _hidden_dbc(raw, band_hz, spec.ignored_hz), -np.inf)
         most_dbc, at_hz = max([*flattened, (float(raw_dbc.max()), float(offset_hz[np.argmax(raw_dbc)]))])
         check = _bound(limit, most_dbc, UNSMOOTH, evidence)
         yield check if check.verdict == "pass" else replace(check, offset_hz=at_hz)
+
+
+def _hidden_dbc(trace: Trace, band_hz: Band, ignored_hz: Pairs) -> FloatArray:
+    """In the noise, or under the flank of a spur that lies outside the band."""
+    hidden_dbc, rbw_hz = hidden_spur_dbc(trace.curve), trace.curve.resolution.rbw_hz
+    for peak in trace.curve.separation.peaks:
+        if not (band_hz[0] <= peak.offset_hz <= band_hz[1] or is_ignored(trace, peak.offset_hz, ignored_hz)):
+            under_dbc = trace.level_dbc_hz[peak.points] + 10 * np.log10(rbw_hz[peak.points])
+            hidden_dbc[peak.points] = np.maximum(hidden_dbc[peak.points], np.minimum(under_dbc, to_db(peak.power)))
+    return hidden_dbc
 
 
 def _bound(limit: Limit, most_dbc: float, advice: Advice, evidence: Evidence) -> Check:

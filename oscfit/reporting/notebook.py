@@ -17,7 +17,7 @@ from oscfit.fitting.explanation.result import Explanation
 from oscfit.fitting.explanation.tables import parts_table, summary_words
 from oscfit.fitting.tables import fit_table
 from oscfit.qualification.lot import Lot
-from oscfit.qualification.tables import advice, check_table, statistics_table, verdict_reason, yield_words
+from oscfit.qualification.tables import advice, basis_lines, check_table, statistics_table, verdict_reason, yield_words
 from oscfit.qualification.unit import Unit
 from oscfit.ranking import gravest
 from oscfit.reporting import style
@@ -62,7 +62,9 @@ def html(result: Shown) -> str:
     head = "".join(f"<th>{_inert(cell)}</th>" for cell in header)
     body = "".join("<tr>" + "".join(f"<td>{_inert(cell)}</td>" for cell in row) + "</tr>" for row in rows)
     shown = gravest(result.warnings, getattr(result, "about_assumed_link", ()))
-    remarks = [*advice(getattr(result, "checks", ())), *(warning.message for warning in shown)]
+    units = result.measured if isinstance(result, Lot) else [result] if isinstance(result, Unit) else []
+    remarks = basis_lines(getattr(result, "spec", None), units)
+    remarks += [*advice(getattr(result, "checks", ())), *(warning.message for warning in shown)]
     remarks += [f"See .warnings for {len(result.warnings) - len(shown)} more."] * (len(result.warnings) > len(shown))
     warnings = "".join(f"<li>{_inert(remark)}</li>" for remark in remarks)
     table = f"<table><caption>{_inert(title)}</caption><tr>{head}</tr>{body}</table>"

@@ -17,6 +17,7 @@ from oscfit.errors import Caveat, InputError
 from oscfit.spectrum.acquisition import Acquisition
 from oscfit.spectrum.base import FloatArray, Spur
 from oscfit.spectrum.curve.curve import Curve
+from oscfit.spectrum.curve.scatter import UNAVERAGED_DB
 from oscfit.spectrum.trace import Trace
 from oscfit.units import format_band, format_si, from_db, require_within, to_db
 
@@ -25,7 +26,6 @@ CLOSEST_RBWS = 10  # nearer in, the filter's skirt shows the carrier and smears 
 WIDEST_FRACTION = 0.5  # of the carrier: beyond it, harmonics and the analyzer's line at 0 Hz come into view
 CARRIER_PROMINENCE_DB = 20
 
-_SINGLE_SAMPLE_SCATTER_DB = 5.57  # of one exponentially distributed power
 # Vendors' words, in files and over the bus. The first pattern that matches wins.
 _DETECTORS = {
     "negative-peak": "neg|min",
@@ -198,7 +198,7 @@ class Sweep:
         The mean of n exponential powers' logarithms has the power Γ(1 + 1/n)ⁿ. The scatter tells n, whether the
         detector, the video filter or the trace did the averaging.
         """
-        samples = max(_SINGLE_SAMPLE_SCATTER_DB / max(self.scatter_db, 0.01), 1) ** 2
+        samples = max(UNAVERAGED_DB / max(self.scatter_db, 0.01), 1) ** 2
         if self.averaged == "log":
             return -to_db(math.exp(samples * math.lgamma(1 + 1 / samples)))
         if self.averaged == "voltage":

@@ -102,14 +102,14 @@ def draw_lines(rng, analyzer, noise, band_hz, flaw):
 def draw_hump(rng, analyzer, mask_dbc_hz, least_width):
     """A Gaussian hump or a resonance, whose top is 16 dB over the mask that has no room."""
     at_hz = log_uniform(rng, 3 * analyzer.start_hz, analyzer.offset_hz[-1])
-    widths_hz = analyzer.rbw_at(at_hz) * rng.uniform(3.5, 8), 3 * at_hz * np.log(10) / analyzer.points_per_decade
+    widths_hz = analyzer.rbw_at(1.15 * at_hz) * rng.uniform(3.5, 8), 3 * at_hz * np.log(10) / analyzer.points_per_decade
     width_hz, is_gaussian = max(*widths_hz, least_width * at_hz), rng.random() < 0.6
 
     def hump(hz):
         x = (2 * at_hz * np.log(hz / at_hz) / width_hz) ** 2
         return 10 ** (mask_dbc_hz(at_hz) / 10 + 1.6) * (2 ** -np.minimum(x, 200) if is_gaussian else 1 / (1 + x))
 
-    return hump, (at_hz - width_hz, at_hz + width_hz)
+    return hump, (at_hz - 1.5 * width_hz, at_hz + 1.5 * width_hz)
 
 
 def draw(seed, flaw=""):
@@ -136,7 +136,7 @@ def draw(seed, flaw=""):
             rng, analyzer, lambda hz: np.interp(np.log(hz), np.log(corners_hz), mask_db), least_width
         )
     if flaw == "gap":
-        distance = np.abs(np.log10(offset_hz / log_uniform(rng, *band_hz)))
+        distance = np.abs(np.log10(offset_hz / log_uniform(rng, 1.2 * band_hz[0], band_hz[1] / 1.2)))
         kept[2:-2] = (distance > log_uniform(rng, 0.03, 0.25))[2:-2]
     level_db = analyzer.measure(lambda hz: noise(hz) + hump(hz), lines, rng)
     return DrawnUnit(

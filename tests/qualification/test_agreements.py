@@ -191,6 +191,12 @@ def test_a_range_of_carriers_is_not_widened(own_hz, verdict):
     assert check(replace(CLEAN, carrier_hz=own_hz), carrier="9.9999G:10.0001G", mask=MASK).verdict == verdict
 
 
+def test_a_spur_may_hide_under_the_flank_of_one_outside_the_band():
+    trace = with_line(with_line(synthetic(averages=100), 0.96e6, -20), 1.01e6, -42)
+    assert [spur.offset_hz < 1e6 for spur in trace.all_spurs] == [True]
+    assert check(trace, spurs={"band": "1M:10M", "max_dbc": -45}).verdict == "inconclusive"
+
+
 def test_an_allowance_belongs_to_the_offset_that_it_is_printed_with():
     trace = synthetic(averages=1000, spurs=(Spur(1e7, -70),))
     rough = trace.level_dbc_hz + (trace.offset_hz < 1e3) * np.random.default_rng(1).normal(0, 4, 601)

@@ -32,6 +32,12 @@ def test_no_wrong_verdict_and_most_are_settled(flaw, count):
     assert {key: share for key, share in shares.items() if share < SETTLED[key[0]][1]} == {}
 
 
+@pytest.mark.parametrize("seed", [2, 122])
+def test_the_lines_of_a_comb_that_run_together_do_not_fail_as_one(seed):
+    unit = draw(seed, "merged comb")
+    assert checks_of(trace_of(unit), unit.spec(4))[1].verdict != "fail"
+
+
 def more_noise(trace, rng):
     """An even rise, and a floor."""
     floor_db = np.quantile(trace.level_dbc_hz, rng.uniform(0, 1)) + rng.normal(0, 0.3, len(trace.offset_hz))

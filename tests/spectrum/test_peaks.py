@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from oscfit.spectrum import Spur, Trace
+from oscfit import Spur, Trace, read_trace
 from oscfit.spectrum.acquisition import Acquisition
 from tests.qualification.fft_analyzer import FftAnalyzer, smoothed
 
@@ -89,7 +89,9 @@ def test_the_skirts_of_a_strong_line_go_with_it_even_into_the_next_half_decade(a
     assert Trace(analyzer.offset_hz, level_db).noise_dbc_hz.max() < -134
 
 
-@pytest.mark.parametrize(("excess", "spurs"), [([100, 100], 1), ([100, 100, 100], 1), ([10, 60, 100, 60, 10], 0)])
+@pytest.mark.parametrize(
+    ("excess", "spurs"), [([100, 100], 1), ([100, 100, 100], 1), ([3, 100, 60, 5], 1), ([10, 60, 100, 60, 10], 0)]
+)
 def test_where_the_points_are_further_apart_than_the_rbw(excess, spurs):
     offset_hz = OFFSET_HZ[::8]
     assert reading(trace_of(np.pad(excess, (100, 101 - len(excess))), offset_hz, rbw_percent=1))[0] == spurs
@@ -115,6 +117,28 @@ def test_a_moving_average_in_db_is_found_and_undone(points, seed):
     assert np.abs(undone_db - level_db)[200:-30].max() < 1.5
 
 
+def test_a_moving_average_in_power_is_not_undone_as_one_in_db():
+    analyzer = FftAnalyzer(first_averages=16, rbw_percent=1, decades=4)
+    level_db = analyzer.measure(lambda hz: 0 * hz + 1e-15, [(2.5e5, -40)], np.random.default_rng(0))
+    curve = Trace(analyzer.offset_hz, smoothed(level_db, 11, in_db=False)).curve
+    assert (curve.moving_average_points, curve.unsmoothed) == (11, None)
+
+
+def test_a_curve_with_little_scatter_keeps_its_corners():
+    level_db = -100 - 40 * np.abs(np.log10(OFFSET_HZ / 1e5)) + np.random.default_rng(0).normal(0, 0.02, 1601)
+    assert Trace(OFFSET_HZ, level_db).averaged.level_dbc_hz.max() == pytest.approx(-100, abs=0.06)
+
+
+def test_averaging_does_not_flatten_a_narrow_hump():
+    scatter = np.random.default_rng(0).gamma(100, 0.01, 1601)
+    trace = trace_of((1 + gaussian(16, 0.05)) * scatter - 1, rbw_steps_hz=((0, 1e3),))
+    assert trace.averaged.level_dbc_hz.max() == pytest.approx(-104, abs=1)
+
+
+def test_one_high_point_of_a_coarse_table_is_its_shape():
+    assert trace_of(np.pad([100.0], 12), np.geomspace(10, 1e7, 25)).all_spurs == ()
+
+
 def test_smoothing_of_another_kind_still_widens_the_lines():
     rng = np.random.default_rng(0)
     power = (rng.gamma(10, 0.1, 1601) + gaussian(30, 0.01)) * 1e-12
@@ -124,7 +148,5 @@ def test_smoothing_of_another_kind_still_widens_the_lines():
 
 
 def test_real_traces_show_no_smoothing_that_their_files_deny(corpus):
-    from oscfit import read_trace
-
     paths = [*corpus.glob("timelab*"), *corpus.glob("keysight-x-*"), *corpus.glob("pnp__[EH]*")]
     assert [path.name for path in paths if read_trace(path).curve.is_smoothed] == []

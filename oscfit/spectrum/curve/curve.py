@@ -16,8 +16,6 @@ from oscfit.spectrum.curve.smoothing import before_moving_average, moving_averag
 from oscfit.spectrum.curve.spurs import Peak, Separation, separate_spurs
 from oscfit.units import DB
 
-_DEEPEST_DIP_DB, _DEEPEST_DIP_SIGMAS = 10.0, 6  # under its trend, that noise reaches
-
 
 @dataclass(frozen=True, eq=False)
 class Curve:
@@ -54,12 +52,9 @@ class Curve:
         if self.moving_average_points == 1:
             return None
         level_db = before_moving_average(self.level_dbc_hz, self.moving_average_points).clip(-400)
-        raw = Curve(self.offset_hz, level_db, self.listed, replace(self.facts, smoothed=False, smoothing_percent=0))
-        # If it was taken in power, this turns a spur into one stronger than the carrier, or leaves a hole beside it.
         if np.max(level_db + 10 * np.log10(self.grid.step_hz)) > 0:
-            return None
-        lowest_db = self.scatter.trend_db - _DEEPEST_DIP_DB - _DEEPEST_DIP_SIGMAS * raw.scatter.sigma_db
-        return None if np.any(level_db < lowest_db) else raw
+            return None  # a spur stronger than the carrier, so it was taken in power
+        return Curve(self.offset_hz, level_db, self.listed, replace(self.facts, smoothed=False, smoothing_percent=0))
 
     @cached_property
     def scatter(self) -> Scatter:

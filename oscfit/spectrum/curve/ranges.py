@@ -11,6 +11,7 @@ from oscfit.spectrum.base import FloatArray
 from oscfit.spectrum.curve.average import WINDOW_DECADES, AveragedNoise
 from oscfit.spectrum.curve.curve import Curve
 from oscfit.spectrum.curve.grid import BoolArray
+from oscfit.spectrum.curve.spurs import Peak
 from oscfit.units import DB, from_db
 
 # In standard errors. The worst of dozens of offsets already errs on the high side, so a fail takes more.
@@ -23,7 +24,8 @@ _LEAST_HIDDEN = 0.25  # of the noise in one RBW. A weaker line raises the curve 
 class SpurRange(NamedTuple):
     """A spur lies within `reach_hz` of its offset. Its powers are ratios to the carrier.
 
-    Scatter puts the true one between `least` and `most`. It may be `resampled` times and `cut` times more than that.
+    Scatter puts the true one between `least` and `most`. It may be `resampled` times and `cut` times more than that,
+    and so many `lines` may share it.
     """
 
     offset_hz: float
@@ -33,6 +35,7 @@ class SpurRange(NamedTuple):
     reach_hz: float = 0.0
     resampled: float = 1.0
     cut: float = 1.0
+    lines: float = 1.0
 
 
 def errors_to_pass(facts: Acquisition) -> float:
@@ -76,9 +79,18 @@ def spur_ranges(curve: Curve) -> list[SpurRange]:
     for peak in (peak for peak in curve.separation.peaks if not peak.is_listed):
         error = curve.spur_error(peak)
         least, most = max(peak.power - ERRORS_TO_FAIL * error, 0), peak.power + errors_to_pass(curve.facts) * error
-        reach_hz = max(curve.grid.step_hz[peak.top] / 2, peak.width_hz / 4)
-        ranges.append(SpurRange(peak.offset_hz, peak.power, least, most, reach_hz, resampled, 1 + peak.cut_off))
+        reach_hz, lines = max(curve.grid.step_hz[peak.top] / 2, peak.width_hz / 4), _lines_in(curve, peak)
+        ranges.append(SpurRange(peak.offset_hz, peak.power, least, most, reach_hz, resampled, 1 + peak.cut_off, lines))
     return ranges
+
+
+def _lines_in(curve: Curve, peak: Peak) -> float:
+    """In a comb whose lines run together, one peak holds as many as its width allows."""
+    for row in (row for row in curve.separation.unresolved if row.start <= peak.top < row.stop):
+        row_hz = [each.offset_hz for each in curve.separation.peaks if row.start <= each.top < row.stop]
+        if len(row_hz) > 2:
+            return max(float(curve.grid.step_hz[peak.points].sum() / np.median(np.diff(row_hz))), 1)
+    return 1
 
 
 def hidden_spur_dbc(curve: Curve) -> FloatArray:

@@ -13,7 +13,7 @@ from oscfit.units import DB
 
 SEGMENT_DECADES = 0.5  # over which an analyzer keeps its RBW and its number of averages
 LEAST_PEAK_DB = 3.0  # a line as strong as the noise in one RBW
-_UNAVERAGED_DB = 5.57  # the scatter of one exponentially distributed power
+UNAVERAGED_DB = 5.57  # the scatter of one exponentially distributed power
 _ROUNDING_DB = 0.005  # a curve that scatters less was computed, not measured
 _FALSE_PEAK_RISK = 0.002  # in a whole trace
 _READINGS = 30  # independent ones, behind each local value of the scatter
@@ -135,5 +135,5 @@ def _running_sigma_db(level_db: FloatArray, quiet: BoolArray, lag: int, window: 
         return np.zeros_like(level_db)
     size = min(window // stride, len(at))
     usual_db = ndimage.median_filter(sizes_db, size) / special.ndtri(0.75)
-    variance = ndimage.uniform_filter1d(np.minimum(sizes_db, 4 * usual_db) ** 2, size).clip(0, _UNAVERAGED_DB**2)
+    variance = ndimage.uniform_filter1d(np.minimum(sizes_db, 4 * usual_db) ** 2, size).clip(0, UNAVERAGED_DB**2)
     return np.asarray(np.interp(np.arange(len(level_db)), at, np.sqrt(variance) * (variance > _ROUNDING_DB**2)))

@@ -10,7 +10,7 @@ from scipy import ndimage
 
 from oscfit.spectrum.base import FloatArray
 from oscfit.spectrum.curve.grid import FEWEST_POINTS
-from oscfit.spectrum.curve.scatter import bends_db, is_computed
+from oscfit.spectrum.curve.scatter import UNAVERAGED_DB, bends_db, is_computed
 
 _ERRORS_UNSTATED, _ERRORS_STATED = 4.0, 3.0  # to tell an echo from chance: among all widths, and near a stated one
 _WEAKEST_ECHO = 0.25  # of the 1 that smoothing alone leaves. The interpolation in real traces reaches 0.22.
@@ -40,7 +40,8 @@ def moving_average_points(level_db: FloatArray, stated_points: float) -> int:
     points = int(widths[np.argmax(echo)])
     # Points a quarter of a window apart then differ far less than those a whole one apart: by 6 times, in variance.
     near, far = (np.mean(np.sqrt(bends_db(level_db, lag)[0])) ** 4 for lag in (max(points // 4, 1), points))
-    return points if far > 2.5 * near else 1
+    raw_db = points * np.quantile(size, 0.75) / 2  # about the scatter that the raw points must have had
+    return points if far > 2.5 * near and raw_db < UNAVERAGED_DB else 1
 
 
 def before_moving_average(mean: FloatArray, points: int) -> FloatArray:
