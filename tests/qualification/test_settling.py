@@ -90,7 +90,7 @@ def mask_over_median(trace, over_db):
     return f"[mask]\npoints = {np.array(points).tolist()}".encode()
 
 
-@pytest.mark.parametrize(("over_db", "least", "most"), [(6, 0.7, 1), (-4, 0, 0)])
+@pytest.mark.parametrize(("over_db", "least", "most"), [(6, 0.75, 1), (-4, 0, 0)])
 def test_real_traces_against_their_running_median(corpus, over_db, least, most):
     verdicts = [checks_of(trace, mask_over_median(trace, over_db))[0].verdict for trace in real_traces(corpus)]
     assert len(verdicts) >= 17

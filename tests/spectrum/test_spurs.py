@@ -171,7 +171,7 @@ def test_a_loops_peaking_is_noise_after_smoothing_too(seed):
 
 def test_listed_spur_is_lifted_even_where_it_barely_shows():
     level = measured(points=801, averages=2).level_dbc_hz.copy()
-    level[400] = TRUTH.trace(OFFSET_HZ).level_dbc_hz[400] + 10
+    level[400] = TRUTH.trace(OFFSET_HZ).level_dbc_hz[400] + 8.5
     assert Trace(OFFSET_HZ, level).noise_dbc_hz[400] == level[400]
     assert Trace(OFFSET_HZ, level, spurs=(Spur(OFFSET_HZ[400], -45),)).noise_dbc_hz[400] < level[400] - 6
 

@@ -74,7 +74,8 @@ def relative_scatter(sigma_db: FloatArray) -> FloatArray:
 
 def rise_db(sigma_db: FloatArray, errors: float) -> FloatArray:
     """So many standard errors over the median. The cube root of a mean power is normal (Wilson and Hilferty, 1931)."""
-    return np.asarray(30 * np.log10(1 + errors * relative_scatter(sigma_db) / 3))
+    spread = relative_scatter(sigma_db) / 3
+    return np.asarray(30 * np.log10(1 + errors * spread / (1 - spread**2)))
 
 
 def raised_runs(excess_db: FloatArray, sigma_db: FloatArray, peak_db: FloatArray) -> BoolArray:

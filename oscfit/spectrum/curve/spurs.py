@@ -13,7 +13,7 @@ from oscfit.spectrum.curve.scatter import LEAST_PEAK_DB, SEGMENT_DECADES, Scatte
 from oscfit.units import to_db
 
 _TALL_DB = 6.0
-_LISTED_ERRORS = 3  # a peak needs less where the instrument lists a spur
+_ERRORS_IF_EXPECTED = 3  # where the instrument lists a spur, or a peak has already stood out of the trend
 _LIST_TOLERANCE = 1.12  # the curve may hold 0.5 dB more than the instrument lists
 _WIDEST_CLUSTER = 0.45  # of the offset: three or four lines at an RBW of 10%
 _SHARES_IN_POINTS = {2: 0.9, 3: 0.98}  # of the power of one line or two, where the RBW is finer than the points
@@ -79,8 +79,8 @@ class _Search:
         # At each point, the range of the listed spurs that lie within a step of it.
         listed_hz = [spur.offset_hz for spur in listed]
         self._first, self._stop = (np.searchsorted(listed_hz, grid.offset_hz + s * grid.step_hz) for s in (-1.01, 1.01))
-        if_listed_db = np.clip(rise_db(scatter.sigma_db, _LISTED_ERRORS), LEAST_PEAK_DB, scatter.peak_db)
-        self._least_db = np.where(self._stop > self._first, if_listed_db, scatter.peak_db)
+        self._expected_db = np.clip(rise_db(scatter.sigma_db, _ERRORS_IF_EXPECTED), LEAST_PEAK_DB, scatter.peak_db)
+        self._least_db = np.where(self._stop > self._first, self._expected_db, scatter.peak_db)
         self._relief = Relief(grid, level_db - scatter.trend_db, self._least_db, resolution)
         self._peaks = list(self._relief.peaks(scatter.sigma_db))
         self._flank_points = max(3, round(2 * scatter.correlated_points))
@@ -154,15 +154,14 @@ class _Search:
     def _stands_out(self, peak: Peak, beneath_db: FloatArray, free_at: np.ndarray) -> bool:
         """Of the noise beneath it, and of both flanks. The edge of a step rises above only one."""
         top, at, decades = peak.top, int(np.searchsorted(free_at, peak.points.start)), self._decades
-        near = np.searchsorted(decades, decades[top] + SEGMENT_DECADES * np.linspace(-1, 1, 11)).clip(
-            1, len(decades) - 1
-        )
+        near = np.searchsorted(decades, decades[top] + np.linspace(-SEGMENT_DECADES, SEGMENT_DECADES, 11))
+        near = near.clip(1, len(decades) - 1)
         trend_db = self._scatter.trend_db  # it follows a step as a ramp, so only its usual slope is taken out
         slope = np.median((trend_db[near] - trend_db[near - 1]) / (decades[near] - decades[near - 1]))
         flanks = free_at[max(at - self._flank_points, 0) : at], free_at[at : at + self._flank_points]
         flanks_db = [np.median(self._level_db[f] + slope * (decades[top] - decades[f])) for f in flanks if len(f)]
         is_edge = any(self._level_db[top] < flank_db + LEAST_PEAK_DB / 2 for flank_db in flanks_db)
-        return bool(self._level_db[top] - beneath_db[top] > self._least_db[top] and not is_edge)
+        return bool(self._level_db[top] - beneath_db[top] > self._expected_db[top] and not is_edge)
 
     def _is_narrow(self, peak: Peak, beneath_db: FloatArray, unseen: float = 0) -> bool:
         """Whether half of its power, with an `unseen` share more, lies within half the width of a line.
