@@ -40,7 +40,7 @@ def _of(checks: Sequence[Check]) -> LimitStatistics:
     first, verdicts = checks[0], Counter(check.verdict for check in checks)
     is_mask = first.name == "mask"
     # A value that could be worse without bound would make the lot look better than it is.
-    known = [c for c in checks if c.verdict == "fail" or (c.low if c.is_minimum else c.high) is not None]
+    known = [c for c in checks if c.verdict != "inconclusive" or (c.low if c.is_minimum else c.high) is not None]
     values = [value for c in known if c.value is not None and (value := c.margin if is_mask else c.value) is not None]
     mean, deviation = fmean(values) if values else None, stdev(values) if len(values) > 1 else None
     cpk = None

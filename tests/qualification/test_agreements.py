@@ -191,6 +191,19 @@ def test_a_range_of_carriers_is_not_widened(own_hz, verdict):
     assert check(replace(CLEAN, carrier_hz=own_hz), carrier="9.9999G:10.0001G", mask=MASK).verdict == verdict
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_stating_a_finer_rbw_never_lets_the_noise_hide_more(seed):
+    traces = (synthetic(averages=30, seed=seed, acquisition=Acquisition(rbw_percent=rbw)) for rbw in (0, 10, 4, 1))
+    assumed, *stated = (check(trace, spurs={"band": "1M:10M", "max_dbc": -20}).high for trace in traces)
+    assert max(stated) <= assumed + 1e-9
+
+
+def test_a_lot_that_is_judged_as_measured_has_its_statistics(tmp_path):
+    for seed in range(3):
+        oscfit.write_trace(synthetic(averages=30, seed=seed), tmp_path / f"{seed}.csv")
+    assert [each.count for each in oscfit.qualify_lot(tmp_path, spec=AGREED).statistics] == [3]
+
+
 def test_a_spur_may_hide_under_the_flank_of_one_outside_the_band():
     trace = with_line(with_line(synthetic(averages=100), 0.96e6, -20), 1.01e6, -42)
     assert [spur.offset_hz < 1e6 for spur in trace.all_spurs] == [True]

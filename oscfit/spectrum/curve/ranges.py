@@ -11,6 +11,7 @@ from oscfit.spectrum.base import FloatArray
 from oscfit.spectrum.curve.average import WINDOW_DECADES, AveragedNoise
 from oscfit.spectrum.curve.curve import Curve
 from oscfit.spectrum.curve.grid import BoolArray
+from oscfit.spectrum.curve.resolution import ASSUMED_RBW_PERCENT
 from oscfit.spectrum.curve.spurs import Peak
 from oscfit.units import DB, from_db
 
@@ -96,13 +97,19 @@ def _lines_in(curve: Curve, peak: Peak) -> float:
 def hidden_spur_dbc(curve: Curve) -> FloatArray:
     """At each point, the strongest spur that could lie there unseen. It adds its power over the RBW to the noise."""
     scatter, offset_hz, rbw_hz = curve.scatter, curve.offset_hz, curve.resolution.rbw_hz
-    start, stop = np.searchsorted(offset_hz, [offset_hz - rbw_hz / 2, offset_hz + rbw_hz / 2])
     over_trend = 10 ** (np.minimum(curve.separation.noise_dbc_hz - scatter.trend_db, 100) / 10)
     sums = np.concatenate([[0], np.cumsum(over_trend)])
-    error = scatter.relative * np.sqrt(np.minimum(scatter.correlated_points / (stop - start), 1))
-    excess = (sums[stop] - sums[start]) / (stop - start) - 1 + errors_to_pass(curve.facts) * error
+
+    def excess_hz(width_hz: FloatArray) -> FloatArray:
+        start, stop = np.searchsorted(offset_hz, [offset_hz - width_hz / 2, offset_hz + width_hz / 2])
+        error = scatter.relative * np.sqrt(np.minimum(scatter.correlated_points / (stop - start), 1))
+        mean = (sums[stop] - sums[start]) / (stop - start)
+        return np.asarray((mean - 1 + errors_to_pass(curve.facts) * error) * width_hz)
+
+    # The line lies within any wider window too, so stating a finer RBW than the assumed one never raises the bound.
+    least_hz = np.minimum(excess_hz(rbw_hz), excess_hz(np.maximum(rbw_hz, ASSUMED_RBW_PERCENT / 100 * offset_hz)))
     within_rbw = math.erf(math.sqrt(math.pi) / 2)  # the share of a line's power, behind a Gaussian filter
-    hidden_dbc = scatter.trend_db + 10 * np.log10(np.maximum(excess / within_rbw, _LEAST_HIDDEN) * rbw_hz)
+    hidden_dbc = scatter.trend_db + 10 * np.log10(np.maximum(least_hz / within_rbw, _LEAST_HIDDEN * rbw_hz))
     if steps_db := curve.facts.hidden_spur_steps_db:
         hidden_dbc = np.maximum(hidden_dbc, curve.averaged.level_dbc_hz + step_at(steps_db, offset_hz))
     return np.asarray(hidden_dbc)
