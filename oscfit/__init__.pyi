@@ -4,6 +4,8 @@ from .analysis.assessment import assess as assess
 from .analysis.budgeting.budget import budget as budget
 from .analysis.single_carrier.prediction import Prediction as Prediction
 from .analysis.single_carrier.prediction import predict as predict
+from .comparison.combining import combine as combine
+from .comparison.differences import compare as compare
 from .emulator import emulate as emulate
 from .errors import InputError as InputError
 from .errors import InstrumentError as InstrumentError
@@ -20,7 +22,6 @@ from .metrics.jitter import jitter as jitter
 from .metrics.measurement import spot_noise as spot_noise
 from .ofdm_link import OfdmLink as OfdmLink
 from .qualification.bench import measure_unit as measure_unit
-from .qualification.combining import combine as combine
 from .qualification.lot import qualify_lot as qualify_lot
 from .qualification.spec_file import read_spec as read_spec
 from .qualification.unit import qualify as qualify

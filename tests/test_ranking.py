@@ -20,6 +20,7 @@ def test_one_warning_speaks_for_its_cause_and_minor_ones_come_last():
 def test_the_terminal_shows_three_and_says_how_to_see_the_rest(cli):
     hole = Path(__file__).parent / "qualification" / "cases" / "hole.csv"
     command = ("predict", hole, "--symbol-rate", "1M", "--snr", "10", "--scale-to", "1G", "--offset-unit", "Hz")
+    command += ("--methods",)
     count = len(cli(*command, "--json").json["warnings"])
     *shown, rest = cli(*command).stderr.splitlines()
     assert (len(shown), rest.split()[:5]) == (3, ["Add", "--all-warnings", "to", "see", str(count - 3)])

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, overload
@@ -213,3 +213,11 @@ def _gap_db(name: str, model: Prediction, trace: Prediction) -> float:
     if modelled is None or measured is None:
         return 0.0
     return float(abs(modelled - measured if name == "sir_db" else to_db(modelled / measured)))
+
+
+def about_fits(warnings: Iterable[Caveat], fits: Sequence[Fit]) -> tuple[Caveat, ...]:
+    """Those of the warnings that concern only the fitted model, and not what was measured."""
+    codes = {each.code for fit in fits for each in fit.warnings} - {"smoothed-in-db"}
+    codes |= {"not-fitted", "model-disagrees", "rests-on-bound"}
+    codes -= {each.code for fit in fits for each in fit.trace.warnings}
+    return tuple(each for each in warnings if each.code in codes)

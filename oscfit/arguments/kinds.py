@@ -116,7 +116,7 @@ def _mapping_of(key: Kind, item: Kind) -> Kind:
     def convert(value: Any) -> dict[object, object]:
         return {key.convert(name): item.convert(each) for name, each in _only(value, hasattr(value, "items")).items()}
 
-    return Kind(f"a dict in which each value is {item.words}", convert)
+    return Kind("a dict" if item is _SCALARS[object] else f"a dict in which each value is {item.words}", convert)
 
 
 def _only(value: Any, is_accepted: bool) -> Any:
@@ -162,6 +162,7 @@ def _label(value: object) -> str:
 
 
 _SCALARS = {
+    object: Kind("anything", lambda value: value),
     float: Kind("a number", _number),
     int: Kind("a whole number", _whole_number),
     bool: Kind("True or False", _truth),

@@ -32,26 +32,13 @@ from oscfit.cli.spec import spec
 from oscfit.cli.streams import surviving_closed_pipes
 from oscfit.cli.validate import validate
 
-COMMANDS: tuple[Callable[..., None], ...] = (
-    page.app,
-    demo,
-    measure,
-    instruments,
-    emulate,
-    show,
-    fit,
-    explain,
-    jitter,
-    combine,
-    predict,
-    budget,
-    validate,
-    simulate,
-    spec,
-    report,
-    reproduce,
-    compare,
-)
+_BY_TASK: dict[str, tuple[Callable[..., None], ...]] = {
+    "Start here": (demo, report, page.app),
+    "Measure and judge": (measure, spec, instruments, emulate),
+    "Study a trace": (show, jitter, fit, explain, compare, combine),
+    "Study a radio link": (predict, budget, validate, simulate, reproduce),
+}
+COMMANDS = {command: task for task, commands in _BY_TASK.items() for command in commands}
 
 app = typer.Typer(
     cls=PlainGroup,
@@ -60,9 +47,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode="markdown",
 )
-for command in COMMANDS:
+for command, task in COMMANDS.items():
     # Errors are caught inside typer, which would turn some of them into status 1.
-    app.command(cls=PlainCommand)(errors_as_statuses()(expand_groups(command)))
+    app.command(cls=PlainCommand, rich_help_panel=task)(errors_as_statuses()(expand_groups(command)))
 
 
 def _print_version(wanted: bool) -> None:

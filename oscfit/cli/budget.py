@@ -7,10 +7,10 @@ import typer
 
 from oscfit.cli import output
 from oscfit.cli.options import JsonFlag, LinkOptions, OfdmOptions, number, panel
-from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.source import SourceOptions
 from oscfit.errors import InputError
 from oscfit.files import keeping, write_whole
+from oscfit.jobs.reading import ReadingOptions
 from oscfit.text import Table
 from oscfit.units import format_band, format_si
 

@@ -7,10 +7,10 @@ import typer
 
 from oscfit.cli import output
 from oscfit.cli.options import JsonFlag, number, panel
-from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.source import read_one_of_several
 from oscfit.errors import InputError
 from oscfit.files import keeping, require_writable
+from oscfit.jobs.reading import ReadingOptions
 from oscfit.text import Table
 
 _loop_option = panel("Loop")
@@ -37,9 +37,9 @@ def combine(
 
     Example: `oscfit combine minus reading.csv floor.csv -o dut.csv`
     """
+    from oscfit.comparison import combining
     from oscfit.formats import write_trace
     from oscfit.formats.paths import expand_paths, one_path
-    from oscfit.qualification import combining
     from oscfit.spectrum.summary import trace_summary
 
     # Each argument by itself, since one file may be named twice. Only a sum does not depend on the order.

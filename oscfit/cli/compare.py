@@ -8,15 +8,15 @@ import typer
 
 from oscfit.cli import output
 from oscfit.cli.options import JsonFlag, band_hz, number
-from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.source import read_one_of_several
 from oscfit.errors import naming
 from oscfit.estimate import MISSING, format_value
+from oscfit.jobs.reading import ReadingOptions
 from oscfit.text import Table
 from oscfit.units import format_band, format_si
 
 if TYPE_CHECKING:
-    from oscfit.analysis.comparison import Comparison, Difference
+    from oscfit.comparison.differences import Difference, TraceComparison
     from oscfit.spectrum import Trace
 
 _LABELS = {
@@ -38,7 +38,12 @@ def compare(
     reading: ReadingOptions,
     band: Annotated[
         str | None,
-        typer.Option(metavar="LO:HI", help="Offsets for the jitter, such as 12k:20M. Default: those that all share."),
+        typer.Option(
+            "--jitter-band",
+            "--band",
+            metavar="LO:HI",
+            help="Offsets for the jitter, such as 12k:20M. Default: those that all share.",
+        ),
     ] = None,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Plot to a .png, .svg or .pdf file.")] = None,
     json: JsonFlag = False,
@@ -49,11 +54,11 @@ def compare(
 
     Example: `oscfit compare before.csv after.csv --plot change.png`
     """
-    from oscfit.analysis import comparison
+    from oscfit.comparison import differences
     from oscfit.formats.outputs import require_safe_plot
     from oscfit.formats.paths import list_files
 
-    within_hz = band_hz(band)
+    within_hz = band_hz(band, "--jitter-band")
     reading.keywords()  # a bad option is refused even where no file needs it
     paths, passed_over = list_files(files)
     if plot:
@@ -66,7 +71,9 @@ def compare(
     names = [path.name for path in paths]
     if len(set(names)) < len(names):
         names = [str(path) for path in paths]
-    found = comparison.compare({name: _read(path, reading) for name, path in zip(names, paths, strict=True)}, within_hz)
+    found = differences.compare(
+        {name: _read(path, reading) for name, path in zip(names, paths, strict=True)}, band_hz=within_hz
+    )
     if plot:
         save_figure(comparison_figure(found), plot)
     if json:
@@ -89,7 +96,7 @@ def _read(path: Path, reading: ReadingOptions) -> "Trace":
         return trace if scale_to_hz is None else trace.scaled_to(scale_to_hz)
 
 
-def _table(found: "Comparison", name: str) -> Table:
+def _table(found: "TraceComparison", name: str) -> Table:
     this, first = (
         each if found.traces[each].origin == "measured" else f"{each} ({found.traces[each].origin})"
         for each in (name, next(iter(found.traces)))

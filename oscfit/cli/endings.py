@@ -3,15 +3,14 @@
 import signal
 import sys
 import threading
-import traceback
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 
 import typer
 
 from oscfit.cli.output import Status, print_error
-from oscfit.errors import InstrumentError, OscfitError
+from oscfit.errors import InstrumentError
+from oscfit.jobs.flags import error_message
 
 
 @contextmanager
@@ -25,18 +24,6 @@ def errors_as_statuses() -> Iterator[None]:
     except Exception as error:
         print_error(error_message(error))
         sys.exit(Status.INSTRUMENT_FAILED if isinstance(error, InstrumentError) else Status.BAD_INPUT)
-
-
-def error_message(error: Exception) -> str:
-    if isinstance(error, OscfitError):
-        return str(error)
-    if isinstance(error, OSError):  # such as a full disk behind stdout
-        return f"{error.filename or 'Input or output failed'}: {error.strerror or error}."
-    place = traceback.extract_tb(error.__traceback__)[-1]
-    return (
-        f"oscfit stopped on an unexpected fault of its own, so there is no result: {error!r} in "
-        f"{Path(place.filename).name}, line {place.lineno}. Please report it, with the command and its files."
-    )
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import typer
 
 from oscfit.cli import output
 from oscfit.cli.options import FitBand, JsonFlag, band_hz, number
-from oscfit.cli.reading import ReadingOptions
+from oscfit.jobs.reading import ReadingOptions
 
 
 def explain(

@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from oscfit.cli.options import FitBand, JsonFlag, band_hz
-from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.several import Finding, print_each
 from oscfit.errors import naming
+from oscfit.jobs.reading import ReadingOptions
 
 _MOST_SPURS = 10
 
@@ -32,7 +32,7 @@ def fit(
     The parameters are ℓ100 (the 1/f² part of the noise alone, at 100 kHz), f3dB (the corner below which the noise is
     flat) and ℓ∞ (the noise floor). Each comes with its 95% interval.
 
-    Example: `oscfit fit vco.csv --band 1k:10M --plot vco.png`
+    Example: `oscfit fit vco.csv --fit-band 1k:10M --plot vco.png`
     """
     from oscfit import fitting
     from oscfit.fitting.tables import fit_table

@@ -4,11 +4,12 @@ import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
 
 from oscfit.cli.output import shows_all_warnings
+from oscfit.jobs.reading import Option
 
 _ALL_WARNINGS = inspect.Parameter(
     "all_warnings",
@@ -23,7 +24,7 @@ def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
     parameters = inspect.signature(command).parameters.values()
     groups: dict[str, Any] = {p.name: p.annotation for p in parameters if is_dataclass(p.annotation)}
     expanded = [
-        member.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        member.replace(kind=inspect.Parameter.KEYWORD_ONLY, annotation=_for_typer(member.annotation))
         for p in parameters
         for member in (inspect.signature(p.annotation).parameters.values() if p.name in groups else [p])
     ]
@@ -39,3 +40,10 @@ def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
     run.__signature__ = inspect.Signature(expanded)  # type: ignore[attr-defined]
     run.__annotations__ = {p.name: p.annotation for p in expanded}
     return run
+
+
+def _for_typer(annotation: Any) -> Any:
+    match get_args(annotation):
+        case kind, Option(metavar=metavar, help=text):
+            return Annotated[kind, typer.Option(metavar=metavar, help=text, rich_help_panel="Reading files")]
+    return annotation

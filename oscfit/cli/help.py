@@ -7,6 +7,8 @@ from typer.core import TyperCommand, TyperGroup
 
 def _hide_types(parameters: list[Any]) -> None:
     for parameter in parameters:
+        # --band still works, but means the fit's band in one command and the jitter's in another.
+        parameter.opts = [flag for flag in parameter.opts if flag != "--band"]
         shown = parameter.metavar if parameter.param_type_name == "option" else None
         parameter.display_type_rich = lambda ctx, shown=shown: shown
         parameter._get_number_range_help_str = lambda: None  # such as [0<=x<=65535]

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from oscfit.cli.options import JsonFlag, band_hz, number
-from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.several import Finding, print_each
 from oscfit.errors import naming
+from oscfit.jobs.reading import ReadingOptions
 
 
 def jitter(
@@ -16,7 +16,12 @@ def jitter(
     reading: ReadingOptions,
     band: Annotated[
         list[str] | None,
-        typer.Option(metavar="LO:HI", help="Offsets in Hz, such as 12k:20M. Repeat it for more. Default: all."),
+        typer.Option(
+            "--jitter-band",
+            "--band",
+            metavar="LO:HI",
+            help="Offsets in Hz, such as 12k:20M. Repeat it for more. Default: all.",
+        ),
     ] = None,
     high_pass: Annotated[str | None, typer.Option(metavar="HZ", help="First-order high-pass corner in Hz.")] = None,
     low_pass: Annotated[str | None, typer.Option(metavar="HZ", help="First-order low-pass corner in Hz.")] = None,
@@ -40,7 +45,7 @@ def jitter(
 
     Several files get a row each, with their jitter.
 
-    Example: `oscfit jitter clock.csv --band 12k:20M`
+    Example: `oscfit jitter clock.csv --jitter-band 12k:20M`
     """
     from oscfit.formats.paths import list_files
     from oscfit.metrics import tables
@@ -49,7 +54,7 @@ def jitter(
     from oscfit.metrics.jitter import jitter as integrate
     from oscfit.metrics.measurement import Measurement
 
-    bands_hz = [band_hz(text) for text in band or ()] or [None]
+    bands_hz = [band_hz(text, "--jitter-band") for text in band or ()] or [None]
     high_pass_hz, low_pass_hz = number("--high-pass", high_pass, "Hz"), number("--low-pass", low_pass, "Hz")
     ratio = DEFAULT_BER if ber is None else number("--ber", ber, "")
     adc_input_hz, bandwidth_hz = (

@@ -1,7 +1,6 @@
 """What `report` and `measure` share: the options of a verdict and its report, and the files that they give."""
 
 import os
-import shlex
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,10 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from oscfit.cli import output
-from oscfit.cli.flags import lot_with_flags
 from oscfit.cli.options import LinkOptions, OfdmOptions, band_hz, panel
 from oscfit.errors import InputError
 from oscfit.files import write_whole
+from oscfit.jobs.flags import command_on_report, with_flags
 from oscfit.link import DEFAULT_LINK, Link
 from oscfit.ofdm_link import OfdmLink
 
@@ -32,7 +31,6 @@ JitterBands = Annotated[
     typer.Option(metavar="LO:HI", help="Also give the jitter in this band, such as 1k:1M. Repeat it for more."),
 ]
 Validate = Annotated[bool, typer.Option("--validate", help="Also simulate the link: about 10 s a unit.")]
-_LONGEST_COMMAND = 600
 _option = panel("On the report")
 
 
@@ -52,6 +50,9 @@ class DetailOptions:
     notes: Annotated[str, _option("TEXT", "Anything else that the reader should know.")] = ""
     logo: Annotated[Path | None, _option("FILE", "A PNG, JPEG or SVG picture for page one.")] = None
     date: Annotated[str | None, _option("YYYY-MM-DD", "The report's date. Default: today.")] = None
+    brief: Annotated[bool, _option(None, "Only the customer's two pages: the result and the record.", "--brief")] = (
+        False
+    )
 
     def checked(self) -> "Details":
         from oscfit.formats.paths import one_path
@@ -131,31 +132,18 @@ class Outputs:
 
     def write(self, lot: "Lot") -> "Lot":
         """Gives the lot as it was reported."""
+        from oscfit.qualification.lot import reworded
         from oscfit.reporting.report import report_bytes
 
-        lot = lot_with_flags(self.details.with_calibration(lot))
+        lot = self.details.with_calibration(lot)
         self.require_safe()  # again, since someone may have opened one of the files meanwhile
         if self.pdf:
             with output.progress_bar("Writing the report"):
-                write_whole(self.pdf, report_bytes(lot, self.details, as_unit=len(lot.units) == 1))
+                write_whole(self.pdf, report_bytes(lot, self.details, as_unit=len(lot.units) == 1, reword=with_flags))
+        lot = reworded(lot, with_flags)
         if self.summary:
             from oscfit.qualification.summary import summary_csv, summary_xlsx
 
             as_bytes = summary_xlsx if self.summary.suffix.lower() == ".xlsx" else summary_csv
             write_whole(self.summary, as_bytes(lot.to_dataframe()))
         return lot
-
-
-def command_on_report(arguments: list[str]) -> str:
-    """The command without the options that leave the report as it is, so that they leave its bytes as they are."""
-    with_value, kept, words = ("-o", "--output", "--summary", "--workers"), ["oscfit"], iter(arguments)
-    for word in words:
-        if word in with_value:
-            next(words, None)
-        elif word not in ("--json", "--all-warnings") and not word.startswith(
-            ("-o", *(f"{flag}=" for flag in with_value))
-        ):
-            kept.append(word)
-    command = shlex.join(kept)
-    half = _LONGEST_COMMAND // 2
-    return command if len(command) <= _LONGEST_COMMAND else f"{command[:half]} … {command[-half:]}"

@@ -28,7 +28,7 @@ def number(flag: str, text: str | None, unit: str) -> float | None:
         return None if text is None else parse_quantity(text, unit)
 
 
-def band_hz(text: str | None, flag: str = "--band") -> tuple[float, float] | None:
+def band_hz(text: str | None, flag: str = "--fit-band") -> tuple[float, float] | None:
     with naming(flag):
         return None if text is None else parse_band(text)
 

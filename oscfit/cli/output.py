@@ -14,9 +14,9 @@ from rich import box
 from rich.console import Console
 from rich.text import Text
 
-from oscfit.cli.flags import warning_with_flags, with_flags
 from oscfit.errors import Caveat
 from oscfit.files import Kept
+from oscfit.jobs.flags import warning_with_flags, with_flags
 from oscfit.progress import Progress, no_progress
 from oscfit.ranking import by_cause, gravest
 from oscfit.text import Table, json_document, printable
@@ -94,13 +94,13 @@ def print_json(body: Mapping[str, Any], warnings: Iterable[Caveat]) -> None:
     print(json_document(body, map(warning_with_flags, warnings)))
 
 
-def print_warnings(warnings: Collection[Caveat], minor: Collection[Caveat] = ()) -> None:
-    """The few that matter most, which are never the `minor` ones, or with --all-warnings every one."""
-    every = [warning for cause in by_cause(warnings, minor) for warning in cause]
-    shown = every if shows_all_warnings.get() else gravest(warnings, minor)
+def print_warnings(warnings: Collection[Caveat], unasked: Collection[Caveat] = ()) -> None:
+    """The few that matter most, or with --all-warnings every one. Only that shows the `unasked` ones."""
+    every = [warning for cause in by_cause(warnings, unasked) for warning in cause]
+    shown = every if shows_all_warnings.get() else gravest(warnings, unasked)
     for warning in shown:
         print_line(f"Warning ({warning.code}): {with_flags(warning.message)}", "yellow", stderr=True)
-    if rest := len(every) - len(shown):
+    if rest := sum(each not in shown and each not in unasked for each in every):
         print_line(
             f"Add --all-warnings to see {rest} more {'warning' if rest == 1 else 'warnings'}.", "dim", stderr=True
         )

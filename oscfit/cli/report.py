@@ -19,9 +19,9 @@ from oscfit.cli.judging import (
     qualify_arguments,
 )
 from oscfit.cli.options import FitBand, JsonFlag, LinkOptions, OfdmOptions, Seed
-from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.verdict import conclude
 from oscfit.errors import InputError
+from oscfit.jobs.reading import ReadingOptions
 from oscfit.progress import Progress
 
 
@@ -72,7 +72,12 @@ def report(
             lot = lot_of(qualify(reading.read(paths[0]), **how, validate=validate, progress=progress))
     if not lot.measured:
         raise InputError(f"None of the {len(paths)} files can be used. {paths[0]}: {lot.units[0].warnings[0].message}")
-    conclude(outputs.write(replace(lot, passed_over=passed_over)), {"report": pdf, "summary": summary}, json=json)
+    conclude(
+        outputs.write(replace(lot, passed_over=passed_over)),
+        {"report": pdf, "summary": summary},
+        json=json,
+        has_fit_band=bool(band),
+    )
 
 
 def _loading_the_report(progress: Progress) -> Progress:

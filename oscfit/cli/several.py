@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import typer
 
 from oscfit.cli import output
-from oscfit.cli.flags import warning_with_flags
 from oscfit.errors import Caveat, InputError
+from oscfit.jobs.flags import warning_with_flags
 from oscfit.text import Table
 
 if TYPE_CHECKING:

@@ -7,10 +7,10 @@ import typer
 
 from oscfit.cli import output
 from oscfit.cli.options import JsonFlag
-from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.several import Finding, print_each
 from oscfit.errors import InputError
 from oscfit.files import keeping, require_writable
+from oscfit.jobs.reading import ReadingOptions
 from oscfit.text import Table
 from oscfit.units import format_si
 

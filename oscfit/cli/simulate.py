@@ -10,9 +10,9 @@ import typer
 
 from oscfit.cli import output
 from oscfit.cli.options import JsonFlag, LinkOptions, Seed, link_option, panel
-from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.source import SourceOptions
 from oscfit.errors import Caveat, InputError, merged, naming
+from oscfit.jobs.reading import ReadingOptions
 from oscfit.text import Table
 from oscfit.units import parse_quantity
 

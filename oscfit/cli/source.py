@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from oscfit.cli.options import number, panel
-from oscfit.cli.reading import ReadingOptions
 from oscfit.errors import InputError
+from oscfit.jobs.reading import ReadingOptions
 
 if TYPE_CHECKING:
     from oscfit.spectrum import Spectrum, Trace

@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 from oscfit.cli import output
-from oscfit.cli.flags import with_flags
 from oscfit.cli.options import JsonFlag, number
-from oscfit.cli.reading import ReadingOptions
 from oscfit.files import keeping, write_whole
+from oscfit.jobs.flags import with_flags
+from oscfit.jobs.reading import ReadingOptions
 
 
 def spec(

@@ -4,8 +4,8 @@ import typer
 
 from oscfit.cli import output
 from oscfit.cli.options import FitBand, JsonFlag, LinkOptions, OfdmOptions, Seed, band_hz
-from oscfit.cli.reading import ReadingOptions
 from oscfit.cli.source import SourceOptions
+from oscfit.jobs.reading import ReadingOptions
 from oscfit.link import Link
 
 

@@ -19,7 +19,13 @@ _STYLES = {"pass": "bold green", "fail": "bold red", "inconclusive": "bold yello
 
 
 def conclude(
-    lot: "Lot", written: dict[str, Path | None], *, json: bool, kept: Iterable[Kept] = (), more: Mapping[str, Any] = {}
+    lot: "Lot",
+    written: dict[str, Path | None],
+    *,
+    json: bool,
+    kept: Iterable[Kept] = (),
+    more: Mapping[str, Any] = {},
+    has_fit_band: bool = False,
 ) -> None:
     """Print the results and the files written, and end with the verdict's exit status. `more` joins the JSON."""
     output.print_passed_over(lot.passed_over, json=json)
@@ -28,7 +34,8 @@ def conclude(
         output.print_json(lot.to_dict() | {"files": files} | output.kept_json(kept) | dict(more), lot.warnings)
     else:
         (_print_lot if len(lot.units) > 1 else _print_unit)(lot)
-        output.print_warnings(lot.warnings, minor=[*lot.about_fit, *lot.about_assumed_link])
+        asks_fit = has_fit_band or (lot.spec and lot.spec.limits.limits_fit)
+        output.print_warnings(lot.warnings, unasked=[*lot.about_link, *(() if asks_fit else lot.about_fit)])
         output.print_line("Wrote " + " and ".join(str(path) for path in written.values() if path))
     if lot.verdict == "fail" or any(unit.validation and unit.validation.agrees is False for unit in lot.measured):
         raise typer.Exit(output.Status.FAILED)

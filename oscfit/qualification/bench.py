@@ -2,7 +2,7 @@
 
 import itertools
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -35,7 +35,7 @@ def measure_unit(
     analyzer: Analyzer,
     path: PathLike,
     *,
-    spec: Spec | PathLike | bytes,
+    spec: Spec | PathLike | bytes | Mapping[str, object],
     until_sure: bool = False,
     start_hz: float | None = None,
     stop_hz: float | None = None,

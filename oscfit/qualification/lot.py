@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import groupby
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
@@ -20,7 +21,7 @@ from oscfit.link import Link
 from oscfit.ofdm_link import OfdmLink
 from oscfit.progress import Progress, no_progress
 from oscfit.qualification.spec import Spec
-from oscfit.qualification.spec_file import as_spec
+from oscfit.qualification.spec_file import GivenSpec, as_spec
 from oscfit.qualification.statistics import LimitStatistics, limit_statistics
 from oscfit.qualification.unit import Unit, UnreadUnit, chosen_link, lightened, qualify
 from oscfit.qualification.verdicts import Verdict, combined
@@ -57,6 +58,11 @@ class Lot(Displayable):
         return combined(unit.verdict for unit in self.units) if self.spec else None
 
     @property
+    def passed(self) -> bool:
+        """Whether every unit passes. False if one is inconclusive, or without a spec."""
+        return self.verdict == "pass"
+
+    @property
     def counts(self) -> dict[str, int]:
         """How many units have each verdict."""
         found = Counter(str(unit.verdict) for unit in self.units)
@@ -72,17 +78,19 @@ class Lot(Displayable):
         """The warnings that all units share, and a count of the units that have each other kind."""
         if len(self.units) == 1:
             return self.units[0].warnings
-        return merged(self.about_measurement, self.about_fit, self.about_assumed_link)
+        return merged(self.about_measurement, self.about_fit, self.about_link)
 
     @property
     def about_measurement(self) -> tuple[Caveat, ...]:
-        return self._across(
-            lambda u: [each for each in u.warnings if each not in (*u.about_assumed_link, *u.about_fit)]
-        )
+        return self._across(lambda u: [each for each in u.warnings if each not in (*u.about_link, *u.about_fit)])
 
     @property
     def about_fit(self) -> tuple[Caveat, ...]:
         return self._across(lambda unit: unit.about_fit)
+
+    @property
+    def about_link(self) -> tuple[Caveat, ...]:
+        return self._across(lambda unit: unit.about_link)
 
     @property
     def about_assumed_link(self) -> tuple[Caveat, ...]:
@@ -134,9 +142,9 @@ class Lot(Displayable):
 
 @checked
 def qualify_lot(
-    paths: PathLike | Iterable[PathLike],
+    paths: PathLike | Trace | Iterable[PathLike | Trace],
     *,
-    spec: Spec | PathLike | bytes | None = None,
+    spec: GivenSpec = None,
     link: Link | OfdmLink | None = None,
     fit_band_hz: tuple[float, float] | None = None,
     validate: bool = False,
@@ -146,12 +154,12 @@ def qualify_lot(
     progress: Progress = no_progress,
     jitter_bands_hz: Sequence[tuple[float, float]] = (),
 ) -> Lot:
-    """Run `qualify` on many files, on all cores. A file that cannot be read is inconclusive, and stops nothing.
+    """Run `qualify` on many files or traces, on all cores. An unreadable file is inconclusive, and stops nothing.
 
     Parameters
     ----------
-    paths : path or list of paths
-        Files, folders or wildcards.
+    paths : path, or list of paths and traces
+        A path is a file, a folder or a wildcard.
     spec, link, fit_band_hz, validate, seed, progress, jitter_bands_hz
         As for `qualify`.
     read : callable, optional
@@ -173,8 +181,9 @@ def qualify_lot(
     """
     given = [paths] if isinstance(paths, str) or not isinstance(paths, Iterable) else list(paths)
     if not given:
-        raise InputError("qualify_lot takes the paths of one or more files or folders.")
-    (files, passed_over), spec = list_files(given), as_spec(spec)
+        raise InputError("qualify_lot takes the paths of one or more files or folders, or traces.")
+    (sources, passed_over), spec = _listed(given), as_spec(spec)
+    files = [PurePath(_name_of(each, place)) if isinstance(each, Trace) else each for place, each in enumerate(sources)]
     if workers is not None:
         require_within("The number of workers", workers, 1, 1024)
     judge = partial(
@@ -186,11 +195,11 @@ def qualify_lot(
         seed=seed,
         jitter_bands_hz=[checked_band(band_hz) for band_hz in jitter_bands_hz],
     )
-    work = partial(_qualify_file, read=read, judge=judge)
+    work = partial(_qualify_one, read=read, judge=judge)
     if workers == 1 or (workers is None and len(files) < _FEWEST_FOR_WORKERS and not validate):
-        results = (work(file) for file in files)
+        results = (work(source) for source in sources)
     else:
-        results = in_parallel(work, files, workers)
+        results = in_parallel(work, sources, workers)
     units: list[Unit | UnreadUnit] = []
     earlier = None
     with closing(results):  # an interruption ends the workers at once
@@ -212,16 +221,53 @@ def json_pieces(lot: Lot) -> Iterator[str]:
     yield after
 
 
+def reworded(lot: Lot, reword: Callable[[str], str]) -> Lot:
+    """The same lot, with each of its messages put into another reader's terms."""
+
+    def in_new_words(unit: Unit | UnreadUnit) -> Unit | UnreadUnit:
+        if isinstance(unit, UnreadUnit):
+            return replace(unit, error=reword(unit.error))
+        checks = tuple(replace(check, reason=reword(check.reason)) for check in unit.checks)
+        warnings, assumed = (
+            tuple(replace(warning, message=reword(warning.message)) for warning in each)
+            for each in (unit.warnings, unit.about_assumed_link)
+        )
+        return replace(unit, checks=checks, warnings=warnings, about_assumed_link=assumed)
+
+    return replace(lot, units=tuple(map(in_new_words, lot.units)))
+
+
 def lot_of(unit: Unit) -> Lot:
     return Lot(units=(unit,), spec=unit.spec, link=unit.link)
 
 
-def _qualify_file(file: Path, read: Callable[[Path], Trace], judge: Callable[[Trace], Unit]) -> Unit | UnreadUnit:
+def _listed(given: Sequence[PathLike | Trace]) -> tuple[list[Path | Trace], tuple[PassedOver, ...]]:
+    sources: list[Path | Trace] = []
+    passed_over: tuple[PassedOver, ...] = ()
+    for _, group in groupby(given, lambda each: isinstance(each, Trace)):
+        run = list(group)
+        sources += [each for each in run if isinstance(each, Trace)]
+        if paths := [each for each in run if not isinstance(each, Trace)]:
+            files, left_out = list_files(paths)
+            sources, passed_over = [*sources, *files], (*passed_over, *left_out)
+    return sources, passed_over
+
+
+def _name_of(trace: Trace, place: int) -> str:
+    """What tells a trace from others of its name."""
+    return f"{trace.name or 'Trace'} ({place + 1})"
+
+
+def _qualify_one(
+    source: Path | Trace, read: Callable[[Path], Trace], judge: Callable[[Trace], Unit]
+) -> Unit | UnreadUnit:
     try:
-        return lightened(judge(read(file)))
+        return lightened(judge(source if isinstance(source, Trace) else read(source)))
     except InputError as error:
-        cause = str(error).removeprefix(str(file)).lstrip(":, ")
-        return UnreadUnit(name=file.stem, file=file.name, error=cause)
+        if isinstance(source, Trace):
+            return UnreadUnit(name=source.name or "Unnamed trace", file="", error=str(error))
+        cause = str(error).removeprefix(str(source)).lstrip(":, ")
+        return UnreadUnit(name=source.stem, file=source.name, error=cause)
 
 
 def named_apart(units: list[Unit | UnreadUnit], files: Sequence[PurePath]) -> tuple[Unit | UnreadUnit, ...]:

@@ -137,6 +137,11 @@ class LimitsTable(_Table):
     evm_max_percent: Annotated[float, _quantity("%", 1e-9, 100)] | None = None
 
     @property
+    def limits_fit(self) -> bool:
+        parameters = self.l100_max_dbc_hz, self.f3db_min_hz, self.f3db_max_hz, self.linf_max_dbc_hz
+        return any(each is not None for each in parameters)
+
+    @property
     def limits_link(self) -> bool:
         costs = self.sir_min_db, self.residual_max_deg, self.snr_loss_max_db, self.evm_max_percent
         return any(each is not None for each in costs)

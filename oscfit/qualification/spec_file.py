@@ -1,6 +1,7 @@
 """Read a spec: limits in TOML, or a mask as a table."""
 
 import re
+from collections.abc import Mapping
 from pathlib import PurePath
 
 from oscfit.arguments.checking import checked
@@ -12,6 +13,7 @@ from oscfit.qualification.spec import SPEC_FORMAT, Spec
 from oscfit.qualification.toml_tables import parse_toml
 from oscfit.spectrum import Trace
 
+GivenSpec = Spec | PathLike | bytes | Mapping[str, object] | None
 # Every spec has a line such as [mask], mask = {...} or mask.points = [...], and no table has.
 _SPEC_LINE = re.compile(
     rb"""(?im)^[^\w#\n]*?(\[[ "']*NAME[ "']*\]|NAME[ "']*(\.[\w"' ]+=|= *[{[]))""".replace(
@@ -62,7 +64,10 @@ def spec_in(content: bytes, file: PurePath) -> Spec:
     return _from_table(table, content, file.name)
 
 
-def as_spec(given: Spec | PathLike | bytes | None) -> Spec | None:
+def as_spec(given: GivenSpec) -> Spec | None:
+    if isinstance(given, Mapping):
+        with naming("The spec"):
+            return Spec.of(dict(given))
     return given if given is None or isinstance(given, Spec) else read_spec(given)
 
 

@@ -43,7 +43,7 @@ class TomlTable(BaseModel):
             raise InputError(f"expected a table with keys such as {next(iter(cls.model_fields))}, not {given!r}.")
         table = {}
         for typed, value in given.items():
-            key = typed.strip().lower().replace("-", "_").replace(" ", "_")
+            key = str(typed).strip().lower().replace("-", "_").replace(" ", "_")
             if key not in cls.model_fields:
                 hints = [f"It belongs {place}." for place, other in cls.places().items() if key in other.model_fields]
                 hint = hints[0] if hints else f"Did you mean {suggestion(key, cls.model_fields)!r}?"

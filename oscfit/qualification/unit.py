@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from oscfit.analysis.assessment import Assessment, assess
+from oscfit.analysis.assessment import Assessment, about_fits, assess
 from oscfit.analysis.ofdm.prediction import OfdmAssessment, assess_ofdm
 from oscfit.arguments.checking import checked
 from oscfit.arguments.seeds import Seed
@@ -23,7 +23,7 @@ from oscfit.qualification.evidence import Evidence
 from oscfit.qualification.link_checks import check_link, check_ofdm
 from oscfit.qualification.model_checks import check_parameters
 from oscfit.qualification.spec import JitterTable, Spec
-from oscfit.qualification.spec_file import as_spec
+from oscfit.qualification.spec_file import GivenSpec, as_spec
 from oscfit.qualification.spur_checks import check_spurs
 from oscfit.qualification.verdicts import Check, Verdict, combined
 from oscfit.reprs import shortened
@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from oscfit.validation import Validation
 
 Assessments = tuple[Assessment, OfdmAssessment | None]
+_ABOUT_BEST_RATE = ("best-rate-extrapolated", "best-rate-bound", "no-optimum")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,6 +70,11 @@ class Unit(Displayable):
         return combined(check.verdict for check in self.checks) if self.spec else None
 
     @property
+    def passed(self) -> bool:
+        """False if it fails, is inconclusive or has no spec."""
+        return self.verdict == "pass"
+
+    @property
     def has_named_link(self) -> bool:
         """Whether the user or the spec asked about a link. Otherwise `link` is only an illustration."""
         return not self.about_assumed_link
@@ -76,9 +82,13 @@ class Unit(Displayable):
     @property
     def about_fit(self) -> tuple[Caveat, ...]:
         """Those of the warnings that concern only the fit."""
-        codes = {each.code for each in self.fit.warnings} - {"smoothed-in-db"} if self.fit else {"not-fitted"}
-        codes = (codes | {"model-disagrees", "rests-on-bound"}) - {each.code for each in self.trace.warnings}
-        return tuple(each for each in self.warnings if each.code in codes and each not in self.about_assumed_link)
+        found = about_fits(self.warnings, self.assessment.fits)
+        return tuple(each for each in found if each not in self.about_assumed_link)
+
+    @property
+    def about_link(self) -> tuple[Caveat, ...]:
+        """Those that concern an assumed link, or the best symbol rate, on which no spec can set a limit."""
+        return self.about_assumed_link or tuple(each for each in self.warnings if each.code in _ABOUT_BEST_RATE)
 
     def __repr__(self) -> str:
         return f"<Unit {shortened(self.name)}: {self.verdict or 'no spec'}, {len(self.checks)} checks>"
@@ -113,7 +123,9 @@ class UnreadUnit:
     verdict: Verdict = "inconclusive"
     checks: tuple[Check, ...] = ()
     about_assumed_link: tuple[Caveat, ...] = ()
+    about_link: tuple[Caveat, ...] = ()
     about_fit: tuple[Caveat, ...] = ()
+    passed = False
 
     @property
     def warnings(self) -> tuple[Caveat, ...]:
@@ -129,7 +141,7 @@ class UnreadUnit:
 def qualify(
     trace: Trace | PathLike,
     *,
-    spec: Spec | PathLike | bytes | None = None,
+    spec: GivenSpec = None,
     link: Link | OfdmLink | None = None,
     fit_band_hz: tuple[float, float] | None = None,
     validate: bool = False,
@@ -142,8 +154,9 @@ def qualify(
     Parameters
     ----------
     trace : Trace or path
-    spec : path, optional
-        The limits: a spec's file, or what `read_spec` gave. Without them there is no verdict.
+    spec : path or dict, optional
+        The limits: a spec's file, a dict with the same keys, or what `read_spec` gave.
+        Without them there is no verdict.
     link : Link or OfdmLink, optional
         The default is the spec's link, or else 10 MBd at an Es/N0 of 10 dB.
     fit_band_hz : (float, float), optional

@@ -5,14 +5,14 @@ import multiprocessing
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import BrokenExecutor
 from functools import cache
-from pathlib import Path
 from typing import TypeVar
 
+Source = TypeVar("Source")
 Result = TypeVar("Result")
 
 
 def in_parallel(
-    work: Callable[[Path], Result], files: Sequence[Path], workers: int | None
+    work: Callable[[Source], Result], files: Sequence[Source], workers: int | None
 ) -> Generator[Result, None, None]:
     """The results in the order of the files."""
     from joblib import Parallel, delayed
@@ -31,7 +31,7 @@ def in_parallel(
         get_reusable_executor(reuse=True).shutdown(kill_workers=True)
 
 
-def _run(work: Callable[[Path], Result], file: Path) -> Result:
+def _run(work: Callable[[Source], Result], file: Source) -> Result:
     result = work(file)
     _exempt_imports_from_collection()
     return result

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable
+from itertools import takewhile
 
 from oscfit import __version__
 from oscfit.errors import Caveat
@@ -23,12 +24,28 @@ TITLE = "Phase-noise qualification report"
 NOT_RECORDED = "not recorded"
 _CHARACTERS_PER_LINE = 115
 _LONGEST_ON_PAGE_ONE = 240
-# A last sentence that tells the operator which option to give. The last page keeps it.
-_OPERATOR_HINT = re.compile(r"(?<=\.) (If|Give|Name|Use|State)\b((?!\. ).)*(`| --)((?!\. ).)*$")
+# Messages name the library's parameters, which a report's reader cannot set.
+_OPTION = re.compile(r"`([a-z]+(?:_[a-z]+)*?)(?:_hz|_percent|_dbm|_v_per_rad)?(?:=[^`]*)?`")
+_CLAUSES = re.compile(r"(?=; |: |, and |, or )")
 _ORIGINS = {
     "synthetic": "This data was computed, not measured. It describes no real device.",
     "emulated": "This data came from oscfit's analyzer emulator. It describes no real device.",
 }
+
+
+def without_options(message: str) -> str:
+    """A sentence ends before the clause that names an option. One about the option itself names it in words."""
+    kept = []
+    for sentence in re.split(r"(?<=\.) ", message):
+        if _OPTION.match(sentence):
+            kept.append(f"The setting {_in_words(sentence)}")
+        elif before := "".join(takewhile(lambda clause: not _OPTION.search(clause), _CLAUSES.split(sentence))):
+            kept.append(before if before == sentence else f"{before}.")
+    return " ".join(kept) or _in_words(message)
+
+
+def _in_words(text: str) -> str:
+    return _OPTION.sub(lambda option: f"“{option[1].replace('_', ' ')}”", text)
 
 
 def opening(lot: Lot, details: Details, name: str, known: Facts, reason: str, wide: Facts = ()) -> list[Part]:
@@ -60,7 +77,7 @@ def main_remarks(lot: Lot, details: Details) -> list[Part]:
         shown = [*shown[:-1], late[0]]
     title = "Remarks" if len(shown) == len(warnings) else f"Remarks ({len(warnings) - len(shown)} more at the end)"
     return [
-        parts.bullets(title, [_OPERATOR_HINT.sub("", each.message) for each in shown]),
+        parts.bullets(title, [each.message for each in shown]),
         parts.text(details.notes if _is_brief(details.notes) else "", title="Notes", quiet=False),
     ]
 

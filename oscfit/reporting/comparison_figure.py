@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from oscfit.analysis.comparison import Comparison
+from oscfit.comparison.differences import TraceComparison
 from oscfit.metrics.integrals import is_measured
 from oscfit.reporting import style
 from oscfit.reporting.curves import broken_at_gaps, envelope, spur_tops
@@ -20,7 +20,7 @@ _DIFFERENCE_POINTS = 1000
 
 
 @style.styled()
-def comparison_figure(comparison: Comparison) -> Figure:
+def comparison_figure(comparison: TraceComparison) -> Figure:
     traces = list(comparison.traces.values())
     figure = style.new_figure(7.0, 5.2 + 0.08 * len(traces))
     above, below = figure.subplots(2, sharex=True, height_ratios=(2, 1))

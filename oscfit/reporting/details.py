@@ -37,6 +37,7 @@ class Details:
     number: str = ""
     customer: str = ""
     instrument: str = ""
+    brief: bool = False
 
     @classmethod
     def checked(
@@ -49,6 +50,7 @@ class Details:
         conditions: Conditions = (),
         notes: str = "",
         command: str = "",
+        brief: bool = False,
         **labels: str,
     ) -> Self:
         """Refuse now, rather than after a long lot, what cannot go into a report."""
@@ -71,6 +73,7 @@ class Details:
             conditions=_pairs(conditions),
             notes=notes,
             command=command,
+            brief=brief,
             **{name: _label(name, text) for name, text in labels.items()},
         )
 

@@ -29,17 +29,23 @@ _MODEL_KEY = (
 
 
 def lot_pages(lot: Lot, details: Details) -> list[Part]:
-    files = [(unit.trace.source.name, unit.trace.source.sha256) for unit in lot.measured if unit.trace.source]
     instruments = "; ".join(dict.fromkeys(details.instrument_of(unit.trace) for unit in lot.measured)).strip("; ")
     attached = "Each trace as CSV with its settings, and all results as JSON"
     return [
         _result(lot, details),
+        *(() if details.brief else _units(lot)),
+        *parts.page("Record of the test"),
+        *common.closing(lot, details, [("Instruments", instruments)], attached),
+    ]
+
+
+def _units(lot: Lot) -> list[Part]:
+    files = [(unit.trace.source.name, unit.trace.source.sha256) for unit in lot.measured if unit.trace.source]
+    return [
         *(_rows(lot) if _lists_values(lot) else _verdicts(lot)),
         *_not_passed(lot),
         *_model(lot),
         _row_table(lot, Table("Files", ("File", "SHA-256"), files), "Ll", 6.2) if _lists_values(lot) else None,
-        *parts.page("Record of the test"),
-        *common.closing(lot, details, [("Instruments", instruments)], attached),
     ]
 
 
@@ -124,7 +130,7 @@ def _not_passed(lot: Lot) -> list[Part]:
         pages.append(parts.text(f"The first {plotted} are plotted. For another, make its own report."))
     pages.append(_row_table(lot, Table("Not readable", ("Unit", "Cause"), unread), "lL", 8.2))
     for position, unit in enumerate(units[:in_full]):
-        minor = (*unit.about_assumed_link, *unit.about_fit)
+        minor = (*unit.about_link, *unit.about_fit)
         own = [each.message for each in unit.warnings if each.code not in shared and each not in minor]
         pages.append(
             parts.together(
@@ -166,7 +172,7 @@ def _model(lot: Lot) -> list[Part]:
         return []
     link_key = " ".join(f"{title}: {meaning}." for title, _, meaning in link_table(lot.measured[0]).rows[:3])
     caption = "The spread of each parameter, without poor fits and values known only as a limit."
-    about_link = [each for each in lot.about_assumed_link if each.code != "default-link"]
+    about_link = [each for each in lot.about_link if each.code != "default-link"]
     return [
         *parts.page("Fit and link"),
         parts.figure(spread_figure(lot.measured, lot.spec.limits if lot.spec else None), caption, shows_caption=True),

@@ -61,7 +61,7 @@ def html(result: Shown) -> str:
     title, header, rows = _table(result)
     head = "".join(f"<th>{_inert(cell)}</th>" for cell in header)
     body = "".join("<tr>" + "".join(f"<td>{_inert(cell)}</td>" for cell in row) + "</tr>" for row in rows)
-    shown = gravest(result.warnings, getattr(result, "about_assumed_link", ()))
+    shown = gravest(result.warnings, getattr(result, "about_link", ()))
     units = result.measured if isinstance(result, Lot) else [result] if isinstance(result, Unit) else []
     remarks = basis_lines(getattr(result, "spec", None), units)
     remarks += [*advice(getattr(result, "checks", ())), *(warning.message for warning in shown)]

@@ -4,15 +4,15 @@ import datetime
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from oscfit.arguments.checking import checked
 from oscfit.arguments.kinds import Label
 from oscfit.files import PathLike, write_whole
 from oscfit.formats import trace_to_csv
-from oscfit.qualification.lot import Lot, json_pieces, lot_of
+from oscfit.qualification.lot import Lot, json_pieces, lot_of, reworded
 from oscfit.qualification.unit import Unit
-from oscfit.reporting.common_pages import TITLE
+from oscfit.reporting.common_pages import TITLE, without_options
 from oscfit.reporting.details import Conditions, Details
 from oscfit.reporting.lot_pages import lot_pages
 from oscfit.reporting.typeset import Attachment, typeset
@@ -39,6 +39,7 @@ def write_report(
     conditions: Conditions = (),
     instrument: Label = "",
     measured: datetime.date | str | None = None,
+    brief: bool = False,
 ) -> None:
     """Write the PDF report of a unit or a lot, with its traces and its JSON attached.
 
@@ -66,6 +67,8 @@ def write_report(
         The analyzer, where the trace does not name it or its serial number.
     measured : datetime.date, optional
         The date of the measurement, where the trace has none.
+    brief : bool, optional
+        Only the customer's two pages: the result and the record.
 
     Examples
     --------
@@ -76,22 +79,28 @@ def write_report(
     """
     details = Details.checked(
         device=device, serial=serial, operator=operator, notes=notes, logo=logo, date=date, command=command, lab=lab,
-        number=number, customer=customer, conditions=conditions, instrument=instrument, measured=measured,
+        number=number, customer=customer, conditions=conditions, instrument=instrument, measured=measured, brief=brief,
     )  # fmt: skip
     lot = details.with_calibration(lot_of(result) if isinstance(result, Unit) else result)
     write_whole(path, report_bytes(lot, details, as_unit=isinstance(result, Unit)))
 
 
-def report_bytes(lot: Lot, details: Details, *, as_unit: bool) -> bytes:
-    """With `as_unit`, a lot of one gets a unit's pages, and still names the files that were passed over."""
-    pages = unit_pages(lot, details) if as_unit else lot_pages(lot, details)
+def report_bytes(lot: Lot, details: Details, *, as_unit: bool, reword: Callable[[str], str] = str) -> bytes:
+    """With `as_unit`, a lot of one gets a unit's pages. `reword` is for the messages in the attached JSON."""
+    pages = (unit_pages if as_unit else lot_pages)(reworded(lot, without_options), details)
     name = details.device or (lot.units[0].name if as_unit else f"Lot of {len(lot.units)} units")
     origins = sorted({f"{unit.trace.origin} data" for unit in lot.measured} - {"measured data"})
     number = details.number and f"Report {details.number}"
     footer = " · ".join(filter(None, [number, name[:60], details.serial[:30], *origins, f"{details.date}"]))
     title, author = f"{TITLE}: {name}", details.operator or details.lab.name
     return typeset(
-        pages, _attachments(lot), title=title, author=author, footer=footer, logo=details.logo, date=details.date
+        pages,
+        _attachments(reworded(lot, reword)),
+        title=title,
+        author=author,
+        footer=footer,
+        logo=details.logo,
+        date=details.date,
     )
 
 

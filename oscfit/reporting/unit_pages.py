@@ -32,14 +32,16 @@ def unit_pages(lot: Lot, details: Details) -> list[Part]:
     unit = lot.measured[0]
     return [
         _result(lot, details),
-        *parts.page(),
-        _measurement(unit),
-        *_explanation(unit),
-        *(_ofdm(unit.ofdm) if unit.ofdm else _link(unit) if unit.fit or unit.has_named_link else ()),
+        *(() if details.brief else _analysis(unit)),
         *parts.page("Record of the test"),
         *_validation(unit),
         *common.closing(lot, details, _source(unit, details), "The trace as CSV, and all results as JSON"),
     ]
+
+
+def _analysis(unit: Unit) -> list[Part]:
+    link = _ofdm(unit.ofdm) if unit.ofdm else _link(unit) if unit.fit or unit.has_named_link else []
+    return [*parts.page(), _measurement(unit), *_explanation(unit), *link]
 
 
 def _result(lot: Lot, details: Details) -> Part:
@@ -130,7 +132,7 @@ def _explanation(unit: Unit) -> list[Part]:
         return []
     better = f"Three parameters leave {unit.fit.misfit_db:.1f} dB. This page has no bearing on the verdict."
     page = parts.one_page(
-        parts.heading("Explanation of the noise"),
+        parts.heading("A possible explanation of the noise"),
         parts.text(f"{explained.summary_words(found)} {better}", quiet=False),
         parts.figure(explanation_figure(found, titled=False), "The parts of the noise, under the measured curve"),
         parts.table(explained.parts_table(found), "Lllll", 7.2),
@@ -168,7 +170,7 @@ def _link(unit: Unit) -> list[Part]:
     ]
     if measured.sir_db is not None:
         page.append(parts.figure(tracking_figure(measured), "Phase noise", title="Before and after ideal tracking"))
-    about_link = [each for each in unit.about_assumed_link if each.code != "default-link"]
+    about_link = [each for each in unit.about_link if each.code != "default-link"]
     return [*parts.page(), parts.one_page(*page, common.remarks("Remarks on the link", about_link))]
 
 

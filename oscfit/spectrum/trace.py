@@ -60,6 +60,9 @@ class Trace(Spectrum, Displayable):
         The analyzer's settings, in its own words.
     origin : {"measured", "emulated", "synthetic"}, optional
         A report marks data that is not of a real device.
+    rbw_percent, smoothing_percent : float, optional
+        The analyzer's RBW in percent of the offset, and its smoothing in percent of the points, with 0 for none.
+        Without them, a verdict says what it assumes.
 
     Examples
     --------
@@ -81,10 +84,15 @@ class Trace(Spectrum, Displayable):
     source: SourceFile | None = None
     warnings: tuple[Caveat, ...] = ()
     acquisition: Acquisition = field(default_factory=lambda: _NOT_STATED)
+    rbw_percent: float | None = None
+    smoothing_percent: float | None = None
 
     def __post_init__(self) -> None:
         if self.acquisition is _NOT_STATED:
             object.__setattr__(self, "acquisition", Acquisition.from_warnings(self.warnings))
+        if (self.rbw_percent, self.smoothing_percent) != (None, None):
+            given = Acquisition(rbw_percent=self.rbw_percent or 0, smoothing_percent=self.smoothing_percent)
+            object.__setattr__(self, "acquisition", given | self.acquisition)
         for column in ("offset_hz", "level_dbc_hz"):
             object.__setattr__(self, column, _frozen_column(column, getattr(self, column)))
         object.__setattr__(self, "spurs", tuple(sorted(self.spurs)))

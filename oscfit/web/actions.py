@@ -3,9 +3,9 @@
 from pathlib import PurePosixPath
 from typing import Any
 
-from oscfit.cli.flags import with_flags
 from oscfit.formats.kinds import kind_of
 from oscfit.formats.parsing.text import require_file_size
+from oscfit.jobs.flags import with_flags
 from oscfit.qualification.golden import golden_spec
 from oscfit.units import parse_quantity
 from oscfit.web import fields

@@ -4,11 +4,10 @@ import threading
 from contextlib import suppress
 from typing import Any
 
-from oscfit.cli.flags import lot_with_flags
-from oscfit.cli.judging import command_on_report
 from oscfit.errors import InputError
 from oscfit.formats import trace_to_csv
-from oscfit.qualification.lot import Lot
+from oscfit.jobs.flags import command_on_report, with_flags
+from oscfit.qualification.lot import Lot, reworded
 from oscfit.qualification.summary import summary_csv, summary_xlsx
 from oscfit.reporting.details import Details
 from oscfit.reporting.report import report_bytes
@@ -34,7 +33,7 @@ def download(workspace: Workspace, entries: Entries, what: str) -> tuple[str, by
     if what == "lot.pdf":
         return what, _report(workspace, entries.files, entries, asked)
     as_bytes = {"lot.csv": summary_csv, "lot.xlsx": summary_xlsx}[what]
-    return what, as_bytes(_lot(workspace, entries.files, entries, asked).to_dataframe())
+    return what, as_bytes(reworded(_lot(workspace, entries.files, entries, asked), with_flags).to_dataframe())
 
 
 def _spec(asked: Asked) -> tuple[str, bytes]:
@@ -60,7 +59,7 @@ def _lot(workspace: Workspace, ids: list[str], entries: Entries, asked: Asked) -
     lot = workspace.lot(ids, entries, asked, bands_hz)
     if not lot.measured:
         raise InputError("There is no trace that can be read.")
-    return lot_with_flags(lot)
+    return lot
 
 
 def _report(workspace: Workspace, ids: list[str], entries: Entries, asked: Asked) -> bytes:
@@ -69,4 +68,4 @@ def _report(workspace: Workspace, ids: list[str], entries: Entries, asked: Asked
         command = command_on_report(arguments(workspace, ids, entries, asked))
     labels: dict[str, Any] = {field.key: entries.details.get(field.key, "").strip() for field in DETAILS}
     with _DRAWING:
-        return report_bytes(lot, Details.checked(**labels, command=command), as_unit=len(ids) == 1)
+        return report_bytes(lot, Details.checked(**labels, command=command), as_unit=len(ids) == 1, reword=with_flags)

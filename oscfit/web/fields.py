@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from oscfit.instruments.registry import DRIVERS
+from oscfit.jobs import reading
 from oscfit.link import MODULATIONS
 from oscfit.ofdm_link import PRESETS
 from oscfit.qualification.masks import BUILTIN_MASKS
@@ -23,21 +24,9 @@ class Field:
     suggested: Sequence[str] = ()
 
 
-# The keys are those of the command's `ReadingOptions`.
-READING = (
-    Field("trace", "Trace", "its number", ["trace"]),
-    Field("sheet", "Sheet", "its name", ["sheet"]),
-    Field("carrier", "Carrier", "such as 10 GHz", ["carrier_hz"]),
-    Field("offset_unit", "Offset unit", "", ["offset_unit"], suggested=["Hz", "kHz", "MHz"]),
-    Field("level_unit", "Level unit", "", ["level_unit"], suggested=["dBc/Hz"]),
-    Field("columns", "Columns", "offset and level, such as 1,3", ["columns"]),
-    Field("rbw", "RBW", "such as 1 kHz, or 3%", ["rbw_hz", "rbw_percent"]),
-    Field("smoothing", "Smoothing", "such as 1%, or 0 for none", ["smoothing_percent"]),
-    Field("scale_to", "Scale to carrier", "such as 20 GHz", ["scaled_to"]),
-    Field("carrier_power", "Carrier power", "dBm", ["carrier_dbm"]),
-    Field("detector_gain", "Detector gain", "V/rad", ["detector_v_per_rad"]),
-    Field("decimal", "Decimal mark", "", ["decimal"], suggested=["point", "comma"]),
-    Field("encoding", "Encoding", "such as cp932", ["encoding"]),
+READING = tuple(
+    Field(key, option.label, option.hint, option.parameters, suggested=option.suggested)
+    for key, option in reading.READING.items()
 )
 # From here to LIMITS, the keys are those of a spec.
 ABOUT = (

@@ -9,12 +9,12 @@ from contextlib import ExitStack
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from oscfit.cli.endings import error_message
 from oscfit.emulator import emulate
 from oscfit.errors import InputError
 from oscfit.formats import trace_to_csv
 from oscfit.instruments import connect
 from oscfit.instruments.driver import Request
+from oscfit.jobs.flags import error_message
 from oscfit.qualification.bench import covering
 from oscfit.spectrum import Trace
 from oscfit.units import parse_quantity

@@ -13,9 +13,9 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route
 
-from oscfit.cli.endings import error_message
 from oscfit.errors import InputError
 from oscfit.formats.parsing.text import MAX_FILE_BYTES
+from oscfit.jobs.flags import error_message
 from oscfit.web import actions, views
 from oscfit.web.downloads import download
 from oscfit.web.entries import Entries

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from typing import Any, Literal, TypeVar
 
-from oscfit.cli.endings import error_message
-from oscfit.cli.reading import ReadingOptions
 from oscfit.formats.reader import named_after
+from oscfit.jobs.flags import error_message
+from oscfit.jobs.reading import ReadingOptions
 from oscfit.qualification.unit import Unit, UnreadUnit, assessments, chosen_link, judged
 from oscfit.spectrum import Trace
 from oscfit.web.entries import Errors, Texts, beside, whole_number

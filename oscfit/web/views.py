@@ -116,6 +116,7 @@ def _row(unit: Unit | UnreadUnit, asked: Asked) -> dict[str, Any]:
 def _unit(unit: Unit, explanation: Explanation | None) -> dict[str, Any]:
     trace, found = unit.trace, unit.measurement
     warnings = [each for each in unit.warnings if each not in unit.about_assumed_link]
+    minor = [*unit.about_fit, *unit.about_link]
     about = trace_summary(trace) | {"Taken": chosen_trace_words(trace)}
     about["Carrier"] = f"Carrier {about['Carrier']}"
     source = {"Format": trace.source.format, **trace.source.choices} if trace.source else {}
@@ -127,7 +128,7 @@ def _unit(unit: Unit, explanation: Explanation | None) -> dict[str, Any]:
         tables += [explained.parts_table(explanation), values]
     worst_first = sorted(unit.checks, key=lambda check: ("fail", "inconclusive", "pass").index(check.verdict))
     to_settle = advice(unit.checks)
-    every = [each for cause in by_cause(warnings, unit.about_fit) for each in cause]
+    every = [each for cause in by_cause(warnings, minor) for each in cause]
     every += [each for each in explanation.warnings if each not in every] if explanation else []
     return {
         "title": printable(trace.title),
@@ -137,7 +138,7 @@ def _unit(unit: Unit, explanation: Explanation | None) -> dict[str, Any]:
         "advice": [with_titles(with_labels(f"To settle {line}")) for line in to_settle],
         "tables": _tables(*tables),
         "source": _tables(Table("As read", (), [(key.capitalize(), value) for key, value in source.items()])),
-        "gravest": [with_labels(each.message) for each in gravest(warnings, unit.about_fit)],
+        "gravest": [with_labels(each.message) for each in gravest(warnings, minor)],
         "warnings": [with_labels(each.message) for each in every],
     }
 

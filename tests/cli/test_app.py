@@ -26,7 +26,20 @@ def test_no_help_shows_a_python_type(cli, command):
 def test_the_help_shows_what_to_type(cli):
     assert "Usage: oscfit fit [OPTIONS] FILE... " in cli("fit", "--help").stdout
     assert "Usage: oscfit fit [OPTIONS] FILE...\n" in cli("fit").stderr
-    assert re.search(r"predict \[OPTIONS\] \[FILE\] (?s:.*)--band +LO:HI ", cli("predict", "--help").stdout)
+    assert re.search(r"predict \[OPTIONS\] \[FILE\] (?s:.*)--fit-band +LO:HI ", cli("predict", "--help").stdout)
+
+
+def test_the_help_starts_with_what_a_newcomer_needs(cli):
+    first = cli("--help").stdout.partition("Start here")[2].partition("Measure and judge")[0]
+    assert re.findall(r"(?m)^. (\w+)  ", first) == ["demo", "report", "app"]
+
+
+@pytest.mark.parametrize(("command", "flag"), [("fit", "--fit-band"), ("jitter", "--jitter-band")])
+def test_band_still_works_and_the_help_shows_only_its_clear_name(cli, command, flag):
+    shown, trace = cli(command, "--help").stdout, Path(__file__).parents[2] / "data" / "pll.csv"
+    assert (flag in shown, "--band" in shown) == (True, False)
+    old, new = (cli(command, trace, name, "1k:1M", "--json").json for name in ("--band", flag))
+    assert old == new != cli(command, trace, "--json").json
 
 
 def test_help_loads_no_numerical_library():
@@ -37,6 +50,7 @@ def test_help_loads_no_numerical_library():
 def test_a_cp1252_console_and_a_hostile_name(tmp_path):
     oscfit.write_trace(synthetic(name="[red]発\x1b[2J"), tmp_path / "a.csv")
     command = [sys.executable, "-m", "oscfit", "predict", tmp_path / "a.csv", "--symbol-rate", "1M", "--snr", "9"]
+    command.append("--methods")
     printed = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"}).decode("cp1252")
     assert "[red]\\u767a\\x1b[2J" in printed
     assert "linf" in printed

@@ -46,7 +46,7 @@ def test_an_unexpected_error_is_no_failed_limit(cli, monkeypatch, error, status)
     def fail(*_):
         raise error
 
-    monkeypatch.setattr("oscfit.cli.reading.ReadingOptions.read", fail)
+    monkeypatch.setattr("oscfit.jobs.reading.ReadingOptions.read", fail)
     run = cli("jitter", DATA / "pll.csv")
     assert (run.status, "Traceback" in run.stderr) == (status, False)
 
@@ -78,7 +78,8 @@ def test_sigterm_aborts_the_sweep_and_saves_the_recording(tmp_path):
 def test_sigterm_ends_a_lots_workers(tmp_path):
     script = """
 import time
-from oscfit.cli import app, reading
+from oscfit.cli import app
+from oscfit.jobs import reading
 
 def read(path):
     print("reading", flush=True)

@@ -55,7 +55,9 @@ def test_band_and_carrier_options(cli, pll):
     assert found["l100_dbc_hz"]["value"] == pytest.approx(-70, abs=0.2)
 
 
-@pytest.mark.parametrize(("band", "cause"), [("1M:1k", "--band"), ("1k", "--band"), ("1G:2G", "pll.csv: The band")])
+@pytest.mark.parametrize(
+    ("band", "cause"), [("1M:1k", "--fit-band"), ("1k", "--fit-band"), ("1G:2G", "pll.csv: The band")]
+)
 def test_bad_band(cli, pll, band, cause):
     run = cli("fit", pll, "--band", band, "--json")
     assert (run.status, run.stdout) == (2, "")

@@ -9,7 +9,7 @@ import typer.main
 
 import oscfit
 from oscfit.cli.app import app
-from oscfit.cli.flags import with_flags
+from oscfit.jobs.flags import with_flags
 
 PACKAGE = Path(oscfit.__file__).parent
 DATA = PACKAGE.parent / "data"
@@ -19,7 +19,7 @@ ONLY_IN_PYTHON = {"ax", "band_hz", "basis", "simulation"}
 def library_strings():
     """Every string outside the front ends that is not a docstring."""
     for path in PACKAGE.rglob("*.py"):
-        if path.parts[len(PACKAGE.parts)] not in ("cli", "web"):
+        if path.parts[len(PACKAGE.parts)] not in ("cli", "web", "jobs"):
             nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
             docstrings = {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
             constants = (node for node in nodes if isinstance(node, ast.Constant) and id(node) not in docstrings)

@@ -31,8 +31,16 @@ def test_beside_a_second_oscillator_the_carrier_serves_only_the_one_without(cli,
     assert sir_db[0] == pytest.approx(sir_db[1], abs=0.01)
 
 
+@pytest.mark.parametrize("link", [LINK, ("--preset", "lte-20mhz")])
+def test_there_is_one_answer_from_the_measured_curve(cli, link):
+    shown = cli("predict", DATA / "vco.csv", *link).stdout
+    assert "Measured curve" in shown
+    assert "(synthetic)" in shown
+    assert not any(words in shown for words in ("Closed form", "Fitted model", "ℓ100"))
+
+
 def test_the_table_has_the_bases_side_by_side(cli):
-    run = cli("predict", DATA / "vco.csv", *LINK, "--loop-bandwidth", "20k")
+    run = cli("predict", DATA / "vco.csv", *LINK, "--loop-bandwidth", "20k", "--methods")
     assert any(
         line.split() == ["Closed", "form", "Fitted", "model", "Measured", "curve"] for line in run.stdout.splitlines()
     )

@@ -1,7 +1,9 @@
 import json
+import re
 import shutil
 from pathlib import Path
 
+import pypdf
 import pytest
 from pypdf import PdfReader
 
@@ -32,8 +34,42 @@ def test_where_and_how_results_go_leaves_the_bytes_alone(cli):
     first = cli("report", PLL, "--date", "2027-01-01", "-o", "a.pdf")
     second = cli("report", PLL, "--date", "2027-01-01", "--output=b.pdf", "--json")
     assert (first.status, second.json["verdict"]) == (0, None)
-    assert "--all-warnings" in first.stderr
     assert Path("a.pdf").read_bytes() == Path("b.pdf").read_bytes()
+
+
+def pdf_pages(path):
+    return [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(path).pages]
+
+
+@pytest.mark.parametrize("spec", [(), ("--spec", SPEC)])
+def test_a_clean_result_prints_no_warning_and_the_json_keeps_the_remarks(cli, spec):
+    run = cli("report", PLL, *spec)
+    assert (run.status, run.stderr) == (0, "")
+    assert "best-rate-extrapolated" in [each["code"] for each in cli("report", PLL, *spec, "--json").json["warnings"]]
+    assert "best-rate-extrapolated" in cli("report", PLL, *spec, "--all-warnings").stderr
+    first, *others = pdf_pages("pll.pdf")
+    assert "Remarks" not in first
+    assert "best symbol rate depends on offsets" in " ".join(others)
+
+
+@pytest.mark.parametrize("files", [PLL, PLL.parent / "lot" / "SN000*.csv"])
+def test_a_brief_report_is_the_result_and_the_record(cli, files):
+    cli("report", files, "--spec", SPEC, "--date", "2027-01-01", "-o", "full.pdf")
+    cli("report", files, "--spec", SPEC, "--date", "2027-01-01", "-o", "brief.pdf", "--brief")
+    (result, record), full = pdf_pages("brief.pdf"), pdf_pages("full.pdf")
+    assert result.partition("Page 1")[0] == full[0].partition("Page 1")[0]
+    assert "Record of the test" in record
+
+
+def test_no_pdf_tells_its_reader_to_type_a_flag(cli):
+    Path("bare.csv").write_text("".join(f"{10 ** (2 + k / 20)},{-60 - k}\n" for k in range(100)))
+    Path("sweep.csv").write_text("Frequency (Hz),Level (dBm)\n" + "".join(f"{1e9 + k},-90\n" for k in range(50)))
+    for files in (["bare.csv"], ["bare.csv", "sweep.csv"]):
+        run = cli("report", *files, "--spec", SPEC, "-o", "a.pdf", "--all-warnings")
+        text = " ".join(pdf_pages("a.pdf"))
+        assert "--carrier" in run.stderr
+        assert "The carrier frequency is unknown" in text
+        assert set(re.findall(r"--[a-z-]+|`", text)) == {"--spec"}  # in the record of the command
 
 
 def test_a_lot_from_a_wildcard_with_its_summary(cli):

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import oscfit
-from oscfit.cli.reading import ReadingOptions
+from oscfit.jobs.reading import ReadingOptions
 from oscfit.qualification.spec import JitterTable, LimitsTable, LinkTable, Spec
 from oscfit.web.entries import Entries
 from oscfit.web.fields import ABOUT, LIMITS, LINKS, READING

@@ -34,7 +34,8 @@ def summary_words(found: Explanation) -> str:
     remark = " The trace shows no loop." * (found.loop is None)
     if found.loop and found.loop.vco_l100_dbc_hz.value is None is found.loop.in_band_dbc_hz.value:
         remark = " The trace cannot tell the VCO's noise from the in-band noise."
-    return f"Explained by {made_of}, within {found.misfit_db:.1f} dB RMS ({found.quality}).{remark}"
+    guess = "That is a guess at the device's insides, from the curve's shape alone." + remark
+    return f"The noise may be made of {made_of}, within {found.misfit_db:.1f} dB RMS ({found.quality}). {guess}"
 
 
 def parts_table(found: Explanation) -> Table:
@@ -44,7 +45,7 @@ def parts_table(found: Explanation) -> Table:
         return part.title, f"{level} at {format_si(part.offset_hz, 'Hz')}", interval, dominant, share_words(part)
 
     header = ("Part", "Level, before any loop", "95% interval", "Dominant", "Share of jitter")
-    title = f"What the noise is made of (jitter from {format_band(found.jitter_band_hz)})"
+    title = f"What the noise may be made of (jitter from {format_band(found.jitter_band_hz)})"
     return Table(title, header, [row(part) for part in found.parts])
 
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from oscfit import read_trace
-from oscfit.cli.flags import with_flags
-from oscfit.cli.reading import ReadingOptions
 from oscfit.errors import InputError
+from oscfit.jobs.flags import with_flags
+from oscfit.jobs.reading import ReadingOptions
 from tests.formats import samples
 from tests.formats.reading import codes
 

@@ -8,10 +8,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from oscfit.arguments.checking import checked
+from oscfit.comparison.inherited import inherited_facts
 from oscfit.errors import Caveat, InputError, merged
 from oscfit.files import PathLike
 from oscfit.formats.given import as_trace
-from oscfit.qualification.inherited import inherited_facts
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.spectrum.acquisition import Acquisition, touches
 from oscfit.spectrum.arithmetic import Noise, Term, combined_spurs, shared_offsets_hz

@@ -4,14 +4,18 @@ A standard error or a margin that is not known is NaN here, so that whatever res
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
-from oscfit.analysis.compared_trace import ComparedTrace, Reading
+from oscfit.arguments.checking import checked
+from oscfit.arguments.kinds import kind_of
+from oscfit.comparison.compared_trace import ComparedTrace, Reading
 from oscfit.errors import Caveat, InputError
+from oscfit.files import PathLike
+from oscfit.formats.given import as_trace
 from oscfit.metrics.integrals import is_measured
 from oscfit.spectrum import Spur, Trace
 from oscfit.spectrum.base import SAME_CARRIER
@@ -54,7 +58,7 @@ class Difference:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class TraceComparison:
     """`differences` holds those of each trace but the first. Both mappings go by the names given to `compare`."""
 
     traces: Mapping[str, Trace]
@@ -79,10 +83,45 @@ class Comparison:
         }
 
 
-def compare(traces: Mapping[str, Trace], band_hz: tuple[float, float] | None = None) -> Comparison:
-    """Each trace minus the first, over the offsets that all share. `band_hz` narrows those for the jitter."""
+_GIVEN = Mapping[str, Trace | PathLike] | Sequence[Trace | PathLike]
+Traces = Annotated[_GIVEN, kind_of(_GIVEN)._replace(words="a list of traces or paths, or a dict of them by name")]
+
+
+@checked
+def compare(traces: Traces, *, band_hz: tuple[float, float] | None = None) -> TraceComparison:
+    """Compare traces with the first one, over the offsets that all share, and say what exceeds the scatter.
+
+    Parameters
+    ----------
+    traces : list of traces or paths, or a dict of them by name
+        Two or more, at one carrier.
+    band_hz : (float, float), optional
+        The offsets for the jitter, in Hz.
+
+    Returns
+    -------
+    TraceComparison
+        Its `differences` hold spot noise, jitter, spurs and the three parameters, for each trace but the first.
+
+    Examples
+    --------
+    >>> found = compare({"before": "data/lot/SN0006.csv", "after": "data/lot/SN0007.csv"})
+    >>> any(row.exceeds_scatter for row in found.differences["after"])
+    True
+    """
+    if isinstance(traces, Mapping):
+        return _compared({name: as_trace(each, "compare") for name, each in traces.items()}, band_hz)
+    read = [as_trace(each, "compare") for each in traces]
+    names = [trace.name for trace in read]
+    if not all(names) or len(set(names)) < len(names):
+        names = [f"{name or 'Trace'} ({place})" for place, name in enumerate(names, 1)]
+    return _compared(dict(zip(names, read, strict=True)), band_hz)
+
+
+def _compared(traces: Mapping[str, Trace], band_hz: tuple[float, float] | None) -> TraceComparison:
     if len(traces) < 2:
-        raise InputError(f"A comparison needs at least two different traces, and was given only {', '.join(traces)}.")
+        given = f"only {min(traces)}" if traces else "none"
+        raise InputError(f"A comparison needs at least two different traces, and was given {given}.")
     _require_one_carrier(traces)
     shared_hz = _shared_hz(traces)
     band_hz = shared_hz if band_hz is None else _band_within(checked_band(band_hz), shared_hz)
@@ -92,7 +131,7 @@ def compare(traces: Mapping[str, Trace], band_hz: tuple[float, float] | None = N
     ]
     differences = {other.name: tuple(_differences(first, other)) for other in others}
     warnings = (replace(w, message=f"{each.name}: {w.message}") for each in compared for w in each.warnings)
-    return Comparison(traces, shared_hz, band_hz, differences, tuple(warnings))
+    return TraceComparison(traces, shared_hz, band_hz, differences, tuple(warnings))
 
 
 def _require_one_carrier(traces: Mapping[str, Trace]) -> None:

@@ -7,7 +7,7 @@ import pytest
 from scipy import ndimage
 
 from oscfit import InputError, Spur, Trace
-from oscfit.analysis.comparison import compare
+from oscfit.comparison.differences import compare
 from oscfit.spectrum.acquisition import Acquisition
 from tests.qualification.fft_analyzer import FftAnalyzer
 

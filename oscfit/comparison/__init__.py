@@ -1,0 +1,1 @@
+"""Several traces together: how they differ, and what their sum or difference is."""

@@ -1,0 +1,1 @@
+"""What the command and the page share. It imports the library late, so that `--help` starts fast."""
