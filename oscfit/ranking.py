@@ -17,6 +17,7 @@ _CAUSES = """
     limit-mask
     different-signals
     script-not-run
+    broken-plugin
     unit-overridden unit-assumed
     carrier-differs offset-reaches-carrier carrier-overridden carrier-unconfirmed
     gap missing-points offsets-left-out

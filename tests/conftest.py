@@ -28,6 +28,33 @@ def corpus():
     return Path(folder)
 
 
+@pytest.fixture
+def install(monkeypatch):
+    """Make the modules of a folder and their entry points look installed, to worker processes too."""
+    from oscfit.formats import plugged
+    from oscfit.instruments import registry
+
+    modules = []
+
+    def look_again():
+        plugged.installed.cache_clear()
+        registry.installed.cache_clear()
+
+    def run(folder, groups):
+        lines = [f"[{group}]\n{name} = {value}\n" for group in groups for name, value in groups[group].items()]
+        (info := folder / f"{folder.name}-1.dist-info").mkdir()
+        (info / "METADATA").write_text(f"Name: {folder.name}\nVersion: 1\n", encoding="utf-8")
+        (info / "entry_points.txt").write_text("".join(lines), encoding="utf-8")
+        modules.extend(path.stem for path in folder.glob("*.py"))
+        monkeypatch.syspath_prepend(folder)
+        look_again()
+
+    yield run
+    look_again()
+    for module in modules:
+        sys.modules.pop(module, None)
+
+
 @dataclass
 class Run:
     status: int

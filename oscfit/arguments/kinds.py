@@ -23,6 +23,7 @@ _CLASS_WORDS = {
     "Callable": "a function",
     "PathLike": "the path of a file",
     "bytes": "bytes",
+    "type": "a class",
 }
 _ADVICE = {
     "Link": "Make one such as Link(symbol_rate_hz=10e6, snr_db=10).",

@@ -64,23 +64,27 @@ def instruments(
 
     Example: `oscfit instruments TCPIP::192.0.2.7::INSTR`
     """
+    from oscfit.instruments.registry import installed
+
+    if not json:
+        output.print_warnings(installed().warnings)
     if resource is None:
         _list_drivers(as_json=json)
         return
     with output.naming_kept(json=json) as kept, connection.connect(resource, kept.append) as analyzer:
         found = {"resource": resource, "identity": analyzer.identity, "driver": analyzer.driver}
     if json:
-        output.print_json({"instrument": found} | output.kept_json(kept), ())
+        output.print_json({"instrument": found} | output.kept_json(kept), installed().warnings)
     else:
         output.print_tables(Table("", (), [(key.capitalize(), value) for key, value in found.items()]))
 
 
 def _list_drivers(*, as_json: bool) -> None:
-    from oscfit.instruments.registry import DRIVERS
+    from oscfit.instruments.registry import all_drivers, installed
 
-    rows = [{"driver": driver.name, "analyzers": driver.title, "address": driver.address} for driver in DRIVERS]
+    rows = [{"driver": each.name, "analyzers": each.title, "address": each.address} for each in all_drivers()]
     if as_json:
-        output.print_json({"instruments": rows}, ())
+        output.print_json({"instruments": rows}, installed().warnings)
         return
     output.print_tables(Table("", [key.capitalize() for key in rows[0]], [list(row.values()) for row in rows]))
     output.print_line("The drivers are tested against an emulator only, not on real hardware.")

@@ -11,14 +11,17 @@ from oscfit.arguments.checking import checked
 from oscfit.errors import InputError
 from oscfit.files import KEPT_NAME, PathLike
 from oscfit.formats.kinds import Kind, holds_table, kind_of, text_of
+from oscfit.formats.plugged import is_claimed
 from oscfit.formats.reader import read_trace
 from oscfit.formats.structured.detect import NoArraysError, text_tree
 
 # What a folder does not give, by name, and why.
-_OTHER_NAMES = {
+_NEVER_UNITS = {
     r"[.~].*": "It is a hidden or temporary file.",
     r"readme.*": "It is a README.",
     r".*\.(?:bak|tmp)": "It is a backup or a temporary file.",
+}
+_OTHER_NAMES = _NEVER_UNITS | {
     r".*\.(?:bmp|gif|jpe?g|png|svg|tiff?|wmf)": "It is a picture.",
     r".*\.(?:docx?|pdf|pptx?|typ)": "It is a report or another document.",
     r".*\.(?:gz|zip)": "It is an archive. Unpack any traces in it.",
@@ -144,8 +147,13 @@ def _why_not(path: Path, asked_for: str = "") -> str:
         return "It is a folder. Name it too, or use ** in a wildcard."
     if asked_for and path.suffix.lower() == asked_for:
         return _by_product(path, named=())
-    if reason := _by_product(path) or _by_name(path):
+    if reason := _by_product(path):
         return reason
+    reason = _by_name(path) or _by_content(path)
+    return "" if reason and _is_plugins_unit(path) else reason
+
+
+def _by_content(path: Path) -> str:
     if path.suffix.lower() in _TEXT_DOCUMENTS and not _may_hold_trace(path):
         return "It holds no trace and no table of numbers."
     if path.suffix.lower() in _SCRIPTS and not _is_typed_trace(path):
@@ -166,7 +174,15 @@ def _by_product(path: Path, named: Container[str] | None = None) -> str:
 
 def why_no_unit(file: PurePath, content: bytes) -> str:
     """Why a file that came among others, as bytes, is passed over. Empty for a file to read."""
-    return _by_name(file) or _own_output(kind_of(file, content))
+    reason = _by_name(file) or _own_output(kind_of(file, content))
+    return "" if reason and _is_plugins_unit(file, content) else reason
+
+
+def _is_plugins_unit(file: PurePath, content: bytes | None = None) -> bool:
+    """A plug-in's format may have any suffix, such as .zip."""
+    if _by_name(file) in _NEVER_UNITS.values():
+        return False
+    return is_claimed(Path(file) if content is None else content) and kind_of(file, content) is None
 
 
 def _by_name(file: PurePath) -> str:

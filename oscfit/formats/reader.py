@@ -8,10 +8,11 @@ from dataclasses import replace
 from functools import reduce
 from pathlib import Path, PurePath
 
+from oscfit import plugins
 from oscfit.arguments.checking import checked
-from oscfit.errors import InputError, naming
+from oscfit.errors import Caveat, InputError, naming
 from oscfit.files import PathLike
-from oscfit.formats import native
+from oscfit.formats import native, plugged
 from oscfit.formats.document import Document
 from oscfit.formats.options import ReadOptions
 from oscfit.formats.parsing import workbook
@@ -112,10 +113,13 @@ def read_trace(
         detector_v_per_rad=detector_v_per_rad,
     )
     given = Acquisition(rbw_percent=rbw_percent or 0, smoothing_percent=smoothing_percent)
-    with naming(path):
-        content = read_bytes(path, detect.WITHOUT_LINES)
+    broken: list[Caveat] = []
+    with naming(path), plugins.mentioning(broken):
+        content, plugin = plugged.offer(path, broken)
         sha256 = hashlib.sha256(content).hexdigest()
-        if tree := detect.binary_tree(content):
+        if plugin is not None:
+            found, format_name, document = plugged.read(plugin, content, options, sheet=sheet, encoding=encoding)
+        elif tree := detect.binary_tree(content):
             found, format_name, document = _read_tree(tree, options, sheet, {})
         elif workbook.is_workbook(content):
             found, format_name, document = _read_sheets(workbook.sheet_texts(content), options, sheet)
@@ -133,7 +137,7 @@ def read_trace(
         found,
         carrier_hz=carrier_hz or found.carrier_hz,
         source=SourceFile(name="", sha256=sha256, format=format_name, choices=document.choices),
-        warnings=(*found.warnings, *document.warnings),
+        warnings=(*found.warnings, *document.warnings, *(each for each in broken if each not in found.warnings)),
         acquisition=reduce(operator.or_, [given, found.acquisition, *document.facts]),
     )
     return found if isinstance(path, bytes) else named_after(Path(path), found)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
 from datetime import datetime
 
+from oscfit import plugins
 from oscfit.arguments.checking import checked
 from oscfit.arguments.kinds import Label
 from oscfit.errors import Caveat, InputError, InstrumentError, merged
@@ -12,13 +13,14 @@ from oscfit.instruments.dialogue import Event
 from oscfit.instruments.driver import Driver, Request
 from oscfit.instruments.numbers import number_in
 from oscfit.instruments.port import Port
-from oscfit.instruments.registry import identify
+from oscfit.instruments.registry import blaming, identify
 from oscfit.progress import Progress, no_progress
 from oscfit.reprs import shortened
 from oscfit.spectrum import Trace
 from oscfit.units import format_si
 
 _CARRIER_TOLERANCE = 0.05
+_NO_PLUGINS = plugins.Plugins((), ())
 
 
 class Analyzer:
@@ -27,11 +29,19 @@ class Analyzer:
     `identity` is what it calls itself, and `driver` the name of the driver that `measure` uses.
     """
 
-    def __init__(self, port: Port, chosen: type[Driver] | None, note_call: Callable[[Event], None]) -> None:
+    def __init__(
+        self,
+        port: Port,
+        chosen: type[Driver] | None,
+        note_call: Callable[[Event], None],
+        added: plugins.Plugins = _NO_PLUGINS,
+    ) -> None:
         self._port = port
         self._note_call = note_call
         self._in_step = True
-        suited = identify(port, chosen)
+        self._broken = list(added.warnings)
+        with plugins.mentioning(self._broken):
+            suited = identify(port, chosen, added.working, self._broken)
         lacking = [driver.missing_option() for driver in suited]
         self._drivers = [driver for driver, option in zip(suited, lacking, strict=True) if option is None]
         self._lacking = lacking[0]
@@ -154,7 +164,7 @@ class Analyzer:
             settings={"driver": driver.name, "mode": "passive" if passive else "active", **trace.settings},
             measured_at=now,
             origin="emulated" if "EMULATED" in self.identity else "measured",
-            warnings=merged(trace.warnings, _changes(request, trace), _carrier_warnings(request, trace)),
+            warnings=merged(trace.warnings, _changes(request, trace), _carrier_warnings(request, trace), self._broken),
         )
 
     def _run(self, request: Request, *, passive: bool) -> tuple[Driver, Trace]:
@@ -162,7 +172,10 @@ class Analyzer:
             self._drivers[0].resynchronise()
         self._in_step = False
         driver = self._driver_on_screen() if passive else self._drivers[0]
-        trace = driver.read_screen() if passive else driver.measure(request)
+        with blaming(type(driver)):
+            trace = driver.read_screen() if passive else driver.measure(request)
+            if not isinstance(trace, Trace):
+                raise TypeError(f"it returned {type(trace).__name__}, not a Trace")
         driver.confirm_in_step()
         self._in_step = True
         return driver, trace

@@ -106,6 +106,14 @@ class Driver(ABC):
 
 
 class ScpiDriver(Driver):
+    """The base of a driver of your own, for `connect` or the entry point `oscfit.drivers`.
+
+    A subclass sets `name`, `title` and `models`, a regular expression that finds the analyzer in its reply to `*IDN?`.
+    It defines `measure(request)` and `read_screen()`, which each return a `Trace`. They talk to the analyzer through
+    `self.trigger` and the methods `require`, `attempt`, `number`, `numbers` and `setting` of `self.scpi`.
+    `error_query` is None for an analyzer with no error queue. All other members may change in any release.
+    """
+
     encodings: ClassVar[tuple[str, ...]] = EITHER_ORDER
     error_query: ClassVar[str | None] = "SYST:ERR?"
     has_notices: ClassVar[bool] = False

@@ -3,24 +3,36 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from typing import Annotated, Any
 
 from oscfit.arguments.checking import checked
+from oscfit.arguments.kinds import Kind
 from oscfit.errors import InputError
 from oscfit.files import PathLike, require_writable
 from oscfit.instruments.analyzer import Analyzer
 from oscfit.instruments.dialogue import Playback, Recorder
+from oscfit.instruments.driver import Driver
 from oscfit.instruments.port import Port
-from oscfit.instruments.registry import driver_named
+from oscfit.instruments.registry import driver_for, installed
+from oscfit.plugins import Plugins
 from oscfit.spectrum import Trace
 from oscfit.units import require_within
+
+
+def _address_or_resource(value: object) -> object:
+    from pyvisa.resources import MessageBasedResource
+
+    if not isinstance(value, str | MessageBasedResource):
+        raise TypeError
+    return value
 
 
 @checked
 @contextmanager
 def connect(
-    resource: str,
+    resource: Annotated[Any, Kind("text (a VISA address) or an open pyvisa resource", _address_or_resource)],
     *,
-    driver: str | None = None,
+    driver: str | type[Driver] | None = None,
     backend: str | None = None,
     timeout_s: float = 600.0,
     io_timeout_s: float = 10.0,
@@ -30,12 +42,14 @@ def connect(
 
     Parameters
     ----------
-    resource : str
-        The VISA address, such as "TCPIP::host::INSTR".
-    driver : str, optional
-        The name of a driver, such as "fswp". Default: chosen from the instrument's identity.
+    resource : str or pyvisa resource
+        The VISA address, such as "TCPIP::host::INSTR", or a resource that you have opened. Yours stays open and keeps
+        its attributes, so you can also use it between measurements.
+    driver : str or class, optional
+        The name of a driver, such as "fswp", or a subclass of `oscfit.instruments.ScpiDriver`.
+        Default: chosen from the instrument's identity.
     backend : str, optional
-        The VISA library: "@py", "@ivi" or a path. Default: pyvisa's choice.
+        The VISA library: "@py", "@ivi" or a path. Default: pyvisa's choice. Only for an address.
     timeout_s : float
         The time limit of each whole measurement, in seconds.
     io_timeout_s : float
@@ -61,31 +75,38 @@ def connect(
     ...     analyzer.driver
     'fswp'
     """
-    from oscfit.instruments.visa import open_visa  # pyvisa is slow to import, and a replay needs none
+    from oscfit.instruments.visa import borrow_visa, open_visa  # pyvisa is slow to import, and a replay needs none
 
     require_within("The timeout", timeout_s, 0.01, 1e7, "s")
     require_within("The I/O timeout", io_timeout_s, 0.01, 1e6, "s")
-    chosen = None if driver is None else driver_named(driver)
+    chosen = None if driver is None else driver_for(driver)
+    if backend is not None and not isinstance(resource, str):
+        raise InputError("An open resource already has its VISA library. Leave out `backend`.")
     if record is not None:
         require_writable(record)
     with ExitStack() as stack:
-        visa = stack.enter_context(open_visa(resource, backend, min(io_timeout_s, timeout_s)))
+        wait_s, added = min(io_timeout_s, timeout_s), installed()
+        opening = open_visa(resource, backend, wait_s) if isinstance(resource, str) else borrow_visa(resource, wait_s)
+        visa = stack.enter_context(opening)
         if record is None:
-            yield Analyzer(Port(visa, timeout_s, io_timeout_s), chosen, lambda call: None)
+            yield Analyzer(Port(visa, timeout_s, io_timeout_s), chosen, lambda call: None, added)
             return
-        recorder = Recorder(visa, {"driver": driver, "timeout_s": timeout_s})
+        names = [each.name for each in added.working]
+        recorder = Recorder(visa, {"driver": chosen and chosen.name, "timeout_s": timeout_s, "plugins": names})
         stack.callback(recorder.save, record)
-        yield Analyzer(Port(recorder, timeout_s, io_timeout_s), chosen, recorder.note)
+        yield Analyzer(Port(recorder, timeout_s, io_timeout_s), chosen, recorder.note, added)
 
 
 @checked
-def replay(path: PathLike) -> Trace:
+def replay(path: PathLike, *, driver: type[Driver] | None = None) -> Trace:
     """Run the driver against a recorded dialogue, without an instrument.
 
     Parameters
     ----------
     path : str or path-like
         A file saved by the `record` option of `connect`.
+    driver : class, optional
+        The class that `connect` was given, if it is not installed as a plug-in.
 
     Returns
     -------
@@ -111,9 +132,11 @@ def replay(path: PathLike) -> Trace:
     """
     playback = Playback(path)
     try:
-        driver, timeout_s = playback.heading["driver"], float(playback.heading["timeout_s"])
+        given, timeout_s = driver or playback.heading["driver"], float(playback.heading["timeout_s"])
         port = Port(playback, timeout_s, timeout_s, replays_version_1=playback.is_version_1)
-        analyzer = Analyzer(port, driver and driver_named(driver), lambda call: None)
+        # A plug-in that was installed later must not take over.
+        added = tuple(each for each in installed().working if each.name in playback.heading.get("plugins", ()))
+        analyzer = Analyzer(port, driver_for(given) if given else None, lambda call: None, Plugins(added, ()))
         trace = None
         while call := playback.next_call():
             take = analyzer.read_screen if call["call"] == "read_screen" else analyzer.measure

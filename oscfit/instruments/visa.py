@@ -6,11 +6,13 @@ import select
 import socket
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 
 from pyvisa.constants import ResourceAttribute, StatusCode
+from pyvisa.errors import InvalidSession
 from pyvisa.resources import MessageBasedResource, SerialInstrument, TCPIPSocket
 
+from oscfit.errors import InputError
 from oscfit.instruments.buses import USB, Bus, bus_of
 from oscfit.instruments.opening import cause_of, open_resource, socket_of
 
@@ -18,6 +20,7 @@ _CHUNK_BYTES = 1 << 16
 _SOCKET_SLICE_S = 0.01  # pyvisa-py hands over an unterminated reply after half of this
 _SERIAL_SLICE_S = 0.02
 _SERIAL_BAUD = 115_200  # Holzworth's, the only family with a serial port
+_HARMLESS = StatusCode.success_max_count_read, StatusCode.success_device_not_present
 _BLOCK_START = re.compile(rb"\s*#[1-9]")
 
 
@@ -31,11 +34,6 @@ class VisaTransport:
         self._is_serial = isinstance(resource, SerialInstrument)
         self.is_stream = self._is_socket or self._is_serial
         self._sends_line_feeds = False
-        resource.read_termination = "\n"
-        if isinstance(resource, SerialInstrument):
-            resource.baud_rate = _SERIAL_BAUD
-        if self._is_socket:
-            self._set(ResourceAttribute.suppress_end_enabled, False)  # or a timeout would drop what had arrived
         # pyvisa-py can neither turn off Nagle's delay (40 ms after each setting) nor tell a hang-up from silence.
         self._socket = socket_of(resource)
         if self._socket:
@@ -96,8 +94,12 @@ class VisaTransport:
         until = time.monotonic() + wait_s
         try:
             self._set_timeout(wait_s)
+            self._set(ResourceAttribute.termchar, ord("\n"))
             self._set(ResourceAttribute.termchar_enabled, count is None)
-            return self._resource.visalib.read(self._resource.session, min(count or _CHUNK_BYTES, _CHUNK_BYTES))[0]
+            if self._is_socket:
+                self._set(ResourceAttribute.suppress_end_enabled, False)  # or a timeout would drop what had arrived
+            with self._resource.ignore_warning(*_HARMLESS):
+                return self._resource.visalib.read(self._resource.session, min(count or _CHUNK_BYTES, _CHUNK_BYTES))[0]
         except Exception as error:  # each backend and bus raises its own kinds
             code = getattr(error, "error_code", None)
             overran = code == StatusCode.error_io and not self.is_stream and time.monotonic() >= until
@@ -125,12 +127,51 @@ class VisaTransport:
         return ConnectionError(f"{cause} ({self._bus.name}). {self._bus.advice}")
 
 
+class _BorrowedTransport(VisaTransport):
+    """The owner may use the resource between any two calls, so each call puts back the attributes that it changed."""
+
+    def send(self, message: bytes) -> None:
+        with ExitStack() as self._undo:
+            super().send(message)
+
+    def receive(self, count: int | None, wait_s: float) -> bytes:
+        with ExitStack() as self._undo:
+            return super().receive(count, wait_s)
+
+    def _set(self, attribute: ResourceAttribute, value: int) -> None:
+        if attribute not in self._attributes:
+            self._attributes[attribute] = self._resource.get_visa_attribute(attribute)
+            self._undo.callback(self._put_back, attribute, self._attributes[attribute])
+        super()._set(attribute, value)
+
+    def _put_back(self, attribute: ResourceAttribute, value: int) -> None:
+        with suppress(Exception):  # the connection may be gone, and that has its own error
+            super()._set(attribute, value)
+        del self._attributes[attribute]
+
+
+@contextmanager
+def borrow_visa(resource: MessageBasedResource, wait_s: float) -> Iterator[VisaTransport]:
+    try:
+        bus, connection = bus_of(resource.resource_name), socket_of(resource)
+    except InvalidSession:
+        raise InputError("The pyvisa resource is closed. Open it again, or give its address.") from None
+    no_delay = connection.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY) if connection else 0
+    try:
+        yield _BorrowedTransport(resource, bus, wait_s)
+    finally:
+        if connection:
+            with suppress(OSError):
+                connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, no_delay)
+
+
 @contextmanager
 def open_visa(address: str, backend: str | None, wait_s: float) -> Iterator[VisaTransport]:
     resource = open_resource(address, backend, wait_s)
     try:
-        with resource.ignore_warning(StatusCode.success_max_count_read, StatusCode.success_device_not_present):
-            yield VisaTransport(resource, bus_of(address), wait_s)
+        if isinstance(resource, SerialInstrument):
+            resource.baud_rate = _SERIAL_BAUD
+        yield VisaTransport(resource, bus_of(address), wait_s)
     finally:
         with suppress(Exception):
             resource.close()

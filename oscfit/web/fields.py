@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from oscfit.instruments.registry import DRIVERS
+from oscfit.instruments.registry import all_drivers
 from oscfit.link import MODULATIONS
 from oscfit.ofdm_link import PRESETS
 from oscfit.qualification.masks import BUILTIN_MASKS
@@ -119,7 +119,7 @@ SWEEP = (
 CONNECTION = (
     Field("carrier", "Carrier", "the analyzer searches", ["carrier_hz"]),
     Field("rbw", "RBW", "such as 3%", ["rbw_percent"]),
-    Field("driver", "Driver", "detected", ["driver"], choices=[driver.name for driver in DRIVERS]),
+    Field("driver", "Driver", "detected", ["driver"], choices=[driver.name for driver in all_drivers()]),
     Field("backend", "VISA library", "automatic", ["backend"], choices=["@py", "@ivi"]),
     Field("timeout", "Time limit, s", "600", ["timeout_s"]),
     Field("io_timeout", "Time for a reply, s", "10", ["io_timeout_s"]),

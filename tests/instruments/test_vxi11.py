@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
+import pyvisa
 
 from oscfit.emulator import emulate
 from oscfit.instruments import connect
@@ -85,3 +86,14 @@ def test_a_spectrum_analyzer_over_vxi11():
     with emulate("rs-sa") as emulator, behind_gateway(emulator) as resource, connect(resource, backend="@py") as sa:
         trace = sa.measure(start_hz=1e5, stop_hz=1e6)
     assert [spur.level_dbc for spur in trace.spurs] == pytest.approx([-60], abs=0.3)
+
+
+def test_an_open_resource_over_vxi11():
+    with (
+        emulate("fswp") as emulator,
+        behind_gateway(emulator) as address,
+        pyvisa.ResourceManager("@py").open_resource(address, timeout=4321) as resource,
+    ):
+        with connect(resource, io_timeout_s=1) as analyzer:
+            np.testing.assert_allclose(analyzer.measure().level_dbc_hz, emulator.trace.level_dbc_hz, rtol=2**-23)
+        assert (resource.timeout, resource.query("*IDN?").strip()) == (4321, analyzer.identity)
