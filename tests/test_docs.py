@@ -1,13 +1,16 @@
 """The manual's examples run as written, and its links lead somewhere.
 
-A page's Python blocks share one namespace, and the `oscfit` commands of its `sh` blocks are run. A TOML or CSV block
+A page's Python blocks share one namespace, and the `oscfit` commands of its `sh` blocks are run. A block
 that has a file name after its language, as in `toml lab.toml`, is saved under that name for the commands after it.
 """
 
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 import textwrap
+import tomllib
 from pathlib import Path
 
 import matplotlib
@@ -51,25 +54,39 @@ def anchors(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=name)
-def test_examples(page, cli, tmp_path, monkeypatch):
+def test_examples(page, cli, install, tmp_path, monkeypatch):
     matplotlib.use("agg")  # an example that uses pyplot must not need a screen
     shutil.copytree(ROOT / "data", tmp_path / "data")
     (tmp_path / "reports").mkdir()
     monkeypatch.chdir(tmp_path)
     namespace = {}
     for language, file, code in examples(page):
-        if language == "python":
+        if language == "sh":
+            for line in code.replace("\\\n", " ").splitlines():
+                run_line(line, cli, install)
+        elif language == "python" and not file:
             exec(compile(code, str(page), "exec"), namespace)
-        elif language in ("toml", "csv"):
-            path = Path(file or f"example.{language}")
-            path.write_text(code, encoding="utf-8")
-            if language == "toml":
-                assert (read_lab if LAB_KEY.search(code) else oscfit.read_spec)(path).format == 1
         else:
-            for line in re.findall(r"^oscfit .*", code.replace("\\\n", " "), re.MULTILINE):
-                stated = re.search(r"# exit status (\d)", line)
-                run = cli(*shlex.split(line, comments=True)[1:])
-                assert run.status == int(stated[1] if stated else 0), f"{line}\n{run.stderr}"
+            path = Path(file or f"example.{language}")
+            path.parent.mkdir(exist_ok=True)
+            path.write_text(code, encoding="utf-8")
+            if language == "toml" and path.name != "pyproject.toml":
+                assert (read_lab if LAB_KEY.search(code) else oscfit.read_spec)(path).format == 1
+
+
+def run_line(line, cli, install):
+    """Run `oscfit`, a program that the page has saved, or the installation of a package that it has saved."""
+    if line.startswith("oscfit "):
+        stated = re.search(r"# exit status (\d)", line)
+        run = cli(*shlex.split(line, comments=True)[1:])
+        assert run.status == int(stated[1] if stated else 0), f"{line}\n{run.stderr}"
+    elif (program := re.fullmatch(r"(pytest|python) (\w+\.py)", line)) and Path(program[2]).exists():
+        command = [sys.executable, *(["-m", "pytest"] if program[1] == "pytest" else []), program[2]]
+        run = subprocess.run(command, capture_output=True, timeout=300)
+        assert run.returncode == 0, run.stdout + run.stderr
+    elif package := re.fullmatch(r"pip install \./(\w+)", line):
+        project = tomllib.loads(Path(package[1], "pyproject.toml").read_text(encoding="utf-8"))["project"]
+        install(Path(package[1]).resolve(), project["entry-points"])
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
