@@ -57,6 +57,7 @@ def results(stack):
     emulator = stack.enter_context(oscfit.emulate("fswp"))
     return [
         oscfit.explain(unit.trace),
+        oscfit.compare([unit.trace, unit.trace]),
         *(lot, unit, unread, unread.warnings[0], unit.checks[0], unit.trace, unit.trace.source, unit.assessment),
         *(fit, fit.f3db_hz, fit.close_in, prediction, prediction.loop, oscfit.jitter(unit.trace)),
         *(validation, validation.comparisons[0], coded, coded.points[0]),
@@ -83,9 +84,9 @@ def test_results_have_what_the_manual_says():
 
 
 def test_flags():
-    commands = typer.main.get_command(app).commands.items()
+    commands = sorted(typer.main.get_command(app).commands.items())
     flags = [f"{name}: {' '.join(flag for p in c.params for flag in p.opts if flag[0] == '-')}" for name, c in commands]
-    assert flags == pinned("command")
+    assert flags == sorted(pinned("command"))
 
 
 def objects(value, name):

@@ -23,7 +23,7 @@ def explain(
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the parts as PNG, SVG or PDF.")] = None,
     json: JsonFlag = False,
 ) -> None:
-    """Say what the noise is made of: power laws, and a loop or a resonance where the data call for one.
+    """Say what the noise may be made of: power laws, and a loop or a resonance where the data call for one.
 
     Example: `oscfit explain synthesizer.csv --pfd 100M --plot parts.png`
     """

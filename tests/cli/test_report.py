@@ -62,8 +62,10 @@ def test_a_brief_report_is_the_result_and_the_record(cli, files):
 
 
 def test_no_pdf_tells_its_reader_to_type_a_flag(cli):
-    Path("bare.csv").write_text("".join(f"{10 ** (2 + k / 20)},{-60 - k}\n" for k in range(100)))
-    Path("sweep.csv").write_text("Frequency (Hz),Level (dBm)\n" + "".join(f"{1e9 + k},-90\n" for k in range(50)))
+    Path("bare.csv").write_text("".join(f"{10 ** (2 + k / 20)},{-60 - k}\n" for k in range(100)), encoding="utf-8")
+    Path("sweep.csv").write_text(
+        "Frequency (Hz),Level (dBm)\n" + "".join(f"{1e9 + k},-90\n" for k in range(50)), encoding="utf-8"
+    )
     for files in (["bare.csv"], ["bare.csv", "sweep.csv"]):
         run = cli("report", *files, "--spec", SPEC, "-o", "a.pdf", "--all-warnings")
         text = " ".join(pdf_pages("a.pdf"))
