@@ -54,7 +54,7 @@ _PARAMETERS = [
     ("pilot_model data_model kalman_smooth.model", PHASE, ""),
     ("frame", FRAME, ""),
     ("path folder record lab logo date measured", "out", "text"),
-    ("spec", "out", "text dict"),
+    ("spec", "out", "text dict DataFrame"),
     ("arguments conditions", [PLL], "words"),
     ("analyzer", ANALYZER, ""),
     ("paths", PLL, "text words Trace"),

@@ -165,7 +165,12 @@ def measure(
     try:
         if outputs:
             conclude(
-                lot, {"trace": save.saved, "report": report, "summary": summary}, json=json, kept=kept, more=save.json()
+                lot,
+                {"trace": save.saved, "report": report, "summary": summary},
+                json=json,
+                kept=kept,
+                more=save.json(),
+                has_fit_band=bool(band),
             )
         else:
             save.print(json=json)

@@ -43,7 +43,7 @@ def test_a_dropped_file_is_drawn_as_it_is_read(user, cli):
     assert len(user.drawn()) == 3 + len(parts)
     assert all(part["title"] in user.text("#legend") for part in parts)
     user.press("Results")
-    for table, command in (("Three-parameter fit", "fit"), ("Spot noise", "jitter"), ("is made of", "explain")):
+    for table, command in (("Three-parameter fit", "fit"), ("Spot noise", "jitter"), ("may be made of", "explain")):
         assert_printed(user.rows(f"#results table:has(caption:has-text('{table}'))"), cli(command, PLL))
 
 
@@ -153,7 +153,7 @@ def test_links(user, cli):
     user.fill({"Symbol rate": "25M", "Es/N0, dB": "500"})
     assert "between -30 and 100" in user.text("#link-fields")
     user.fill({"Es/N0, dB": "12", "Roll-off": "0.35"})
-    flags = "predict", PLL, "--symbol-rate=25M", "--snr=12", "--roll-off=0.35"
+    flags = "predict", PLL, "--symbol-rate=25M", "--snr=12", "--roll-off=0.35", "--methods"
     assert_printed(user.rows("#link-tables"), cli(*flags))
     curve, sir_db = user.drawn("#link-plots .chart")[-1], cli(*flags, "--json").json["prediction"]["trace"]["sir_db"]
     assert np.interp(np.log(25e6), np.log(curve["x"]), curve["y"]) == pytest.approx(sir_db, abs=0.1)
@@ -161,7 +161,7 @@ def test_links(user, cli):
     user.field("OFDM").check()
     user.field("Standard").select_option("lte-20mhz")
     user.settle()
-    flags = "predict", PLL, "--preset=lte-20mhz", "--snr=12"
+    flags = "predict", PLL, "--preset=lte-20mhz", "--snr=12", "--methods"
     assert_printed(user.rows("#link-tables"), cli(*flags))
     assert cli(*flags, "--json").json["ofdm"]["trace"]["ici_db"] in map(
         pytest.approx, user.drawn("#link-plots .chart")[-1]["y"]
