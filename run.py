@@ -5,6 +5,7 @@
 
 import hashlib
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -15,6 +16,7 @@ OLDEST_PYTHON = (3, 11)
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+PAGE_CHECKS = ROOT / ".ci" / "page"
 # Each task has an extra of the same name in pyproject.toml.
 TASKS = {
     "test": [["-m", "pytest", "-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"]],
@@ -52,7 +54,17 @@ def main(arguments: list[str]) -> int:
         return refuse(f"Could not install oscfit into {ENVIRONMENT}: {error}")
     if not task:
         return run(["-m", "oscfit", *arguments], Path.cwd())
-    return max(run([*step, *arguments[1:]], ROOT) for step in TASKS[task])
+    status = max(run([*step, *arguments[1:]], ROOT) for step in TASKS[task])
+    return max(status, lint_page()) if task == "lint" else status
+
+
+def lint_page() -> int:
+    """Check the page's JavaScript with the tools of package.json. Only CI insists on having Node.js."""
+    if not (npm := shutil.which("npm")):
+        print("The page's JavaScript was not checked, because that needs Node.js with npm.", file=sys.stderr)
+        return 2 if os.environ.get("CI") else 0
+    installed = subprocess.call([npm, "ci", "--prefer-offline", "--no-audit", "--no-fund"], cwd=PAGE_CHECKS)
+    return installed or subprocess.call([npm, "run", "--silent", "lint"], cwd=PAGE_CHECKS)
 
 
 def refuse(message: str) -> int:

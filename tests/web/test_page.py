@@ -224,7 +224,7 @@ def test_downloads_are_those_of_the_copied_command(user, cli, folder):
         command = shlex.split(user.page.evaluate("navigator.clipboard.readText()"))
         run = cli(*command[1:], "-o", "cli.pdf", "--summary", "cli.csv")
         assert user.download(button, folder).read_bytes() == (folder / "cli.pdf").read_bytes()
-    assert user.text("#lot-verdict p") in run.stdout
+    assert user.text("#lot-verdict p") in " ".join(run.stdout.split())
     assert user.download("Summary (CSV)", folder).read_bytes() == (folder / "cli.csv").read_bytes()
     assert user.download("Summary (Excel)", folder).read_bytes().startswith(b"PK")
 

@@ -62,7 +62,9 @@ function plotlyTrace(series, style, xRange) {
 
 export const stripe = ([x0, x1], more) => ({ type: "rect", x0, x1, yref: "paper", y0: 0, y1: 1, ...more });
 
-export function drawChart(place, plot, { xRange = plot.span.map(Math.log10), yRange, shapes = [], ...layout } = {}) {
+/** @param {{ xRange?: number[], yRange?: number[], shapes?: object[], [layout: string]: unknown }} options */
+export function drawChart(place, plot, options = {}) {
+  const { xRange = plot.span.map(Math.log10), yRange, shapes = [], ...layout } = options;
   const axis = (text) => ({ title: { text, standoff: 4 }, gridcolor: "#2b3544", linecolor: "#3a4556", mirror: true });
   const marked = Object.entries(plot.marked ?? {});
   const lines = marked.map(([, x]) => stripe([x, x], { type: "line", line: { color: BLUE, width: 1 } }));

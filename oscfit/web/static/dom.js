@@ -90,7 +90,7 @@ export function showErrors(errors, ...roots) {
 
 const WORDS = { pass: "PASS", fail: "FAIL", inconclusive: "INCONCLUSIVE", unread: "NOT READ" };
 
-export function showVerdict(place, { verdict, reason, basis }, subject = "") {
+export function showVerdict(place, { verdict = null, reason, basis = "" }, subject = "") {
   const words = verdict ? `${SIGNS[verdict]} ${subject}${WORDS[verdict]}` : "No verdict";
   place.dataset.verdict = verdict ?? "";
   place.replaceChildren(element("strong", {}, words), element("p", {}, [reason, basis].filter(Boolean).join(" ")));

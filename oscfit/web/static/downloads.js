@@ -1,10 +1,9 @@
 // The downloads, and the commands that give the same results.
 
-import { $, all, element, fillForm, showErrors } from "./dom.js";
+import { $, all, element, fillForm } from "./dom.js";
 import { list, selectedFile } from "./files.js";
-import { call, entries, forms } from "./state.js";
-
-const BLOB_LIFE_MS = 600_000; // long enough to answer the browser's "Save as"
+import { save } from "./save.js";
+import { entries, forms } from "./state.js";
 
 export function setUpDownloads() {
   fillForm("#details", forms.details, entries.details, "details");
@@ -20,17 +19,6 @@ export function setUpDownloads() {
       if (button.dataset.download === "trace") list();
     };
   }
-}
-
-// Gives the file's name, or else shows why there is none at `errorPath`.
-export async function save(what, errorPath) {
-  const { name, blob, error } = await call("download", { what });
-  showErrors({ [errorPath]: error }, errorPath);
-  if (error) return "";
-  const href = URL.createObjectURL(blob);
-  element("a", { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), BLOB_LIFE_MS);
-  return name;
 }
 
 export function showCommands({ commands, spec }) {

@@ -35,8 +35,8 @@ export function setUpFiles(examples) {
     event.preventDefault();
     document.body.classList.remove("dropping");
     const items = [...event.dataTransfer.items].filter((item) => item.kind === "file");
-    const found = items.map((item) => [item.webkitGetAsEntry(), item.getAsFile()]);
-    open((await Promise.all(found.map(([entry, file]) => (entry?.isDirectory ? walk(entry) : { file, name: file.name })))).flat());
+    const found = items.map((item) => ({ entry: item.webkitGetAsEntry(), file: item.getAsFile() }));
+    open((await Promise.all(found.map(({ entry, file }) => (entry?.isDirectory ? walk(entry) : { file, name: file.name })))).flat());
   };
   for (const place of all(".examples")) {
     place.append(...examples.map((title) => element("button", { click: () => openExample(title) }, title)));

@@ -1,9 +1,9 @@
 // The table of limits, and the spec that it is loaded from or saved as.
 
 import { $, all, element, field, fillForm, showErrors } from "./dom.js";
-import { save } from "./downloads.js";
 import { fillLink } from "./link.js";
 import { openPanel } from "./panels.js";
+import { save } from "./save.js";
 import { call, changed, entries, forms, post } from "./state.js";
 
 const NO_SPEC = () => ({ spec_file: "", about: {}, limits: [], link: {} });
