@@ -6,7 +6,7 @@ import pytest
 from oscfit.link import Link
 from oscfit.simulation.channel import waveform_channel
 from oscfit.simulation.coded import simulate
-from oscfit.simulation.coded.trigonometry import angles, phasors
+from oscfit.simulation.coded.trigonometry import phasors
 from oscfit.simulation.coded.waveform import PhaseSource, send_waveform
 from oscfit.simulation.modulation import constellation
 from oscfit.spectrum import Oscillator, Spur, Trace
@@ -15,13 +15,11 @@ from tests.simulation.coded_reference import PAPER_OSCILLATOR
 SPURRED = Trace([10, 1e3, 1e5, 1e7], [5, -50, -82, -125], spurs=(Spur(30, -20), Spur(3e5, -35)))
 
 
-def test_phasors_and_angles_are_exact_to_the_last_digits():
+def test_phasors_are_exact_to_the_last_digits():
     phase = np.append(np.random.default_rng(0).uniform(-10, 10, 10_000), np.arange(-8, 9) * np.pi / 4)
     exact, single = np.exp(1j * phase), phase.astype(np.float32)
     assert abs(phasors(phase) - exact).max() < 3e-15
     assert abs(phasors(single) - np.exp(1j * single.astype(float))).max() < 5e-7
-    values = np.append(3 * exact, [0, 1, -1, 1j, -1j])
-    assert abs(angles(values.real, values.imag) - np.angle(values)).max() < 2e-15
 
 
 @pytest.mark.parametrize("spectrum", [PAPER_OSCILLATOR, Oscillator(-70), SPURRED])

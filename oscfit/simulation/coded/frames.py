@@ -9,7 +9,6 @@ from oscfit.link import Link
 from oscfit.simulation.channel import Reception, discrete_channel
 from oscfit.simulation.coded.modem import FrameFormat, KalmanReceiver, frame_format
 from oscfit.simulation.coded.results import Settings
-from oscfit.simulation.coded.trigonometry import angles
 from oscfit.simulation.coded.waveform import PhaseSource, send_waveform
 from oscfit.simulation.compiled import kernel
 from oscfit.simulation.kalman import phase_model
@@ -72,7 +71,7 @@ class Chain:
 def run_frame(chain: Chain, receiver: KalmanReceiver, number: int) -> Outcome:
     bits, _, reception = chain.send(_DATA, number)
     decided, phases = receiver.receive(reception.samples, chain.frame)
-    truth = angles(reception.main_tap.real, reception.main_tap.imag)
+    truth = np.angle(reception.main_tap).astype(float)
     residual = tuple(_mean_square_error(phase, truth) for phase in phases)
     return Outcome(int(np.count_nonzero(decided != bits)), residual)
 
