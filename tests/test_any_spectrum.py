@@ -15,6 +15,7 @@ from oscfit.spectrum.curve.average import AveragedNoise
 from tests.qualification.traces import PLL, synthetic
 
 LINK = Link(symbol_rate_hz=10e6, snr_db=10)
+OFDM = oscfit.OfdmLink.preset("lte-20mhz")
 QUIET = Oscillator(-110, 1e4, -150)
 
 
@@ -52,6 +53,83 @@ def test_the_closed_form_never_passes_over_a_part():
     assert assessment.model.sir_db == pytest.approx(assessment.trace.sir_db, abs=0.1)
     with pytest.raises(InputError, match="three parameters"):
         oscfit.predict(QUIET + Pedestal(), LINK, basis="closed_form")
+
+
+class Loop(Spectrum):
+    """A loop that crosses over at 200 kHz with a margin of 45°, and peaks, which three parameters cannot follow."""
+
+    all_spurs = (Spur(3e6, -60),)
+
+    def density_at(self, offset_hz):
+        s, k = 1j * np.maximum(offset_hz, 1e-3) / 2e5, 1 + math.sqrt(2)
+        error = 1 / (1 + (1 + k * s) / (k * s**2 * (1 + s / k)))
+        return abs(1 - error) ** 2 * 1e-9 + abs(error) ** 2 * (1e-9 / abs(s) ** 2 + 1e-13)
+
+
+@pytest.fixture(scope="module")
+def explained():
+    offset_hz = np.geomspace(100, 1e8, 1201)
+    scatter_db = 10 * np.log10(np.random.default_rng(0).gamma(100, 1 / 100, len(offset_hz)))
+    level_db = Loop().level_at(offset_hz) + scatter_db
+    return oscfit.explain(Trace(offset_hz, level_db, carrier_hz=1e9, spurs=Loop.all_spurs), pfd_hz=1e7)
+
+
+def test_an_explanation_gives_the_results_of_the_true_loop(explained):
+    for link, quantity in ((LINK, "sir_db"), (LINK, "evm_percent"), (OFDM, "ici_db")):
+        found, truth = (getattr(oscfit.predict(each, link), quantity) for each in (explained, Loop()))
+        assert found == pytest.approx(truth, rel=0.003)
+    found, truth = oscfit.jitter(explained), oscfit.jitter(Loop(), band_hz=(100, 1e8))
+    assert (found.rms_phase_rad, found.spur_phase_rad) == pytest.approx((truth.rms_phase_rad, 2e-6**0.5), rel=0.01)
+    assert found.jitter_s == pytest.approx(found.rms_phase_rad / (2 * math.pi * 1e9))
+    assert oscfit.spot_noise(explained)[1e5] == pytest.approx(Loop().level_at(1e5), abs=0.1)
+    assessment = oscfit.assess(explained, LINK)
+    assert (assessment.closed_form, assessment.trace) == (None, None)
+    assert assessment.model.sir_db == pytest.approx(oscfit.predict(Loop(), LINK).sir_db, abs=0.1)
+    found, truth = (oscfit.budget(each, OFDM, max_evm_percent=3) for each in (explained, Loop()))
+    assert found.headroom_db == pytest.approx(truth.headroom_db, abs=0.1)
+
+
+def test_an_explanation_is_simulated(explained):
+    assert oscfit.validate(explained, LINK).agrees
+    found, truth = (oscfit.simulate(each, LINK, frames=2, workers=1).points[0] for each in (explained, Loop()))
+    assert found.residual_variance_rad2 == pytest.approx(truth.residual_variance_rad2, rel=0.02)
+
+
+def test_an_explanation_is_one_part_of_a_sum_and_keeps_its_own_parts(explained):
+    assert [part.name for part in explained.parts] == ["white_phase", "vco", "vco_floor"]
+    assert (explained + QUIET + explained).parts == (explained, QUIET, explained)
+    one, two = (oscfit.predict(each, LINK).sir_db for each in (explained, explained + explained))
+    assert one - two == pytest.approx(3.01, abs=0.02)
+    mixed = oscfit.assess(synthetic() + explained, LINK)
+    assert mixed.model.sir_db == pytest.approx(oscfit.predict(PLL + Loop(), LINK).sir_db, abs=0.2)
+
+
+@pytest.mark.parametrize("source", ["loop", "laser"])
+def test_a_scaled_explanation_is_that_of_the_scaled_trace(explained, source):
+    offset_hz = np.geomspace(1e3, 1e8, 200)
+    laser = Trace(offset_hz, 30 - 20 * np.log10(offset_hz) + 10 * np.log10(1 + 1e5 / offset_hz), carrier_hz=1e9)
+    found = explained if source == "loop" else oscfit.explain(laser, pfd_hz=1e7)
+    scaled, expected = found.scaled_to(4e9), oscfit.explain(found.trace.scaled_to(4e9), pfd_hz=1e7)
+
+    def numbers(each):
+        levels = [part.level_dbc_hz for part in each.parts]
+        own = [each.linewidth_hz, each.lorentzian_linewidth_hz]
+        if each.loop:
+            own = [each.loop.vco_l100_dbc_hz, each.loop.in_band_dbc_hz, each.normalised_floor_dbc_hz]
+        return [each.carrier_hz, *each.level_at(offset_hz), *(estimate.value for estimate in levels + own)]
+
+    assert numbers(scaled) == pytest.approx(numbers(expected), rel=1e-3, abs=0.01)
+    assert scaled.all_spurs == expected.all_spurs
+    assert "scaled" in [warning.code for warning in scaled.warnings]
+
+
+@pytest.mark.parametrize(("link", "quantity"), [(LINK, "sir_db"), (OFDM, "ici_db")])
+def test_outside_its_band_an_explanation_assumes_what_its_trace_does_and_says_so(link, quantity):
+    offset_hz = np.geomspace(1e3, 1e6, 200)
+    random_walk = Trace(offset_hz, 10 * np.log10(1e4 / offset_hz**4 + 1e-15))
+    found, expected = (oscfit.predict(each, link) for each in (oscfit.explain(random_walk), random_walk))
+    assert getattr(found, quantity) == pytest.approx(getattr(expected, quantity), abs=0.05)
+    assert (found.basis, "extrapolated" in [warning.code for warning in found.warnings]) == ("model", True)
 
 
 def test_two_like_sources_add():

@@ -110,7 +110,9 @@ def assess(
     trace = predict(spectrum, link) if traces_in(spectrum) else None
     intervals = {"trace": {name: trace.estimate(name) for name in QUANTITIES}} if trace else {}
     try:
-        fits = {i: fit(part, band_hz=fit_band_hz) for i, part in enumerate(spectrum.parts) if isinstance(part, Trace)}
+        fits = {
+            i: fit(part, band_hz=fit_band_hz) for i, part in enumerate(spectrum.summands) if isinstance(part, Trace)
+        }
     except InputError as error:
         if fit_band_hz or not trace:
             raise
@@ -120,7 +122,7 @@ def assess(
         )
         return Assessment(closed_form=None, model=None, trace=trace, fits=(), intervals=intervals, warnings=warnings)
 
-    parts = [fits[index].oscillator if index in fits else part for index, part in enumerate(spectrum.parts)]
+    parts = [fits[index].oscillator if index in fits else part for index, part in enumerate(spectrum.summands)]
     modelled = _sum(parts)
     closed_form = predict(modelled, link, basis="closed_form") if has_closed_form(modelled) else None
     model = predict(modelled, link)

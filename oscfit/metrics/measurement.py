@@ -123,6 +123,6 @@ def spot_noise(trace: Spectrum | PathLike) -> dict[float, float]:
     first_hz, last_hz = covered_hz(trace)
     offset_hz = np.array([10.0**n for n in range(math.ceil(math.log10(first_hz)), math.floor(math.log10(last_hz)) + 1)])
     offset_hz = offset_hz[is_measured(trace, offset_hz)]
-    levels = (p.averaged.at(offset_hz)[0] if isinstance(p, Trace) else p.level_at(offset_hz) for p in trace.parts)
+    levels = (p.averaged.at(offset_hz)[0] if isinstance(p, Trace) else p.level_at(offset_hz) for p in trace.summands)
     total_dbc_hz = 10 * np.log10(sum(10 ** (level / 10) for level in levels))
     return dict(zip(offset_hz.tolist(), total_dbc_hz.tolist(), strict=True))

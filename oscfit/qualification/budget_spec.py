@@ -25,13 +25,13 @@ def scope_words(found: Budget) -> list[str]:
     words = []
     if found.share < 1:
         words.append(f"This oscillator gets {100 * found.share:.4g}% of the error power, which is {found.limit}.")
-    if (count := len(found.spectrum.parts)) > 1:
+    if (count := len(found.spectrum.summands)) > 1:
         words.append(f"The limits are for the sum of {count} oscillators, not for each one.")
     return words
 
 
 def _heading(found: Budget) -> str:
-    titles = [part.title or "a trace" if isinstance(part, Trace) else "a model" for part in found.spectrum.parts]
+    titles = [part.title or "a trace" if isinstance(part, Trace) else "a model" for part in found.spectrum.summands]
     source, carrier_hz = " ".join(printable(" + ".join(titles)).split()), found.spectrum.carrier_hz
     comments = [f"Made for {found.target}. The mask has the shape of {source}.", *scope_words(found)]
     return heading_text(comments, f"Phase noise for {found.limit}", carrier_hz)

@@ -55,7 +55,7 @@ def generate_phase(
     spectrum = as_spectrum(spectrum, "generate_phase")
     require_record(samples, sample_rate_hz)
     phase = np.zeros(samples)
-    for part in spectrum.parts:
+    for part in spectrum.summands:
         if type(part) is Oscillator:  # a subclass may add noise or spurs
             phase += _autoregressive(part, samples, sample_rate_hz, rng)
             phase += math.sqrt(part.floor_per_hz * sample_rate_hz) * rng.standard_normal(samples)

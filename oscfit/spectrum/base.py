@@ -87,6 +87,11 @@ class Spectrum(ABC):
         """The spectra that add up to this one."""
         return (self,)
 
+    @property
+    def summands(self) -> tuple["Spectrum", ...]:
+        """`parts`, for code that takes any spectrum: the `parts` of an explanation are terms, not spectra."""
+        return self.parts
+
     def scaled_to(self, carrier_hz: float) -> Self:
         """The spectrum after ideal multiplication or division to another carrier: 20·log10 of the ratio higher."""
         raise InputError(
@@ -97,7 +102,7 @@ class Spectrum(ABC):
     def __add__(self, other: "Spectrum") -> "Spectrum":
         if not isinstance(other, Spectrum):
             return NotImplemented
-        return SpectrumSum(self.parts + other.parts)
+        return SpectrumSum(self.summands + other.summands)
 
 
 class SpectrumSum(Spectrum):
@@ -140,6 +145,16 @@ class SpectrumSum(Spectrum):
             return whole
         kinds = Counter(type(part).__name__ for part in self.parts).most_common(4)
         return f"<Sum of {len(self.parts)} spectra: {', '.join(f'{count} {kind}' for kind, count in kinds)}>"
+
+
+def parts_with_ends(spectrum: Spectrum) -> list[Spectrum]:
+    """The parts that are known only from a first to a last offset, as traces and explanations are."""
+    return [part for part in spectrum.summands if part.span_hz[0] > 0 and part.span_hz[1] < math.inf]
+
+
+def end_densities(spectrum: Spectrum) -> FloatArray:
+    """The levels that are assumed below the first offset and above the last."""
+    return spectrum.density_at(np.multiply(spectrum.span_hz, (1 - 1e-12, 1 + 1e-12)))
 
 
 def require_carrier(carrier_hz: float | None) -> None:

@@ -126,4 +126,4 @@ def raised(spectrum: Spectrum, shift_db: float) -> Spectrum:
             return replace(part, l100_dbc_hz=part.l100_dbc_hz + shift_db, linf_dbc_hz=floor_dbc_hz)
         return _Raised(part, shift_db)
 
-    return SpectrumSum(tuple(map(raised_part, spectrum.parts)))
+    return SpectrumSum(tuple(map(raised_part, spectrum.summands)))

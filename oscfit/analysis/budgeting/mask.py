@@ -10,6 +10,7 @@ from oscfit.link import Link
 from oscfit.metrics.integrals import continued_density
 from oscfit.ofdm_link import OfdmLink
 from oscfit.spectrum import FloatArray, Spectrum, Trace
+from oscfit.spectrum.base import parts_with_ends
 
 QUIETEST_DBC_HZ = -200.0  # the thermal phase noise, −177 dBm/Hz, of a carrier at +23 dBm
 _MOST_MASK_POINTS, _CLOSE_ENOUGH_DB = 14, 1.0
@@ -29,7 +30,7 @@ def lowest_offset_hz(cost: Cost, shares: FloatArray, allowed: float) -> float:
 
 def mask_for(source: Spectrum, band_hz: tuple[float, float], cost: Cost, allowed: float) -> Trace:
     offset_hz = np.geomspace(*band_hz, 400)
-    shape_db = 10 * np.log10(sum(_smooth_density(part, offset_hz) for part in source.parts))
+    shape_db = 10 * np.log10(sum(_smooth_density(part, offset_hz) for part in source.summands))
     corners_hz, levels_db = _lines_through(offset_hz, shape_db)
 
     def moved(shift_db: float) -> FloatArray:
@@ -45,10 +46,13 @@ def mask_for(source: Spectrum, band_hz: tuple[float, float], cost: Cost, allowed
 
 def _smooth_density(part: Spectrum, offset_hz: FloatArray) -> FloatArray:
     """A trace goes on rising below its first point, so that the mask asks for no more than such a source gives."""
-    if not isinstance(part, Trace):
+    if not parts_with_ends(part):
         return part.density_at(offset_hz)
-    level_db = np.interp(np.log(offset_hz), np.log(part.offset_hz), part.averaged.level_dbc_hz)
-    return np.where(offset_hz < part.span_hz[0], continued_density(part, offset_hz), 10 ** (level_db / 10))
+    if isinstance(part, Trace):
+        density = 10 ** (np.interp(np.log(offset_hz), np.log(part.offset_hz), part.averaged.level_dbc_hz) / 10)
+    else:
+        density = part.density_at(offset_hz)
+    return np.where(offset_hz < part.span_hz[0], continued_density(part, offset_hz), density)
 
 
 def _lines_through(offset_hz: FloatArray, level_db: FloatArray) -> tuple[FloatArray, FloatArray]:

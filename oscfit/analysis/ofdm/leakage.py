@@ -10,7 +10,7 @@ from scipy.special import digamma, zeta
 
 from oscfit.metrics.integrals import continued_density, powers_between, spur_arrays
 from oscfit.spectrum import FloatArray, Spectrum
-from oscfit.spectrum.trace import traces_in
+from oscfit.spectrum.base import end_densities, parts_with_ends
 
 _NU_EDGES = 10 ** np.arange(-7, 6.001, 1 / 60)
 _NU = np.sqrt(_NU_EDGES[:-1] * _NU_EDGES[1:])
@@ -72,14 +72,14 @@ class Leakage:
     def of(cls, spectrum: Spectrum, spacing_hz: float, tones: int, *, continued: bool = False) -> "Leakage":
         """A trace keeps its end levels outside its span, unless its close-in slope is `continued`."""
         edges_hz = _NU_EDGES * spacing_hz
-        noise, assumed = sum(powers_between(part, edges_hz) for part in spectrum.parts), np.zeros(len(_NU))
-        for trace in traces_in(spectrum):
-            first_hz, last_hz = trace.span_hz
+        noise, assumed = sum(powers_between(part, edges_hz) for part in spectrum.summands), np.zeros(len(_NU))
+        for part in parts_with_ends(spectrum):
+            (first_hz, last_hz), (at_first, at_last) = part.span_hz, end_densities(part)
             rising_hz = np.clip(_NU * spacing_hz, first_hz / 10**_CONTINUED_DECADES, first_hz)
-            below = continued_density(trace, rising_hz) if continued else trace.density_at(0)
+            below = continued_density(part, rising_hz) if continued else at_first
             outside = below * np.diff(np.minimum(edges_hz, first_hz))
-            outside += trace.density_at(np.inf) * np.diff(np.maximum(edges_hz, last_hz))
-            noise, assumed = noise + outside, assumed + outside + powers_between(trace, edges_hz, only_gaps=True)
+            outside += at_last * np.diff(np.maximum(edges_hz, last_hz))
+            noise, assumed = noise + outside, assumed + outside + powers_between(part, edges_hz, only_gaps=True)
         spur_hz, spur_power = spur_arrays(spectrum)
         return cls(tones, np.asarray(noise), assumed, spur_hz / spacing_hz, spur_power)
 

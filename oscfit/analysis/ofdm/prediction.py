@@ -13,7 +13,7 @@ from oscfit.metrics.scatter import about_scatter
 from oscfit.ofdm_link import OfdmLink
 from oscfit.reprs import showing
 from oscfit.spectrum import Spectrum, Trace
-from oscfit.spectrum.base import SpectrumSum
+from oscfit.spectrum.base import SpectrumSum, parts_with_ends
 from oscfit.spectrum.trace import traces_in
 from oscfit.units import format_band, format_si, from_db, to_db
 
@@ -102,13 +102,13 @@ class OfdmAssessment(Displayable):
 
 
 def predict_ofdm(spectrum: Spectrum, link: OfdmLink) -> OfdmPrediction:
-    held, is_measured = Leakage.of(spectrum, link.spacing_hz, link.subcarriers), bool(traces_in(spectrum))
-    continued = Leakage.of(spectrum, link.spacing_hz, link.subcarriers, continued=True) if is_measured else held
+    held, has_ends = Leakage.of(spectrum, link.spacing_hz, link.subcarriers), bool(parts_with_ends(spectrum))
+    continued = Leakage.of(spectrum, link.spacing_hz, link.subcarriers, continued=True) if has_ends else held
     common_rad2 = held.common_variance_rad2
     found = OfdmPrediction(
         spectrum=spectrum,
         link=link,
-        basis="trace" if is_measured else "model",
+        basis="trace" if traces_in(spectrum) else "model",
         ici_db=_in_db(held.ici),
         cpe_deg=math.degrees(math.sqrt(common_rad2)) if math.isfinite(common_rad2) else None,
         extrapolated_share=held.assumed_share,
@@ -137,7 +137,7 @@ def assess_ofdm(
             fits, about_fit = (), [Caveat("not-fitted", f"{error} The link is predicted from the trace alone.")]
     model = None
     if len(fits) == len(traces):
-        parts = (*(each.oscillator for each in fits), *(p for p in spectrum.parts if not isinstance(p, Trace)))
+        parts = (*(each.oscillator for each in fits), *(p for p in spectrum.summands if not isinstance(p, Trace)))
         model = predict_ofdm(SpectrumSum(parts), link)
     trace = predict_ofdm(spectrum, link) if traces else None
     relied_on = trace or model

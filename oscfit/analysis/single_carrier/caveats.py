@@ -14,7 +14,7 @@ from oscfit.link import LOOP_BANDWIDTHS_PER_RATE
 from oscfit.metrics.scatter import about_scatter
 from oscfit.reprs import showing
 from oscfit.spectrum import Spectrum
-from oscfit.spectrum.trace import traces_in
+from oscfit.spectrum.base import parts_with_ends
 from oscfit.units import format_band, format_si, from_db
 
 if TYPE_CHECKING:
@@ -196,5 +196,5 @@ def _about_optimum(prediction: "Prediction") -> Iterator[Caveat]:
 
 
 def _spans(spectrum: Spectrum) -> str:
-    spans = " and ".join(dict.fromkeys(format_band(trace.span_hz) for trace in traces_in(spectrum)))
+    spans = " and ".join(dict.fromkeys(format_band(part.span_hz) for part in parts_with_ends(spectrum)))
     return f"{spans}, or in a gap of the trace" if spectrum.gaps_hz else spans

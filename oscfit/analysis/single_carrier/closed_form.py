@@ -13,7 +13,7 @@ from oscfit.units import to_db
 
 
 def has_closed_form(spectrum: Spectrum) -> bool:
-    return all(type(part) is Oscillator for part in spectrum.parts)
+    return all(type(part) is Oscillator for part in spectrum.summands)
 
 
 def pooled(oscillators: Sequence[Oscillator]) -> Oscillator:

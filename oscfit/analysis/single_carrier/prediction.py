@@ -20,6 +20,7 @@ from oscfit.link import Link
 from oscfit.ofdm_link import OfdmLink
 from oscfit.reprs import showing
 from oscfit.spectrum import Oscillator, Spectrum
+from oscfit.spectrum.base import parts_with_ends
 from oscfit.spectrum.trace import traces_in
 from oscfit.units import from_db, to_db
 
@@ -138,7 +139,7 @@ def predict(
         prediction = replace(
             prediction,
             loop=carrier_loop(receiver),
-            extrapolation=caveats.extrapolation(spectrum, receiver, best_hz) if basis == "trace" else None,
+            extrapolation=caveats.extrapolation(spectrum, receiver, best_hz) if parts_with_ends(spectrum) else None,
             overstates_interference=caveats.overstates_interference(receiver),
         )
     return with_warnings(prediction, best_rate_is_bound=spectrum.floor_is_bound)
@@ -164,7 +165,7 @@ def _values(
     values: dict[str, Any] = {}
     receiver = None
     if basis == "closed_form":
-        oscillators = cast(tuple[Oscillator, ...], spectrum.parts)
+        oscillators = cast(tuple[Oscillator, ...], spectrum.summands)
         pooled = closed_form.pooled(oscillators)
         values["sir_db"] = to_db(theory.sir(pooled, link.symbol_rate_hz))
         values["residual_variance_rad2"] = closed_form.residual_variance(oscillators, link)

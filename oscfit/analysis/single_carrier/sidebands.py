@@ -11,7 +11,7 @@ import numpy as np
 
 from oscfit.metrics.integrals import continued_density, powers_between, spur_arrays
 from oscfit.spectrum import FloatArray, Oscillator, Spectrum
-from oscfit.spectrum.trace import traces_in
+from oscfit.spectrum.base import end_densities, parts_with_ends
 from oscfit.theory.phasor import Lorentzians
 
 _BINS_PER_DECADE = 50
@@ -50,18 +50,18 @@ class Sidebands:
         edges_hz = lowest_rate_hz * _NU_EDGES[0] * grid
         centres_hz, widths_hz = np.sqrt(edges_hz[:-1] * edges_hz[1:]), np.diff(edges_hz)
 
-        oscillators = [part for part in spectrum.parts if type(part) is Oscillator]  # a subclass may add noise
-        others = [part for part in spectrum.parts if type(part) is not Oscillator]
+        oscillators = [part for part in spectrum.summands if type(part) is Oscillator]  # a subclass may add noise
+        others = [part for part in spectrum.summands if type(part) is not Oscillator]
         small_angle, outside, in_gaps = np.zeros((3, len(centres_hz)))
         for part in others:
             small_angle += powers_between(part, edges_hz) / widths_hz
-        for trace in traces_in(spectrum):
-            first_hz, last_hz = trace.span_hz
+        for part in parts_with_ends(spectrum):
+            (first_hz, last_hz), (at_first, at_last) = part.span_hz, end_densities(part)
             rising_hz = np.clip(centres_hz, first_hz / 10**_CONTINUED_DECADES, first_hz)
-            below = continued_density(trace, rising_hz) if continued else trace.density_at(0)
+            below = continued_density(part, rising_hz) if continued else at_first
             outside += below * np.diff(np.minimum(edges_hz, first_hz)) / widths_hz
-            outside += trace.density_at(np.inf) * np.diff(np.maximum(edges_hz, last_hz)) / widths_hz
-            in_gaps += powers_between(trace, edges_hz, only_gaps=True) / widths_hz
+            outside += at_last * np.diff(np.maximum(edges_hz, last_hz)) / widths_hz
+            in_gaps += powers_between(part, edges_hz, only_gaps=True) / widths_hz
         small_angle += outside
         assumed = outside + in_gaps
 

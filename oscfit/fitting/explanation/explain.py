@@ -18,7 +18,6 @@ from oscfit.fitting.fitter import points_inside
 from oscfit.fitting.grading import grade
 from oscfit.fitting.points import Points
 from oscfit.formats.given import as_trace
-from oscfit.metrics.integrals import segment_integrals
 from oscfit.spectrum import FloatArray, Trace
 from oscfit.spectrum.curve.grid import runs_of
 from oscfit.units import checked_band, format_band, from_db, require_within, to_db
@@ -32,7 +31,6 @@ _TITLES = dict(zip(names.POWER_LAWS, (f"{law} noise" for law in _LAWS), strict=T
     names.RESONANCE: "Resonance",
 }
 _WHITE_PHASE, _FLICKER_PHASE, _WHITE_FREQUENCY = names.POWER_LAWS[:3]
-_SEPARATION_LINE = 4 * math.log(2) / math.pi**2  # f·L(f) on the β-separation line
 _DOMINANT_SHARE = 0.5
 
 
@@ -59,7 +57,8 @@ def explain(
     Returns
     -------
     Explanation
-        With its `parts`, its `loop` or None, and the `misfit_db` that is left.
+        With its `parts`, its `loop` or None, and the `misfit_db` that is left. It is also a spectrum, which `predict`,
+        `jitter` and the others take.
 
     Examples
     --------
@@ -87,7 +86,6 @@ def explain(
         jitter_band_hz=jitter_hz,
         quality=quality,
         misfit_db=misfit_db,
-        parts=_parts(curve, spread, span_hz, jitter_hz),
         loop=loop_values(spread, jitter_hz),
         second_loop_hz=spread.frequency(names.SECOND_CROSSOVER),
         resonance_hz=spread.frequency(names.RESONANCE_AT),
@@ -95,9 +93,10 @@ def explain(
         normalised_floor_dbc_hz=floor,
         normalised_flicker_dbc_hz=flicker,
         lorentzian_linewidth_hz=_lorentzian_linewidth(spread),
-        linewidth_hz=_separation_linewidth(trace, span_hz, error_db),
         warnings=merged(trace.warnings, about_fit),
+        _parts=_parts(curve, spread, span_hz, jitter_hz),
         _curve=curve,
+        _error_db=error_db,
     )
 
 
@@ -167,16 +166,3 @@ def _lorentzian_linewidth(spread: Spread) -> Estimate | None:
     if names.CROSSOVER in curve or _WHITE_FREQUENCY not in curve:
         return None
     return mapped(spread.level(_WHITE_FREQUENCY, 2 * to_db(curve.reference_hz)), lambda db: 2 * math.pi * from_db(db))
-
-
-def _separation_linewidth(trace: Trace, span_hz: tuple[float, float], error_db: float) -> Estimate | None:
-    """√(8·ln 2·∫ Sν df), over where Sν = 2f²·L lies above the β-separation line (Di Domenico et al., 2010)."""
-    offset_hz = np.geomspace(*span_hz, 4000)
-    widths_hz, density = [], 10 ** (trace.averaged.at(offset_hz)[0] / 10)
-    for factor in (1, from_db(-error_db), from_db(error_db)):
-        above = factor * density * offset_hz > _SEPARATION_LINE
-        area = segment_integrals(offset_hz, 2 * factor * density * offset_hz**2) @ ((above[1:] * 1.0 + above[:-1]) / 2)
-        widths_hz.append(math.sqrt(8 * math.log(2) * area))
-    if not widths_hz[0]:
-        return None
-    return Estimate(None, widths_hz[1], None) if above[-1] else Estimate(*widths_hz)

@@ -8,7 +8,7 @@ from oscfit.simulation.coded.frames import Chain
 from oscfit.simulation.coded.results import Point
 from oscfit.simulation.kalman import PhaseModel
 from oscfit.simulation.modulation import is_standard_mode, nearest_standard_rate
-from oscfit.spectrum import Trace
+from oscfit.spectrum.base import parts_with_ends
 from oscfit.units import format_band, format_si, from_db
 
 # The smoother's time constant, in frames, at which the frame's ends add 0.2 dB of error.
@@ -60,8 +60,8 @@ def _about_record(noisiest: Chain, interference: float) -> Iterator[Caveat]:
             "be compared with the theory, which assumes an endless signal.",
         )
     needed_hz = link.symbol_rate_hz / (2 * math.pi * min(memory, length)), link.symbol_rate_hz / 2
-    for part in noisiest.spectrum.parts:
-        if isinstance(part, Trace) and (part.span_hz[0] > needed_hz[0] or part.span_hz[1] < needed_hz[1]):
+    for part in parts_with_ends(noisiest.spectrum):
+        if part.span_hz[0] > needed_hz[0] or part.span_hz[1] < needed_hz[1]:
             yield Caveat(
                 "extrapolated",
                 f"The trace covers {format_band(part.span_hz)}, but the link depends on offsets from about "
