@@ -1,18 +1,13 @@
 """Benchmarks print figures beside a baseline from the same run. They assert results, never times."""
 
 import compileall
-import io
 import statistics
-import subprocess
 import time
-import zipfile
-from pathlib import Path
 
 import pytest
 
 import oscfit
 
-RELEASE = "cb4adc1"
 _LINES = []
 
 
@@ -20,19 +15,6 @@ _LINES = []
 def bytecode():
     """As pip leaves it, for oscfit as for the baselines, even where Python is told to write none."""
     compileall.compile_dir(oscfit.__path__[0], quiet=1)
-
-
-@pytest.fixture(scope="session")
-def release(tmp_path_factory):
-    """A folder with the package as it was released, from the repository's history."""
-    command, folder = ["git", "archive", "--format=zip", RELEASE, "oscfit"], tmp_path_factory.mktemp("release")
-    try:
-        archive = subprocess.check_output(command, cwd=Path(__file__).parents[2])
-    except (OSError, subprocess.CalledProcessError):
-        pytest.skip(f"git does not have the commit {RELEASE}")
-    zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
-    compileall.compile_dir(folder, quiet=1)
-    return folder
 
 
 @pytest.fixture

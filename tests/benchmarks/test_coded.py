@@ -3,13 +3,11 @@
 import subprocess
 import sys
 from contextlib import ExitStack
-from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy import sparse
 
-import oscfit
 from oscfit.link import Link
 from oscfit.simulation.coded import simulate
 from oscfit.simulation.kalman import PhaseModel, kalman_smooth
@@ -43,7 +41,6 @@ def test_min_sum_against_the_ldpc_package(figure, side_by_side):
     figure("sum-product, the same", f"{exact:.1f} Mbit/s")
 
 
-HERE = Path(oscfit.__file__).parents[1]
 # Each program defines `step`, and then times it once for each line of its input.
 _ON_DEMAND = """
 import sys, time
@@ -51,12 +48,6 @@ for _ in sys.stdin:
     start = time.perf_counter()
     step()
     print(time.perf_counter() - start, flush=True)
-"""
-_DECODING = """
-import numpy as np
-from oscfit.simulation.ldpc import ldpc_code
-code, frames = ldpc_code("1/2"), np.load({path!r})
-def step(): assert all(code.decode(llr, decoder="min-sum").converged for llr in frames)
 """
 _FRAMES = """
 from oscfit import Link, Oscillator, simulate
@@ -74,7 +65,7 @@ def step():
 
 
 def in_turns(*programs, rounds):
-    """The median seconds of each (folder, program), which has a process of its own and imports oscfit from there."""
+    """The median seconds of each program, which has a process of its own."""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
 
     def seconds(process):
@@ -83,28 +74,19 @@ def in_turns(*programs, rounds):
 
     with ExitStack() as stack:
         processes = [
-            stack.enter_context(subprocess.Popen([sys.executable, "-c", program + _ON_DEMAND], cwd=folder, **pipes))
-            for folder, program in programs
+            stack.enter_context(subprocess.Popen([sys.executable, "-c", program + _ON_DEMAND], **pipes))
+            for program in programs
         ]
         return np.median([[seconds(process) for process in processes] for _ in range(rounds + 1)][1:], axis=0)
 
 
-def test_min_sum_against_the_release(figure, release, tmp_path):
-    np.save(tmp_path / "llr.npy", [llr for _, llr in noisy_frames("qpsk", "1/2", 1.2, 100)])
-    program = _DECODING.format(path=str(tmp_path / "llr.npy"))
-    then_s, now_s = in_turns((release, program), (HERE, program), rounds=21)
-    figure("min-sum, over itself at the release", f"{then_s / now_s:.2f} times as fast", target="1.25 times")
-
-
-def test_a_frame_against_one_fft(figure, release):
-    frames = [(folder, _FRAMES.format(workers=workers)) for folder in (HERE, release) for workers in (1, 2)]
-    transforms = [(HERE, _TRANSFORMS.format(freed_bytes=size)) for size in (0, 30 * 2**20)]
-    one_s, two_s, old_one_s, old_two_s, plain_s, reused_s = in_turns(*frames, *transforms, rounds=11)
-    for name, fft_s in (("in a process of its own", plain_s), ("whose memory is reused", reused_s)):
-        measured = f"{10 * one_s:.1f} ms, {one_s / fft_s:.2f} times; {old_one_s / fft_s:.2f} at the release"
-        figure(f"simulate, a frame over an FFT {name}", measured, "3.4 times, from 5.1")
-    measured = f"{one_s / two_s:.2f} times as fast; {old_one_s / old_two_s:.2f} at the release"
-    figure("simulate, a second core", measured, target="1.8 times")
+def test_a_frame_against_one_fft(figure):
+    frames = [_FRAMES.format(workers=workers) for workers in (1, 2)]
+    transforms = [_TRANSFORMS.format(freed_bytes=size) for size in (0, 30 * 2**20)]
+    one_s, two_s, plain_s, reused_s = in_turns(*frames, *transforms, rounds=11)
+    measured = f"{10 * one_s:.1f} ms, {one_s / plain_s:.2f} times, or {one_s / reused_s:.2f} if the FFT reuses memory"
+    figure("simulate, a frame over an FFT", measured, target="3.4 times")
+    figure("simulate, a second core", f"{one_s / two_s:.2f} times as fast", target="1.8 times")
 
 
 @pytest.mark.parametrize("noise", ["constant", "per-sample"])

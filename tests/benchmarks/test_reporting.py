@@ -9,7 +9,6 @@ import pytest
 from pypdf import PdfReader
 
 import oscfit
-from tests.benchmarks.conftest import RELEASE
 from tests.benchmarks.memory import peak_mb, peak_total_mb
 
 DATA = Path(__file__).parents[2] / "data"
@@ -18,11 +17,11 @@ PYTHON, IMPORTS = (sys.executable, "-c"), "import lmfit, matplotlib.pyplot"
 lot_unit = runpy.run_path(str(DATA / "make_examples.py"))["lot_unit"]
 
 
-def running(*command, cwd=None):
+def running(*command):
     """Statuses 1 and 3 are verdicts."""
 
     def run():
-        assert subprocess.run(command, cwd=cwd, capture_output=True, check=False).returncode in (0, 1, 3)
+        assert subprocess.run(command, capture_output=True, check=False).returncode in (0, 1, 3)
 
     return run
 
@@ -37,14 +36,12 @@ def test_help(figure, side_by_side):
 @pytest.mark.parametrize(
     ("command", "imports", "target"), [("fit", "import lmfit", "1.2 to 1.5"), ("report", IMPORTS, "1.5 to 2.1")]
 )
-def test_one_file(figure, side_by_side, tmp_path, release, command, imports, target):
+def test_one_file(figure, side_by_side, tmp_path, command, imports, target):
     oscfit.write_trace(lot_unit(np.random.default_rng(0), 1, points=1601), tmp_path / "unit.csv")
-    spec = tmp_path / "lo.toml"
-    spec.write_bytes(subprocess.check_output(["git", "show", f"{RELEASE}:data/lo.toml"], cwd=DATA))
-    more = ("--spec", spec, "-o", tmp_path / "a.pdf") if command == "report" else ()
+    more = ("--spec", DATA / "lo.toml", "-o", tmp_path / "a.pdf") if command == "report" else ()
     whole = (*OSCFIT, command, tmp_path / "unit.csv", *more)
-    now_s, then_s, bare_s = side_by_side(running(*whole), running(*whole, cwd=release), running(*PYTHON, imports))
-    measured = f"{now_s:.2f} s, {now_s / bare_s:.2f} times `{imports}`, and {then_s / bare_s:.2f} at the release"
+    now_s, bare_s = side_by_side(running(*whole), running(*PYTHON, imports))
+    measured = f"{now_s:.2f} s, {now_s / bare_s:.2f} times `{imports}`"
     figure(f"{command}, one file", f"{measured}; {peak_mb(*whole):.0f} MB", target)
 
 
