@@ -209,19 +209,24 @@ class Sweep:
         """The levels with each tone replaced by the noise around it, and the tones' points and powers in mW."""
         noise_dbm, tones = self.level_dbm.copy(), []
         facts = Acquisition(rbw_steps_hz=((0.0, self.rbw_hz),), smoothing_percent=0)
+        sides = []
         for side in (-1, 1):
             offset_hz = side * (self.frequency_hz - self.peak_hz)
             at = np.flatnonzero(self._far & (offset_hz > 0))[::side]
             if len(at) > 1:
-                curve = Curve(offset_hz[at], self.level_dbm[at], (), facts)
-                found, widest_hz = curve.separation, np.maximum(curve.resolution.line_hz, 2.5 * self.step_hz)
-                # A peak that is wider, or touches another, stays in: the mean of both sidebands tells it from a hump.
-                ends = Counter(end for peak in found.peaks for end in (peak.points.start, peak.points.stop))
-                for peak in found.peaks:
-                    if peak.width_hz > widest_hz[peak.top] or ends[peak.points.start] + ends[peak.points.stop] > 2:
-                        continue
-                    top, noise_dbm[at[peak.points]] = int(at[peak.top]), found.noise_dbc_hz[peak.points]
-                    tones.append((top, self._line_mw(top, from_db(noise_dbm[top]))))
+                sides.append((at, offset_hz[at], Curve(offset_hz[at], self.level_dbm[at], (), facts)))
+        for (at, offset_hz, curve), (_, other_hz, other) in zip(sides, reversed(sides), strict=True):
+            found, widest_hz = curve.separation, np.maximum(curve.resolution.line_hz, 2.5 * self.step_hz)
+            # Both sidebands hold the same phase noise, so a tone also stands out of the other's trend.
+            mirrored_dbm = np.interp(offset_hz, other_hz, other.scatter.trend_db, right=-np.inf)
+            stands_out = self.level_dbm[at] > mirrored_dbm + curve.scatter.peak_db
+            # A peak that is wider, or touches another, stays in: the mean of both sidebands tells it from a hump.
+            ends = Counter(end for peak in found.peaks for end in (peak.points.start, peak.points.stop))
+            for peak in (peak for peak in found.peaks if stands_out[peak.top]):
+                if peak.width_hz > widest_hz[peak.top] or ends[peak.points.start] + ends[peak.points.stop] > 2:
+                    continue
+                top, noise_dbm[at[peak.points]] = int(at[peak.top]), found.noise_dbc_hz[peak.points]
+                tones.append((top, self._line_mw(top, from_db(noise_dbm[top]))))
         return noise_dbm, tones
 
     def _limitations(self, *, own_carrier: bool) -> tuple[Acquisition, tuple[Caveat, ...]]:

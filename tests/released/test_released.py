@@ -32,12 +32,7 @@ EXPECTED = {
     for name, content in json.loads((HERE / release / "expected.json").read_text(encoding="utf-8")).items()
 }
 LABS = [name for name in EXPECTED if name.endswith("/lab.toml")]
-MISREAD = {"1185dc7/emulated-rigol-sa.jsonl": "two noise peaks at the start of one sideband are taken for spurs"}
-TRACES = [
-    pytest.param(name, marks=pytest.mark.xfail(name in MISREAD, reason=MISREAD.get(name, ""), strict=True))
-    for name in EXPECTED
-    if not name.endswith(".toml")
-]
+TRACES = [name for name in EXPECTED if not name.endswith(".toml")]
 each_release = pytest.mark.parametrize("release", [HERE / name for name in SHA256], ids=list(SHA256))
 
 
