@@ -40,7 +40,8 @@ def install(extra: str) -> None:
     if not PYTHON.exists() or not any(ENVIRONMENT.glob("installed-*")):
         venv.create(ENVIRONMENT, clear=True, with_pip=True)
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    subprocess.run([*pip, "--editable", f".[{extra}]" if extra else "."], cwd=ROOT, stdout=sys.stderr, check=True)
+    extras = "test,openhtf" if extra == "test" else extra
+    subprocess.run([*pip, "--editable", f".[{extras}]" if extra else "."], cwd=ROOT, stdout=sys.stderr, check=True)
     stamp.write_text(wanted, encoding="ascii")
 
 
