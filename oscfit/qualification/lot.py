@@ -82,7 +82,11 @@ class Lot(Displayable):
 
     @property
     def about_measurement(self) -> tuple[Caveat, ...]:
-        return self._across(lambda u: [each for each in u.warnings if each not in (*u.about_link, *u.about_fit)])
+        def of_unit(unit: Unit | UnreadUnit) -> list[Caveat]:
+            elsewhere = (*unit.about_link, *unit.about_fit)
+            return [each for each in unit.warnings if each not in elsewhere]
+
+        return self._across(of_unit)
 
     @property
     def about_fit(self) -> tuple[Caveat, ...]:
